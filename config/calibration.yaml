@@ -9,6 +9,7 @@ calibration:
 
   # Outputs of MISCAN-Colon, not observations: Knudsen et al., JAMA 2021;325:1998, as the CRC-AIM
   # reports quote it. Both times are among diagnosed cancers, so death cuts them short.
+  # Sizes are of the largest adenoma, among people who have one.
   sizes:
     40: [0.79, 0.12, 0.09]
     60: [0.61, 0.20, 0.19]

@@ -150,7 +150,7 @@ def test_a_kept_multiplier_does_not_need_the_papers_population():
         (NARROW, "calibration.risk_groups: Predicted"),
         (
             [
-                "natural_history.medium_at=0.25",
+                "natural_history.medium_at=0.45",
                 "calibration.prior={medium_at: 0.05, large_at: 0.1}",
             ],
             "After calibration.*large_at is below medium_at",

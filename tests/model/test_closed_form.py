@@ -112,6 +112,11 @@ def test_every_state_matches_sampled_lives(lesions, age):
     assert closed_form.prevalence(HISTORY, age) == pytest.approx(
         has_adenoma[free].mean(), abs=0.003
     )
+    largest = np.full(PEOPLE, -1)
+    np.maximum.at(largest, lesions.person[adenoma], size[adenoma])
+    assert expected.largest(2)[:, 2 * age] == pytest.approx(
+        [np.mean(largest[free] == k) for k in range(3)], abs=0.003
+    )
 
 
 def test_first_diagnoses_match_sampled_lives(lesions):

@@ -18,7 +18,7 @@ LABELS = {
     "incidence": "Incidence per 100,000",
     "prevalence": "Share with an adenoma",
     "stages": "Share of diagnoses",
-    "sizes": "Share of adenomas",
+    "sizes": "Share by largest adenoma",
     "dwell": "Years as adenoma",
     "sojourn": "Years preclinical",
     "unscreened_cases": "Cases per 1000",
@@ -51,14 +51,15 @@ class Targets:
         free = expected.undiagnosed(history.risk_variance)
         cases = self._exposure @ -np.diff(free)
         years = self._exposure @ (free[1:] + free[:-1]) / (2 * STEPS)
-        adenomas = expected.adenomas[:, self._sizes_at]
+        largest = expected.largest(history.risk_variance)
+        prevalence = largest.sum(axis=0)
         with np.errstate(invalid="ignore"):
-            sizes = adenomas / adenomas.sum(axis=0)
+            sizes = largest[:, self._sizes_at] / prevalence[self._sizes_at]
             diagnoses = first_diagnoses(history, expected, self._alive)
         return np.concatenate(
             [
                 PERSON_YEARS * cases / years,
-                expected.prevalence(history.risk_variance)[self._prevalence_at],
+                prevalence[self._prevalence_at],
                 diagnoses.stages,
                 sizes.T.ravel(),
                 [diagnoses.dwell, diagnoses.sojourn],

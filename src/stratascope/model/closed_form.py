@@ -34,11 +34,22 @@ class Expected(NamedTuple):
         """The chance of no diagnosis by each age, over the gamma-distributed risk index."""
         return (1 + variance * self.diagnosed.sum(axis=0)) ** (-1 / variance)
 
-    def prevalence(self, variance: float) -> Floats:
-        """The chance of any adenoma, given no diagnosis. Preclinical cancers do not count."""
+    def at_least(self, variance: float) -> Floats:
+        """[size, age]: the chance of an adenoma of that size or above, given no diagnosis.
+
+        Preclinical cancers do not count.
+        """
         # Having escaped diagnosis leaves the index gamma-distributed, with a smaller scale.
         scale = variance / (1 + variance * self.diagnosed.sum(axis=0))
-        return 1 - (1 + scale * self.adenomas.sum(axis=0)) ** (-1 / variance)
+        as_large = np.cumsum(self.adenomas[::-1], axis=0)[::-1]
+        return 1 - (1 + scale * as_large) ** (-1 / variance)
+
+    def prevalence(self, variance: float) -> Floats:
+        return self.at_least(variance)[0]
+
+    def largest(self, variance: float) -> Floats:
+        """[size, age]: the chance that a person's largest adenoma has that size."""
+        return -np.diff(self.at_least(variance), axis=0, append=0)
 
 
 class Diagnoses(NamedTuple):

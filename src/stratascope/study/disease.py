@@ -96,7 +96,7 @@ class Tolerance(Frozen):
     stages: Positive
     """A share of cancers."""
     sizes: Positive
-    """A share of adenomas."""
+    """A share of people with an adenoma."""
     dwell: Positive
     """Years."""
     sojourn: Positive
@@ -155,7 +155,7 @@ class Calibration(Frozen):
     stages: StageShares
     """Stage at clinical diagnosis, I to IV."""
     sizes: dict[Age, SizeShares]
-    """Small, medium and large adenomas, by age."""
+    """People with an adenoma whose largest is small, medium and large, by age."""
     dwell: Positive
     """Mean years as an adenoma, among diagnosed cancers."""
     sojourn: Positive
