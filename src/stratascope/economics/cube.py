@@ -61,7 +61,7 @@ def replicate_cube(
         {
             **data,
             "weight": (GRID[:2], cohort.weight, _about("Share of the population", "share")),
-            "true_crc_risk": (GRID[0], cohort.true_risk, _about("Mean true CRC risk", relative)),
+            "true_crc_risk": (GRID[0], cohort.true_risk.mean, _about("Mean true CRC risk", relative)),
         },
         coords={
             "crc_risk": (GRID[0], cohort.crc_risk, _about("Predicted CRC risk", relative)),
@@ -69,7 +69,10 @@ def replicate_cube(
             "strategy": np.array([strategy.name for strategy in strategies]),
             "schedule": (GRID[2], np.array([strategy.words for strategy in strategies])),
         },
-        attrs={"copula_correlation": cohort.correlation},
+        attrs={
+            "copula_correlation": cohort.true_risk.correlation,
+            "risk_mapping": "shifted" if cohort.true_risk.shifted else "copula",
+        },
     )
 
 

@@ -69,9 +69,8 @@ def simulate_cell(study: Study, cell: Cell, size: int) -> np.ndarray:
     ledgers = []
     for replicate in range(study.simulation.replicates):
         key = stream_key(study.simulation.seed, replicate, *name)
-        ranks = cell.cohort.ranks[cell.row]
         ledger = simulator.run(
-            draw_people(history, ranks, cell.cohort.correlation, survival, size, key)
+            draw_people(history, cell.cohort.true_risk, cell.row, survival, size, key)
         )
         ledgers.append(PER * ledger / ledger[0, Event.ENROLLED].sum())
     stacked = np.stack(ledgers, axis=1)

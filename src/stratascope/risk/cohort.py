@@ -23,12 +23,8 @@ class Cohort(NamedTuple):
     ccd_risk: np.ndarray
     weight: np.ndarray
     """[crc_risk, ccd_risk], summing to 1."""
-    ranks: np.ndarray
-    """[crc_risk, 2]: the quantiles of predicted risk between which each group lies."""
-    correlation: float
-    """Of the copula between predicted and true risk."""
-    true_risk: np.ndarray
-    """Each CRC-risk group's mean risk index."""
+    true_risk: TrueRisk
+    """The risk index within each CRC-risk group."""
     strata: np.ndarray
     """[crc_risk, stratum]: each group as a mixture of the ledger's strata."""
 
@@ -46,21 +42,17 @@ def risk_groups(population: Population, history: NaturalHistory) -> RiskGroups:
 def cohort(population: Population, history: NaturalHistory) -> Cohort:
     """The copula is fitted to the whole population, even if only a part of it is run."""
     groups = risk_groups(population, history)
-    risk = true_risk(groups, history.risk_variance)
+    risk = true_risk(groups, history.risk_variance, population.calibration_slope)
     rows = _select("crc_risk", groups.crc_risk, population.only.crc_risk)
     columns = _select("ccd_risk", groups.ccd_risk, population.only.ccd_risk)
-    everyone = np.array(groups.weights)
-    below = np.cumsum([0, *everyone.sum(axis=1)]) / everyone.sum()
-    weight = everyone[np.ix_(rows, columns)]
+    weight = np.array(groups.weights)[np.ix_(rows, columns)]
     if not weight.any():
         raise InputError("population.only: nobody is in these groups. Pick some with a weight.")
     return Cohort(
         crc_risk=np.array(groups.crc_risk)[rows],
         ccd_risk=np.array(groups.ccd_risk)[columns],
         weight=weight / weight.sum(),
-        ranks=np.column_stack([below[:-1], below[1:]])[rows],
-        correlation=risk.correlation,
-        true_risk=(risk.probability @ risk.z)[rows],
+        true_risk=risk._replace(probability=risk.probability[rows]),
         strata=strata_weights(risk, history)[rows],
     )
 
@@ -78,7 +70,9 @@ def strata_weights(risk: TrueRisk, history: NaturalHistory) -> np.ndarray:
     by_lesion = risk._replace(probability=risk.probability * rate * risk.z)
     lesions = lesion_count_mixture(by_lesion, rate, np.subtract(EDGES[1:], 1))
     excess = lesions - (weights * simulated)[:, 1:]
-    return weights + excess @ np.gradient(np.eye(len(EDGES)), simulated, axis=0)[1:]
+    # Row k turns the strata's outcomes into their rise for each further lesion, at stratum k.
+    slope_at = np.gradient(np.eye(len(EDGES)), simulated, axis=0)
+    return weights + excess @ slope_at[1:]
 
 
 def _select(axis: str, risks: tuple[float, ...], wanted: tuple[float, ...]) -> np.ndarray:

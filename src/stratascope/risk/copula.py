@@ -1,11 +1,15 @@
-"""From predicted risk to the true risk index: a Gaussian copula, integrated numerically."""
+"""From predicted risk to the true risk index, integrated numerically.
+
+A Gaussian copula joins the two. It has one parameter, so it can flatten a rare group at high risk.
+Where it does, each group's distribution is shifted instead, until its mean is the predicted one.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
-from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, pdtrc
+from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, pdtrc, softmax
 
 from stratascope.errors import InputError
 from stratascope.model.closed_form import Floats
@@ -14,27 +18,46 @@ from stratascope.study.inputs import RiskGroups
 # Normal scores. On an even grid, sums of smooth integrands converge faster than any power of the
 # step, as long as the step is below the conditional spread: hence the cap on the correlation.
 SCORES = np.linspace(-8, 8, 401)
+NORMAL = softmax(-(SCORES**2) / 2)
 MAX_CORRELATION = 0.999
 SMALLEST_SHARE = 1e-12  # a rarer group's bounds would round to the same score
+# A group of at least this share must have a true mean within this much of its predicted one.
+COMMON, LEEWAY = 0.001, 0.12
+NUDGES = np.array([0, 0.0025, -0.0025, 0.005, -0.005])  # tried on the correlation, to get there
+SWEEPS, LAST_SHIFTS = 200, 40
+TINY = 1e-300
 
 
 class TrueRisk(NamedTuple):
     """The distribution of the risk index within each group of predicted CRC risk."""
 
     correlation: float
+    """Of the copula."""
     z: Floats
     """[node]: values of the risk index, ascending."""
     probability: Floats
     """[crc group, node]: each row sums to 1."""
+    copula_error: float
+    """The copula's largest relative error in a common group's mean."""
+    reshaped: float
+    """The share of people whose index would have to change to restore its gamma distribution."""
+
+    @property
+    def mean(self) -> Floats:
+        return self.probability @ self.z
+
+    @property
+    def shifted(self) -> bool:
+        """Whether the copula alone would not do."""
+        return self.copula_error > LEEWAY
 
 
-def true_risk(groups: RiskGroups, variance: float) -> TrueRisk:
+def true_risk(groups: RiskGroups, variance: float, slope: float = 1) -> TrueRisk:
     """Join `groups` to a gamma index of mean 1, keeping both distributions.
 
     The correlation brings each group's mean index nearest to its predicted risk, in least squares
-    weighted by group size.
+    weighted by group size. A calibration `slope` then raises those means to its power.
     """
-    predicted = np.array(groups.crc_risk)
     shares = np.maximum(np.sum(groups.weights, axis=1), SMALLEST_SHARE)
     shares /= shares.sum()
     if (spread := groups.crc_moments[1]) > variance:
@@ -43,16 +66,57 @@ def true_risk(groups: RiskGroups, variance: float) -> TrueRisk:
             "no calibrated prediction varies more than the truth. Check that the risks are "
             "relative to the population's mean, or raise natural_history.risk_variance."
         )
+    predicted = np.divide(groups.crc_risk, shares @ groups.crc_risk)
     z, bounds = _gamma_quantiles(variance), _score_bounds(shares)
+
+    def error(probability: Floats, means: Floats) -> float:
+        return float(np.abs(probability @ z / means - 1)[shares >= COMMON].max())
 
     def misfit(correlation: float) -> float:
         return float(shares @ (_conditional(bounds, correlation) @ z - predicted) ** 2)
 
     correlation = 0.0
     if predicted.size > 1:
-        best = minimize_scalar(misfit, bounds=(0, MAX_CORRELATION), options={"xatol": 1e-7})
-        correlation = float(best.x)
-    return TrueRisk(correlation, z, _conditional(bounds, correlation))
+        best = minimize_scalar(misfit, bounds=(0, MAX_CORRELATION), options={"xatol": 1e-7}).x
+        nearby = np.clip(best + NUDGES, 0, MAX_CORRELATION)
+        fitting = (c for c in nearby if error(_conditional(bounds, c), predicted) <= LEEWAY)
+        correlation = float(next(fitting, best))
+    probability = _conditional(bounds, correlation)
+    means, copula_error = probability @ z, error(probability, predicted)
+    if copula_error > LEEWAY:
+        means, probability = predicted, _conditional(bounds, 0)
+    if copula_error > LEEWAY or slope != 1:
+        means = means**slope / (shares @ means**slope)
+        probability = _with_means(probability, shares, z, means)
+        if error(probability, means) > LEEWAY:
+            raise InputError(
+                f"Predicted CRC risk runs from {means[0]:.3g} to {means[-1]:.3g} times the mean, "
+                f"which a true risk of variance {variance:.3g} does not reach. Recalibrate the "
+                "scores, or raise natural_history.risk_variance."
+            )
+    reshaped = float(np.abs(shares @ probability - NORMAL).sum() / 2)
+    return TrueRisk(correlation, z, probability, copula_error, reshaped)
+
+
+def _with_means(probability: Floats, shares: Floats, z: Floats, means: Floats) -> Floats:
+    """Iterative proportional fitting: restore the population's distribution, then the means.
+
+    The means come last. So they hold even for a group that is riskier than as many people can be
+    under the gamma distribution, which then has to give way.
+    """
+    log_weight = np.log(np.maximum(probability, TINY))
+    for sweep in range(SWEEPS + LAST_SHIFTS):
+        if sweep < SWEEPS:
+            log_weight += np.log(NORMAL / np.maximum(shares @ softmax(log_weight, axis=1), TINY))
+        log_weight += _shift(softmax(log_weight, axis=1), z, means)[:, None] * SCORES
+    return softmax(log_weight, axis=1)
+
+
+def _shift(probability: Floats, z: Floats, means: Floats) -> Floats:
+    """A Newton step of each group's log mean, in normal scores. Short, so as not to overshoot."""
+    mean = probability @ z
+    rise = probability @ (z * SCORES) / mean - probability @ SCORES
+    return np.clip(np.log(means / mean) / np.maximum(rise, TINY), -1, 1)
 
 
 def lesion_count_mixture(true_risk: TrueRisk, expected_lesions: float, edges: ArrayLike) -> Floats:
@@ -86,5 +150,5 @@ def _score_bounds(shares: Floats) -> Floats:
 
 def _conditional(bounds: Floats, correlation: float) -> Floats:
     standardised = (bounds[:, None] - correlation * SCORES) / np.sqrt(1 - correlation**2)
-    joint = normal_shares(standardised) * np.exp(-(SCORES**2) / 2)
+    joint = normal_shares(standardised) * NORMAL
     return joint / joint.sum(axis=1, keepdims=True)

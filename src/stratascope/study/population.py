@@ -74,6 +74,9 @@ class Population(Frozen):
     """The same for competing-death risk."""
     risk_groups: RiskGroups | Auc | FamilyHistory
     """A joint table, a file of individuals' predicted risks, `{auc: 0.65}`, or family history."""
+    calibration_slope: Annotated[float, Field(ge=0, le=3)] = 1.0
+    """True relative CRC risk is the predicted one to this power. Below 1, the score overstates
+    the differences between people; at 0 it tells nothing."""
     life_table: LifeTableFile
     """Table of other-cause mortality."""
     male_share: Share
