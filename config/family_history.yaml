@@ -23,12 +23,13 @@ economics:
   risk_test_cost: 0 # we have no price for taking a history; see the break-even price
 
 scenarios: !replace
-  generation_3: {population: {risk_groups: {generation: 3}}}
-  generation_6: {population: {risk_groups: {generation: 6}}}
+  generation_3: {population: &third {risk_groups: {generation: 3}}}
+  generation_6: {population: &sixth {risk_groups: {generation: 6}}}
 
-  # The same at a lower WTP, against the best single schedule at that WTP.
+  # The same at a lower WTP
   wtp_75k: &wtp_75k
+    title: WTP 75,000
     economics: {wtp: 75_000}
     decision: {comparator: col_50_70_10}
-  wtp_75k_generation_3: {<<: *wtp_75k, population: {risk_groups: {generation: 3}}}
-  wtp_75k_generation_6: {<<: *wtp_75k, population: {risk_groups: {generation: 6}}}
+  wtp_75k_generation_3: {<<: *wtp_75k, title: "WTP 75,000, generation 3", population: *third}
+  wtp_75k_generation_6: {<<: *wtp_75k, title: "WTP 75,000, generation 6", population: *sixth}

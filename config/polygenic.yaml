@@ -25,19 +25,19 @@ decision:
   comparator: col_50_70_10
 
 scenarios: !replace
-  auc_65: {population: &auc_65 {risk_groups: {auc: 0.65}}}
-  auc_70: {population: &auc_70 {risk_groups: {auc: 0.70}}}
-  auc_75: {population: &auc_75 {risk_groups: {auc: 0.75}}}
-  auc_80: {population: &auc_80 {risk_groups: {auc: 0.80}}}
+  auc_65: {title: AUC 0.65, population: &auc_65 {risk_groups: {auc: 0.65}}}
+  auc_70: {title: AUC 0.70, population: &auc_70 {risk_groups: {auc: 0.70}}}
+  auc_75: {title: AUC 0.75, population: &auc_75 {risk_groups: {auc: 0.75}}}
+  auc_80: {title: AUC 0.80, population: &auc_80 {risk_groups: {auc: 0.80}}}
 
-  auc_60_all_screened: {decision: &all_screened {allow_no_screening: false}}
-  auc_65_all_screened: {decision: *all_screened, population: *auc_65}
-  auc_70_all_screened: {decision: *all_screened, population: *auc_70}
-  auc_75_all_screened: {decision: *all_screened, population: *auc_75}
-  auc_80_all_screened: {decision: *all_screened, population: *auc_80}
+  auc_60_all_screened: {title: "AUC 0.60, all screened", decision: &all_screened {allow_no_screening: false}}
+  auc_65_all_screened: {title: "AUC 0.65, all screened", decision: *all_screened, population: *auc_65}
+  auc_70_all_screened: {title: "AUC 0.70, all screened", decision: *all_screened, population: *auc_70}
+  auc_75_all_screened: {title: "AUC 0.75, all screened", decision: *all_screened, population: *auc_75}
+  auc_80_all_screened: {title: "AUC 0.80, all screened", decision: *all_screened, population: *auc_80}
 
-  auc_60_three_tiers: {decision: &three_tiers {tiers: 3}}
-  auc_65_three_tiers: {decision: *three_tiers, population: *auc_65}
-  auc_70_three_tiers: {decision: *three_tiers, population: *auc_70}
-  auc_75_three_tiers: {decision: *three_tiers, population: *auc_75}
-  auc_80_three_tiers: {decision: *three_tiers, population: *auc_80}
+  auc_60_three_tiers: {title: "AUC 0.60, three tiers", decision: &three_tiers {tiers: 3}}
+  auc_65_three_tiers: {title: "AUC 0.65, three tiers", decision: *three_tiers, population: *auc_65}
+  auc_70_three_tiers: {title: "AUC 0.70, three tiers", decision: *three_tiers, population: *auc_70}
+  auc_75_three_tiers: {title: "AUC 0.75, three tiers", decision: *three_tiers, population: *auc_75}
+  auc_80_three_tiers: {title: "AUC 0.80, three tiers", decision: *three_tiers, population: *auc_80}

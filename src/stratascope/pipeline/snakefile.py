@@ -11,7 +11,7 @@ from stratascope.errors import StratascopeError, describe
 from stratascope.pipeline.launch import ERROR, check, check_cluster, holding, write_orders
 from stratascope.pipeline.plan import plan
 from stratascope.study.cluster import load_slurm
-from stratascope.study.layers import DECIMAL, INTEGER, NULL
+from stratascope.study.layers import DECIMAL, INTEGER, NULL, number
 from stratascope.study.load import DEFAULT_STUDY, load_study
 
 _held = ExitStack()
@@ -31,7 +31,7 @@ def _typed(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _typed(inner) for key, inner in value.items()}
     if isinstance(value, str) and DECIMAL.fullmatch(value) and not INTEGER.fullmatch(value):
-        return float(value)
+        return number(value)
     return None if value in NULL else value
 
 

@@ -6,6 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.study.inputs import STAGES, START_AGE, Frozen, NonNegative, Prices, Share
 from stratascope.study.located import PricesFile
+from stratascope.study.screening import COLONOSCOPY
+from stratascope.study.slips import Amount, Thousands
 from stratascope.study.strategies import Strategy
 
 CARE_PHASES = ("initial", "continuing", "terminal_crc", "terminal_other")
@@ -19,7 +21,7 @@ COLONOSCOPY_ITEMS = (
 
 DiscountRate = Annotated[float, Field(ge=0, le=0.25)]
 PriceByAge = Annotated[
-    dict[int, NonNegative],
+    dict[int, Amount],
     BeforeValidator(lambda price: price if isinstance(price, dict) else {START_AGE: price}),
 ]
 
@@ -40,9 +42,9 @@ class Complication(Frozen):
 
 
 class Economics(Frozen):
-    wtp: NonNegative
+    wtp: Thousands
     """Willingness to pay for a QALY."""
-    risk_test_cost: NonNegative
+    risk_test_cost: Amount
     """The price of the risk test, paid for everyone at 40."""
     discount_rate: DiscountRate
     """A year, as a share: 0.03 is 3%."""
@@ -76,24 +78,32 @@ class Economics(Frozen):
 
 
 class ByRisk(Frozen):
-    low: Share
+    low: Share = 0.0
     """Among people below the first of `risk_cuts`."""
-    medium: Share
+    medium: Share = 0.0
     """Among people between the cuts."""
-    high: Share
+    high: Share = 0.0
     """Among people above the second cut."""
 
 
 class Participation(ByRisk):
-    uniform: Share
+    low: Share = 1.0
+    """Among people below the first of `risk_cuts`."""
+    medium: Share = 1.0
+    """Among people between the cuts."""
+    high: Share = 1.0
+    """Among people above the second cut."""
+    uniform: Share = 1.0
     """Among everyone, under uniform screening."""
 
 
 class Decision(Frozen):
     comparator: str
-    """The strategy of uniform screening. It is simulated even if `strategies` lacks it."""
-    tests: tuple[str, ...]
-    """Groups may get the comparator, or any strategy that uses only these tests."""
+    """The current policy: one strategy for everyone. It is simulated even if `strategies` lacks
+    it."""
+    tests: tuple[str, ...] = (COLONOSCOPY,)
+    """The alternatives to the comparator are the strategies that use only these tests. By default,
+    colonoscopy and the comparator's own tests."""
     allow_no_screening: bool = True
     """Whether a group may be left unscreened."""
     use_competing_risk: bool = True
@@ -102,9 +112,9 @@ class Decision(Frozen):
     """Merge the CRC-risk groups into this many tiers of nearly equal size."""
     risk_cuts: tuple[NonNegative, NonNegative]
     """The relative CRC risks that part low, medium and high risk."""
-    participation: Participation = Participation(low=1, medium=1, high=1, uniform=1)
+    participation: Participation = Participation()
     """The share of people who are screened. The rest never are, but their risk test is paid for."""
-    keep_uniform: ByRisk = ByRisk(low=0, medium=0, high=0)
+    keep_uniform: ByRisk = ByRisk()
     """The share of participants who take the uniform schedule instead of their own."""
 
     def allows(self, strategy: Strategy) -> bool:
@@ -122,5 +132,5 @@ class Decision(Frozen):
 class SimplePolicies(Frozen):
     schedules: Annotated[int, Field(ge=1, le=30)] = 8
     """Find the best policies with 1 to this many schedules, and with as many tiers."""
-    max_colonoscopies: NonNegative | None = None
+    max_colonoscopies: Thousands | None = None
     """A cap on those policies' lifetime colonoscopies per 1000 people. It slows the solver."""

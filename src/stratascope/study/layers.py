@@ -9,6 +9,7 @@ import yaml
 
 from stratascope.errors import InputError
 from stratascope.study.located import Located
+from stratascope.study.slips import MAYBE_THOUSANDS, Dotted
 from stratascope.study.tables.grid import decode
 
 MAX_BYTES = 1_000_000
@@ -33,6 +34,12 @@ class Origin(NamedTuple):
 
 class Replacing(dict[str, Any]):
     """A mapping tagged `!replace`: it drops the keys below it instead of adding to them."""
+
+
+def number(text: str) -> int | float:
+    if INTEGER.fullmatch(text):
+        return int(text)
+    return Dotted(text) if MAYBE_THOUSANDS.fullmatch(text) else float(text)
 
 
 def merge(below: Any, above: Any) -> Any:
@@ -126,7 +133,7 @@ class _Reader:
         if plain and text in NULL:
             return None
         if plain and len(text) < 100 and DECIMAL.fullmatch(text):
-            return int(text) if INTEGER.fullmatch(text) else float(text)
+            return number(text)
         located = Located(text)
         located.folder = self.folder
         return located
@@ -155,6 +162,11 @@ class _Reader:
             here, name = self._at(name_node.start_mark), name_node.value
             if not isinstance(name, str):
                 raise InputError(f"{here}: a key must be a plain name.")
+            if getattr(node, "flow_style", False) and name[:1].isdigit() and value.value == "":
+                raise InputError(
+                    f"{here}: inside {{braces}} a comma ends the value, which leaves '{name}' on "
+                    "its own. Write numbers like 20000 and 0.03."
+                )
             if name in mapping:
                 raise InputError(f"{here}: '{name}' is given twice. Merge the two, or remove one.")
             self.origins[(*key, name)] = here

@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from stratascope.errors import InputError, did_you_mean
 from stratascope.study.layers import Key, Layers
+from stratascope.study.slips import advice
 
 MOST = 10
 
@@ -45,6 +46,12 @@ def _problem(detail: ErrorDetails, key: Key, schema: type[BaseModel]) -> str:
             problem = "should be a list in [brackets]"
         case "string_pattern_mismatch":
             problem = "should have only small letters, digits and _"
+        case "float_parsing" | "int_parsing":
+            return f"should be a number, not {given!r:.60}.{advice(given, None)}"
+        case "less_than" | "less_than_equal":
+            (limit,) = detail["ctx"].values()
+            problem = detail["msg"].removeprefix("Input ")
+            return f"{problem}, not {given!r:.60}.{advice(given, limit)}"
         case _:
             problem = detail["msg"].removeprefix("Input ")
     return f"{problem}." if isinstance(given, dict | list) else f"{problem}, not {given!r:.60}."

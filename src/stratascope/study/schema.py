@@ -5,7 +5,7 @@ import json
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from stratascope.errors import did_you_mean
 from stratascope.study.cluster import SchedulerAddress, Tls
@@ -21,6 +21,7 @@ from stratascope.study.inputs import Frozen, RiskGroups
 from stratascope.study.located import SurvivalFile
 from stratascope.study.population import Population
 from stratascope.study.screening import COLONOSCOPY, Screening
+from stratascope.study.slips import WHOLE
 from stratascope.study.strategies import (
     MAX_STRATEGIES,
     NO_SCREENING,
@@ -28,6 +29,7 @@ from stratascope.study.strategies import (
     Strategy,
     from_name,
     named,
+    naming_advice,
 )
 from stratascope.study.uncertainty import Uncertainty
 
@@ -52,7 +54,7 @@ class ConflictError(ValueError):
 
 
 class Simulation(Frozen):
-    people: Annotated[int, Field(ge=100, le=10**11)]
+    people: Annotated[int, Field(ge=100, le=10**11), WHOLE]
     """Simulated lives in all. Each is replayed under every strategy."""
     batches: Annotated[int, Field(ge=2, le=MAX_BATCHES)]
     """Independent batches of people, a power of two. Their spread gives the standard errors."""
@@ -105,6 +107,8 @@ class Execution(Frozen):
 class Scenario(Frozen):
     """Each section states only what differs from the base case."""
 
+    title: Annotated[str, Field(max_length=100)] | None = None
+    """Names it in the report. By default, its key in words."""
     population: Population | None = None
     """Changes to `population`."""
     economics: Economics | None = None
@@ -159,6 +163,22 @@ class Study(Frozen):
     uncertainty: Uncertainty
     execution: Execution = Execution()
 
+    @field_validator("decision")
+    @classmethod
+    def _offer_the_comparators_tests(cls, decision: Decision, info: ValidationInfo) -> Decision:
+        return _with_tests(decision, info.data.get("screening"))
+
+    @field_validator("scenarios")
+    @classmethod
+    def _in_scenarios_too(cls, scenarios: dict[str, Scenario], info: ValidationInfo) -> dict:
+        screening = info.data.get("screening")
+        return {
+            name: s.model_copy(
+                update={"decision": s.decision and _with_tests(s.decision, screening)}
+            )
+            for name, s in scenarios.items()
+        }
+
     def replace(self, **sections: Any) -> Self:
         """Unlike `model_copy`, this forgets what was worked out from the old sections."""
         return self.model_construct(
@@ -176,6 +196,11 @@ class Study(Frozen):
             for name, scenario in {BASE: Scenario(), **self.scenarios}.items()
         }
 
+    def case_title(self, name: str) -> str:
+        if name == BASE:
+            return "Base case"
+        return self.scenarios[name].title or (name[:1].upper() + name[1:]).replace("_", " ")
+
     @cached_property
     def cubes(self) -> dict[str, Case]:
         """One case for each distinct cube, the base case first."""
@@ -184,7 +209,7 @@ class Study(Frozen):
     @cached_property
     def all_strategies(self) -> tuple[Strategy, ...]:
         """No screening, the families in order, then any comparator that they lack."""
-        shorts = {name: test.short or name for name, test in self.screening.tests.items()}
+        shorts = self.screening.shorts
         found = {NO_SCREENING.name: NO_SCREENING}
         for family, schedules in self.strategies.items():
             for phase in schedules.phases:
@@ -197,11 +222,14 @@ class Study(Frozen):
             if not comparator:
                 raise ConflictError(
                     _key(name, "decision", "comparator"),
-                    f"'{case.decision.comparator}' names no strategy; the end age is the last "
-                    f"test's. {did_you_mean(case.decision.comparator, found)}",
+                    f"'{case.decision.comparator}' names no strategy. "
+                    + naming_advice(case.decision.comparator, shorts),
                 )
             found.setdefault(comparator.name, comparator)
         return tuple(found.values())
+
+    def strategy(self, name: str) -> Strategy:
+        return next(strategy for strategy in self.all_strategies if strategy.name == name)
 
     @property
     def people_per_draw(self) -> int:
@@ -272,6 +300,13 @@ class Study(Frozen):
                 _key(case, "economics", "disutilities"),
                 f"no QALY loss for {', '.join(missing)}. Give each one, if only as 0",
             )
+
+
+def _with_tests(decision: Decision, screening: Screening | None) -> Decision:
+    comparator = screening and from_name(decision.comparator, screening.shorts)
+    if "tests" in decision.model_fields_set or not comparator:
+        return decision
+    return decision.model_copy(update={"tests": (COLONOSCOPY, *comparator.referring_tests)})
 
 
 def _key(case: str, *key: str) -> tuple[str, ...]:

@@ -86,12 +86,16 @@ class Screening(Frozen):
     """Years until screening resumes after a positive test and a clean colonoscopy."""
     adherence: Adherence = Adherence()
 
+    @property
+    def shorts(self) -> dict[str, str]:
+        """How each test starts the names of its strategies."""
+        return {name: test.short or name for name, test in self.tests.items()}
+
     @model_validator(mode="after")
     def _has_a_colonoscopy(self) -> Self:
         colonoscopy = self.tests.get(COLONOSCOPY)
         if not colonoscopy or colonoscopy.per != "lesion":
             raise ValueError("tests must hold `colonoscopy`, with sensitivity per lesion")
-        shorts = [test.short or name for name, test in self.tests.items()]
-        if len(set(shorts)) < len(shorts):
+        if len(set(self.shorts.values())) < len(self.tests):
             raise ValueError("two tests have the same `short` name; change one")
         return self

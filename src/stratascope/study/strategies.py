@@ -7,11 +7,16 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from stratascope.errors import did_you_mean
 from stratascope.study.inputs import END_AGE, START_AGE, Frozen
 from stratascope.study.screening import COLONOSCOPY, ScreeningAge, TestName
 
 MAX_STRATEGIES = 2000
 MAX_REFERRING_TESTS = 2  # the ledger counts this many tests besides colonoscopy, per strategy
+
+
+def label(test: str) -> str:
+    return "FIT" if test == "fit" else test.replace("_", " ")
 
 
 class Invitation(NamedTuple):
@@ -36,13 +41,12 @@ class Strategy(NamedTuple):
         """Such as "colonoscopy at 45, 55, 65 and 75"."""
         phrases = []
         for test, ages, every in _phases(self.invitations):
-            label = "FIT" if test == "fit" else test.replace("_", " ")
             if every and len(ages) > 5:
                 often = "every year" if every == 1 else f"every {every} years"
-                phrases.append(f"{label} {often} from {ages[0]} to {ages[-1]}")
+                phrases.append(f"{label(test)} {often} from {ages[0]} to {ages[-1]}")
             else:
                 earlier = ", ".join(map(str, ages[:-1]))
-                phrases.append(f"{label} at {earlier}{' and ' if earlier else ''}{ages[-1]}")
+                phrases.append(f"{label(test)} at {earlier}{' and ' if earlier else ''}{ages[-1]}")
         return ", then ".join(phrases) or "no screening"
 
 
@@ -66,23 +70,45 @@ def named(invitations: tuple[Invitation, ...], shorts: Mapping[str, str]) -> Str
     return Strategy("+".join(parts) or NO_SCREENING.name, invitations)
 
 
-def from_name(name: str, shorts: Mapping[str, str]) -> Strategy | None:
-    """The strategy that has this name, if any can."""
-    tests = {short: test for test, short in shorts.items()}
+def _meant(name: str, shorts: Mapping[str, str]) -> Strategy | str:
+    """The strategy that a name describes, however loosely, or else what is wrong with it."""
+    tests = {test: test for test in shorts} | {short: test for test, short in shorts.items()}
     invitations: list[Invitation] = []
-    for part in name.split("+") if name != NO_SCREENING.name else []:
-        match = re.fullmatch(rf"({'|'.join(tests)})(_at)?((?:_[1-9]\d?)+)", part)
+    for part in name.lower().split("+") if name != NO_SCREENING.name else []:
+        words = re.sub(r"[\s-]+", "_", part.strip())
+        match = re.fullmatch(rf"({'|'.join(tests)})(_at)?((?:_[1-9]\d{{0,2}})+)", words)
         if not match:
-            return None
+            test = re.split(r"_?\d|_at\b", words)[0]
+            hint = (
+                "" if test in tests else f" No test is called '{test}'. {did_you_mean(test, tests)}"
+            )
+            return f"Write test, first age, last age and interval, as in fit_50_74_2.{hint}"
         ages = [int(number) for number in match[3].split("_")[1:]]
-        if len(ages) == 3 and not match[2]:
-            ages = list(range(ages[0], ages[1] + 1, ages[2]))
+        if len(ages) == 3 and not match[2] and ages[2] <= ages[1]:
+            ages = list(range(ages[0], ages[1] + 1, ages[2])) or ages
+        elif len(ages) == 2 and not match[2]:
+            return f"Add the interval in years, or write {match[1]}_at{match[3]} for two tests."
         invitations += [Invitation(age, tests[match[1]]) for age in ages]
     strategy = named(tuple(invitations), shorts)
     bounds = [START_AGE - 1, *(age for age, _ in invitations), END_AGE]
-    ascending = all(earlier < later for earlier, later in pairwise(bounds))
-    few_tests = len(strategy.referring_tests) <= MAX_REFERRING_TESTS
-    return strategy if ascending and few_tests and strategy.name == name else None
+    if not all(earlier < later for earlier, later in pairwise(bounds)):
+        return f"Its ages must rise, from {START_AGE} at the least to {END_AGE - 1} at the most."
+    if len(strategy.referring_tests) > MAX_REFERRING_TESTS:
+        return f"A strategy may use {MAX_REFERRING_TESTS} tests besides colonoscopy."
+    return strategy
+
+
+def from_name(name: str, shorts: Mapping[str, str]) -> Strategy | None:
+    """The strategy that has this name, if any can."""
+    meant = _meant(name, shorts)
+    return meant if isinstance(meant, Strategy) and meant.name == name else None
+
+
+def naming_advice(name: str, shorts: Mapping[str, str]) -> str:
+    """It only ever suggests the same schedule: a name that looks alike is another policy."""
+    if isinstance(meant := _meant(name, shorts), str):
+        return meant
+    return f"A name ends at the last test's age. Did you mean '{meant.name}', {meant.words}?"
 
 
 def _listed(value: Any) -> Any:

@@ -5,16 +5,16 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from stratascope.study.inputs import Frozen, NonNegative
+from stratascope.study.slips import WHOLE
 
 
 class Uncertain(Frozen):
     """A distribution around the study's own values, which are its mean."""
 
-    keys: tuple[Annotated[str, Field(pattern=r"^(economics|screening)\.")], ...] = Field(
-        min_length=1
-    )
+    keys: tuple[str, ...] = Field(min_length=1)
     """The values that move together, as dotted keys under `economics` or `screening`. `*` matches
-    anything, and a price is `economics.prices.ITEM`."""
+    anything, and a price is `economics.prices.ITEM`. Also `population.calibration_slope`,
+    `natural_history.multiplier`, and `survival.hazard_ratio`, which scales CRC death."""
     distribution: Literal["beta", "gamma"]
     """Beta for shares and disutilities, gamma for prices."""
     sd: NonNegative | None = None
@@ -32,13 +32,13 @@ class Uncertain(Frozen):
 
 
 class Uncertainty(Frozen):
-    draws: Annotated[int, Field(ge=0, le=100_000)] = 0
+    draws: Annotated[int, Field(ge=0, le=100_000), WHOLE] = 0
     """Parameter sets to simulate. 0 skips the analysis; otherwise at least 2."""
-    people: Annotated[int, Field(ge=100, le=10**11)] | None = None
+    people: Annotated[int, Field(ge=100, le=10**11), WHOLE] | None = None
     """Simulated lives in each draw. By default, half of `simulation.people`."""
     natural_history: bool = True
     """Whether to draw it from the calibration's posterior."""
-    posterior_steps: Annotated[int, Field(ge=20, le=100_000)] | None = None
+    posterior_steps: Annotated[int, Field(ge=20, le=100_000), WHOLE] | None = None
     """The length of each walker's chain in that posterior. By default 12,000, which converges. A
     trial run of under 50 draws gets 1,000."""
     parameters: dict[str, Uncertain] = Field(default_factory=dict, max_length=200)

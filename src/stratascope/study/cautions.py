@@ -1,0 +1,115 @@
+"""What a study may say, but probably does not mean. These warn, and stop nothing."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from stratascope.paths import CONFIG
+from stratascope.study import tables
+from stratascope.study.economics import Economics
+from stratascope.study.schema import BASE, Case, Study
+from stratascope.study.slips import MAYBE_THOUSANDS
+from stratascope.study.strategies import label
+
+US_DOLLARS = ("USD", "US$", "$")
+LOWEST_WTP = 200  # no country's threshold is lower, in any currency
+WIDEST_CV = 2
+
+
+@cache
+def _shipped(reader: str, name: str) -> Any:
+    return getattr(tables, f"read_{reader}")(CONFIG / f"tables/{name}.csv")
+
+
+def _us_prices(study: Study, economics: Economics) -> str:
+    shipped = [_shipped("prices", f"prices_us_{year}") for year in (2017, 2014)]
+    unused = study.screening.tests.keys() - {t for s in study.all_strategies for t in s.tests}
+    prices = {item: price for item, price in economics.all_prices.items() if item not in unused}
+    same = [item for item, price in prices.items() if any(price == us.get(item) for us in shipped)]
+    if len(same) == len(prices):
+        return "prices"
+    return f"{len(same)} of the {len(prices)} prices" if same else ""
+
+
+def _still_us(study: Study, case: Case) -> list[str]:
+    """Those that differ most between countries. Told by their values, wherever the files lie."""
+    found = [
+        _us_prices(study, case.economics),
+        "the life table"
+        * (case.population.life_table == _shipped("life_table", "us_life_table_2013")),
+        "survival" * (study.survival == _shipped("survival", "survival")),
+    ]
+    return [name for name in found if name]
+
+
+def us_inputs(study: Study) -> list[str]:
+    """The base case's inputs that are still the shipped US ones."""
+    others = {
+        "CRC incidence": (study.calibration.incidence, "incidence", "incidence"),
+        "the risk groups": (study.population.risk_groups, "risk_groups", "gera_risk_groups"),
+        "the surveillance guideline": (
+            study.screening.surveillance,
+            "surveillance",
+            "surveillance",
+        ),
+    }
+    return _still_us(study, study.cases[BASE]) + [
+        name for name, (value, *table) in others.items() if value == _shipped(*table)
+    ]
+
+
+def cautions(study: Study) -> list[str]:
+    found = [text for case in study.cases.values() for text in _about_money(study, case)]
+    return list(dict.fromkeys([*found, *_percentages(study), *_alternatives(study)]))
+
+
+def _about_money(study: Study, case: Case) -> Iterator[str]:
+    economics = case.economics
+    if economics.currency.upper() not in US_DOLLARS and (us := _still_us(study, case)):
+        yield (
+            f"The currency is {economics.currency}, but these are still the shipped US inputs: "
+            f"{', '.join(us)}. Nothing is converted. Give your own economics.prices, "
+            "population.life_table and survival."
+        )
+    if 0 < economics.wtp < LOWEST_WTP:
+        yield (
+            f"economics.wtp is only {economics.wtp:g} a QALY. "
+            f"If that is in thousands, write {1000 * economics.wtp:.0f}."
+        )
+    prices = [("risk_test_cost", economics.risk_test_cost)] + [
+        (f"price_changes.{item}", price)
+        for item, by_age in economics.price_changes.items()
+        for price in by_age.values()
+    ]
+    for key, price in prices:
+        if MAYBE_THOUSANDS.fullmatch(str(float(price))):
+            yield (
+                f"economics.{key} is {price}, with a decimal point. "
+                f"If the point sets off thousands, write {1000 * price:.0f}."
+            )
+
+
+def _percentages(study: Study) -> Iterator[str]:
+    """Shares that have no upper bound to catch them."""
+    shares = {
+        f"calibration.tolerance.{name}": (getattr(study.calibration.tolerance, name), 1)
+        for name in ("incidence", "prevalence", "stages", "sizes")
+    } | {
+        f"uncertainty.parameters.{name}.cv": (parameter.cv or 0, WIDEST_CV)
+        for name, parameter in study.uncertainty.parameters.items()
+    }
+    for key, (value, limit) in shares.items():
+        if value >= limit:
+            yield f"{key} is {value:g}, or {value:.0%}. For {value:g}%, write {value / 100:g}."
+
+
+def _alternatives(study: Study) -> Iterator[str]:
+    comparator = study.strategy(study.decision.comparator)
+    others = {t for s in study.base_strategies if s != comparator for t in s.tests}
+    for test in comparator.referring_tests:
+        if test not in others:
+            key = "strategies" if test in study.decision.tests else "decision.tests"
+            yield (
+                f"The current policy uses {label(test)}, but no other {label(test)} schedule is "
+                f"among the alternatives. To weigh those too, add {test} to {key}."
+            )
