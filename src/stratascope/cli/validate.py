@@ -22,7 +22,7 @@ def validate(
     from stratascope.evidence import validation
     from stratascope.files import write_text
     from stratascope.report.evidence import print_frame, publish
-    from stratascope.report.validation import figure, markdown, readable, tally
+    from stratascope.report.validation import figure, markdown, sections, tally
 
     table = validation.validate(settings or ())
     text = publish(out, "validation", {"rows": table}, [figure(table)])
@@ -31,7 +31,10 @@ def validate(
     if as_json:
         print(text)
         return
-    for source, rows in readable(table).groupby("source", sort=False):
-        print(source)
-        print_frame(rows[["quantity", "basis", "verdict", *NUMBERS]], dict.fromkeys(NUMBERS, ""))
+    for title, by_source in sections(table).items():
+        for source, rows in by_source.items():
+            print(f"{title}: {source}")
+            print_frame(
+                rows[["quantity", "basis", "verdict", *NUMBERS]], dict.fromkeys(NUMBERS, "")
+            )
     print(tally(table))

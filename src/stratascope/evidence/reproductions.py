@@ -10,7 +10,7 @@ import xarray as xr
 
 from stratascope.economics.cube import replicate_cube
 from stratascope.economics.decision import decide
-from stratascope.economics.variables import HEADLINE
+from stratascope.economics.variables import HEADLINE, TOTALS
 from stratascope.evidence.trials import replay_trial, shipped_trials
 from stratascope.execution import fast
 from stratascope.risk.cohort import cohort, risk_groups
@@ -27,7 +27,7 @@ AT_WTP_0 = (
 
 def cubes_in_memory(study: Study) -> dict[str, xr.Dataset]:
     """What a run's first steps give, without its stores."""
-    strategies, variables = study.all_strategies, list(HEADLINE)
+    strategies, variables = study.all_strategies, list(TOTALS)
     simulate = partial(fast.simulate_batch, study, columns=range(len(strategies)))
     with ThreadPoolExecutor(os.cpu_count()) as threads:
         batches = threads.map(simulate, range(study.simulation.batches))
@@ -44,13 +44,22 @@ def cubes_in_memory(study: Study) -> dict[str, xr.Dataset]:
     }
 
 
-def summary_figures(study: Study) -> dict[str, float]:
-    summary = decide(cubes_in_memory(study), study.cases, study.all_strategies).summary
+def summary_figures(summary: pd.DataFrame) -> dict[str, float]:
+    """A matched policy has the figures of its exact match, where there is one."""
     rows = summary.set_index(["scenario", "policy"]).select_dtypes("number")
     uniform = rows.xs("uniform", level="policy")
-    rows["gain"] = 100 * rows.qalys_difference.div(uniform.qalys_gained, level="scenario")
-    rows["saving"] = -100 * rows.cost_difference.div(uniform.total_cost, level="scenario")
+    for name in (*HEADLINE, "total_cost"):
+        exact = rows[f"{name}_exact"].fillna(rows[name])
+        rows[f"more_{name}"] = exact.sub(uniform[name], level="scenario")
+    rows["gain"] = 100 * rows.more_qalys_gained.div(uniform.qalys_gained, level="scenario")
+    rows["saving"] = -100 * rows.more_total_cost.div(uniform.total_cost, level="scenario")
     return {"/".join(key): value for key, value in rows.stack().items()}
+
+
+def study_figures(study: Study) -> dict[str, float]:
+    return summary_figures(
+        decide(cubes_in_memory(study), study.cases, study.all_strategies).summary
+    )
 
 
 def copula_figure(study: Study, predicted: float, low: float, high: float) -> float:

@@ -44,8 +44,8 @@ def validate(settings: Sequence[str] = ()) -> pd.DataFrame:
     fit = calibrate(gera.natural_history, gera.calibration).fit
     arms = reproductions.trial_arms(gera)
     ours = {
-        "gera": reproductions.summary_figures(gera),
-        "polygenic": reproductions.summary_figures(polygenic),
+        "gera": reproductions.study_figures(gera),
+        "polygenic": reproductions.study_figures(polygenic),
         "guideline": reproductions.guideline_figures(guideline),
         "trials": {
             f"{trial}/{outcome}": ratio
@@ -96,7 +96,7 @@ def _calibration(fit: pd.DataFrame) -> Iterator[Row]:
 
 def _sojourn(years_preclinical: float) -> Iterator[Row]:
     for row in estimate_sojourn().summary.query("parameter == 'mean_sojourn'").itertuples():
-        label = f"Mean sojourn time in years, {row.group}"
+        label = f"Mean sojourn time in years, {row.group} (our estimate from the trial)"
         yield Row("sojourn", label, row.median, row.hpd_low, row.hpd_high, years_preclinical)
 
 

@@ -18,14 +18,22 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def tally(table: pd.DataFrame) -> str:
-    matches = (table.verdict == "match").groupby(table.basis)
-    counts = (f"{rows.sum()} of {len(rows)} {basis}" for basis, rows in matches)
-    return f"The model matches {' and '.join(counts)} figures."
+    misses = (table.verdict == "MISS").groupby(table.basis)
+    counts = [f"{rows.sum()} of {len(rows)} {basis}" for basis, rows in misses]
+    return f"The model misses {' and '.join(reversed(counts))} figures."
+
+
+def sections(table: pd.DataFrame) -> dict[str, dict[str, pd.DataFrame]]:
+    """The misses and then the matches, each by source."""
+    shown = readable(table)
+    return {
+        title: dict(list(shown[shown.verdict == verdict].groupby("source", sort=False)))
+        for title, verdict in (("Misses", "MISS"), ("Matches", "match"))
+    }
 
 
 def markdown(table: pd.DataFrame) -> str:
-    sections = dict(list(readable(table).groupby("source", sort=False)))
-    return render("validation.md", sections=sections, tally=tally(table))
+    return render("validation.md", sections=sections(table), tally=tally(table))
 
 
 def figure(table: pd.DataFrame) -> Figure:

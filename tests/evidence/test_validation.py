@@ -1,0 +1,25 @@
+import pandas as pd
+import pytest
+
+from stratascope.evidence.reproductions import summary_figures
+from stratascope.paths import CONFIG
+from stratascope.report.validation import markdown
+
+
+def test_uniform_screening_would_miss_every_stratified_row(tiny_results):
+    summary = pd.read_csv(tiny_results / "tables/summary.csv").query("scenario == 'base'")
+    uniform = summary.query("policy == 'uniform'")
+    figures = summary_figures(pd.concat(uniform.assign(policy=name) for name in summary.policy))
+    published = pd.read_csv(CONFIG / "evidence/published.csv", comment="#")
+    rows = published[published.key.str.contains("stratified")]
+    assert len(rows) > 25
+    for row in rows.itertuples():
+        assert not row.low <= figures["base/" + row.key.partition("/")[2]] <= row.high, row.key
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_misses_come_first(order):
+    rows = {"source": ["A", "B"], "quantity": ["hit", "off"], "verdict": ["match", "MISS"]}
+    numbers = dict.fromkeys(["published", "low", "high", "model"], 1.0)
+    page = markdown(pd.DataFrame(rows | numbers | {"basis": "predicted"})[::order])
+    assert page.index("| off |") < page.index("| hit |")
