@@ -106,6 +106,11 @@ simulation:
 uncertainty:
   draws: 0
   parameters:
+    risk_test_accuracy: {keys: [population.calibration_slope], distribution: gamma, cv: 0.1}
+    risk_test_price: {keys: [economics.risk_test_cost], distribution: gamma, cv: 0.15}
+    crc_death_hazard: {keys: [survival.hazard_ratio], distribution: gamma, cv: 0.1}
+    onset_multiplier: {keys: [natural_history.multiplier], distribution: gamma, cv: 0.1}
+
     colonoscopy_sensitivity_small:
       {keys: [screening.tests.colonoscopy.sensitivity.small], distribution: beta, sd: 0.025}
     colonoscopy_sensitivity_medium:

@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 import stratascope
+from stratascope.economics.variables import VARIABLES
 
 
 def test_the_overview(cli, results):
@@ -55,6 +56,9 @@ def test_exports_hold_the_cubes_numbers(cli, tiny_results, tmp_path):
     ]
     expected = cube.cost.sel(crc_risk=2.55, strategy=["col_60", "none"]).values.ravel()
     assert rows.cost.tolist() == pytest.approx(expected)
+    cli("inspect", tiny_results, "--export", tmp_path / "all.csv")
+    columns = [name + twin for name in VARIABLES for twin in ("", "_se")]
+    assert list(pd.read_csv(tmp_path / "all.csv"))[4:] == ["weight", "true_crc_risk", *columns]
     cli("inspect", tiny_results, "--export", tmp_path / "all.nc")
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "all.nc"), cube)
 
@@ -73,7 +77,7 @@ def test_the_api_decides_as_a_rerun_does_and_inspect_tells_the_runs_apart(
     out = shutil.copytree(tiny_results, tmp_path / "poorer")
     rerun = stratascope.run(tiny("economics.wtp=20000"), out)
     decided = stratascope.open_results(tiny_results).decide(20_000).summary
-    assert decided.total_cost.tolist() == pytest.approx(rerun.summary.total_cost[:5].tolist())
+    assert decided.total_cost.tolist() == pytest.approx(rerun.summary.total_cost[:6].tolist())
     assert "$20,000 per QALY" in repr(rerun)
     assert "<table" in rerun._repr_html_()
 

@@ -107,9 +107,9 @@ def test_totals(tables, scenario, policy, qalys, thousands):
 
 def test_thresholds_and_break_even_prices(tables):
     base = tables[0].loc["base"]
-    assert base.wtp.tolist()[2:] == pytest.approx([100_000, 40_000, 83_333.33], rel=1e-6)
+    assert base.wtp.tolist()[2:5] == pytest.approx([100_000, 40_000, 83_333.33], rel=1e-6)
     # At its own WTP, each policy's lead over uniform screening is worth this much a person.
-    assert base.break_even_price.tolist()[2:] == pytest.approx(
+    assert base.break_even_price.tolist()[2:5] == pytest.approx(
         [360 + 140, 96 + 240, 300 + 140], 1e-6
     )
     assert base.net_benefit_difference["stratified_wtp"] == pytest.approx(400_000)
@@ -177,7 +177,7 @@ def simple(*settings):
 
 
 def test_simple_policies():
-    schedules, tiers, groups = simple()
+    schedules, tiers, groups, _ = simple()
     # In thousands: 10-yearly for all; once or 5-yearly; all three; then also none
     assert (schedules.net_benefit / 1000).tolist() == pytest.approx([4860, 5190, 5350] + [5360] * 5)
     assert schedules.share_kept.tolist()[::3] == pytest.approx([0, 1, 1])
@@ -194,9 +194,14 @@ def test_simple_policies():
 
 
 def test_a_cap_on_colonoscopies():
-    schedules, tiers, _ = simple("simple_policies.max_colonoscopies=2200")
+    schedules, tiers, _, capped = simple("simple_policies.max_colonoscopies=2200")
     assert max(*schedules.colonoscopies, *tiers.colonoscopies) <= 2200
     # Within 550,000 of cost: none for low risk, once for medium, 5-yearly for high
     assert tiers.net_benefit[2] == pytest.approx(100_000 * (18 + 34.2) - 500_000)
+    # One colonoscopy for all gains 35.1 QALYs for 200,000.
+    assert capped.strategy.tolist() == ["col_60", ""]
+    assert capped.gain[0] == pytest.approx(100_000 * 35.1 - 200_000 - 4_860_000)
+    assert capped.gain[1] == pytest.approx(schedules.net_benefit.max() - 3_310_000 - 100_000)
     none_fits = simple("simple_policies.max_colonoscopies=10", "decision.allow_no_screening=false")
     assert none_fits.simple_policies.net_benefit.isna().all()
+    assert none_fits.capped.empty

@@ -20,6 +20,44 @@ def test_draws_have_the_stated_means_and_spreads(tiny):
     assert "fit_price" not in draws.parameters  # the base case has no FIT
 
 
+@pytest.mark.parametrize(
+    ("key", "variable"),
+    [
+        ("natural_history.multiplier", "crc_cases"),
+        ("survival.hazard_ratio", "crc_deaths"),
+        ("population.calibration_slope", "crc_cases"),
+    ],
+)
+def test_a_higher_draw_raises_the_risk_of_the_high_risk_group(tiny, key, variable):
+    study = tiny(
+        f"uncertainty.parameters=!replace {{one: {{keys: [{key}], distribution: gamma, cv: 0.3}}}}",
+        "uncertainty.people=20000",
+    )
+    drawn = [Draws(study).draw(number)[1]["one"] for number in range(8)]
+    low, high = (
+        sampling.simulate_draw(study, [study.natural_history], int(draw), [0])
+        for draw in (np.argmin(drawn), np.argmax(drawn))
+    )
+    unscreened = 0, -1, 0, 0, list(HEADLINE).index(variable)
+    assert high[unscreened] > 1.15 * low[unscreened]
+
+
+def test_inputs_without_a_spread_are_named(tiny):
+    assert Draws(tiny()).held_fixed() == []
+    own = tiny(
+        "decision.comparator=blood_50_74_3",
+        "economics.price_changes.blood=500",
+        "economics.disutilities={blood_negative: 0, blood_positive: 0}",
+        "uncertainty.parameters.risk_test_price.cv=0",
+        "uncertainty.parameters.b={keys: [economics.prices.blood], distribution: gamma, cv: 0.1}",
+    )
+    assert Draws(own).held_fixed() == [
+        "the risk test's price",
+        "the sensitivity of blood",
+        "the specificity of blood",
+    ]
+
+
 def test_a_parameter_does_not_depend_on_the_others(tiny):
     everything = Draws(tiny()).draw(7)[1]
     fewer = Draws(tiny("uncertainty.parameters.colonoscopy_specificity=null")).draw(7)[1]

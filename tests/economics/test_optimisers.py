@@ -1,10 +1,13 @@
 """The optimisers against brute force."""
 
+import ctypes
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from scipy.optimize import milp
 
+from stratascope.economics import optimisers
 from stratascope.economics.optimisers import few_schedules, few_tiers
 
 
@@ -33,3 +36,15 @@ def test_against_every_assignment(optimiser, size, units, options):
             assert size(found.tolist()) <= count
             assert use[rows, found].sum() <= cap
             assert benefit[rows, found].sum() == pytest.approx(worth[allowed].max())
+
+
+def test_what_the_solver_prints_from_c_is_not_shown(capfd, monkeypatch):
+    def chatty(*arguments, **options):
+        ctypes.CDLL(None).puts(b"chatter")
+        return milp(*arguments, **options)
+
+    monkeypatch.setattr(optimisers, "milp", chatty)
+    few_schedules(np.eye(2), np.eye(2), np.inf, 1)
+    ctypes.CDLL(None).puts(b"after")
+    ctypes.CDLL(None).fflush(None)
+    assert capfd.readouterr().out == "after\n"

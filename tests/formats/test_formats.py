@@ -23,11 +23,22 @@ def stored(request, tmp_path):
 def test_the_cubes_still_give_the_tables_stored_with_them(stored, scenario):
     results = open_results(stored)
     then = results.summary.query("scenario == @scenario")
-    now = results.decide(results.study.economics.wtp, scenario).summary
+    now = results.decide(results.study.economics.wtp, scenario).summary[: len(then)]
+    assert list(now)[: then.shape[1]] == list(then)
     for column in ("qalys_gained", "total_cost", "total_cost_se"):
         np.testing.assert_allclose(now[column], then[column], rtol=1e-6)
     cube = results.cube(scenario).sel(strategy="col_45_75_10")
     assert float((cube.weight * cube.cost).sum()) == pytest.approx(then.cost.iloc[1])
+
+
+def test_they_give_both_answers(stored):
+    results = open_results(stored)
+    totals = (
+        results.outcomes.weight * (1e5 * results.outcomes.qalys_gained - results.outcomes.cost)
+    ).sum(["crc_risk", "ccd_risk"])
+    assert results.verdict().best_uniform == totals.idxmax().item()
+    assert results.value.net_benefit[1] == pytest.approx(float(totals.max()))
+    assert str(results.verdict().tailoring) in repr(results)
 
 
 def test_they_can_be_inspected_and_run_again(cli, stored):

@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
@@ -29,7 +30,10 @@ def results(tiny_file, tmp_path_factory):
     settings = {
         "title": HOSTILE,
         "population.only": None,
-        "scenarios": {HOSTILE: {"economics": {"wtp": 50_000}}},
+        "scenarios": {
+            "test_cost_0": {"title": "A free test"},
+            HOSTILE: {"economics": {"wtp": 50_000}},
+        },
     }
     study = stratascope.load_study(tiny_file, settings)
     return stratascope.run(study, tmp_path_factory.mktemp("page"))
@@ -57,11 +61,13 @@ def page(browser, results):
 
 
 def test_it_opens_with_the_answer_and_names_stay_text(page, results):
-    benefit = results.summary.net_benefit_difference[2] / 1000
+    benefit = results.summary.gain[2] / 1000
     assert f"${abs(benefit):.0f} a person" in page.inner_text("#answer")
     assert page.inner_text("h1") == page.title() == HOSTILE
     assert page.locator("img").count() == 0
     assert page.locator("svg text", has_text=HOSTILE).count() == 1
+    titles = page.locator(".scenarios td:first-child").all_inner_texts()
+    assert titles == ["Base case", "A free test", HOSTILE]
     assert f"'{HOSTILE}" in set(pd.read_csv(results.folder / "tables/summary.csv").scenario)
     assert (results.folder / "report.html").stat().st_size < 10e6
 
@@ -86,6 +92,26 @@ def test_the_slider_and_a_click_show_the_right_decision(page, results):
     assert colours() != at_first
     table = results.frontier(2.15, 1.3).query("status == 'frontier'")
     assert page.locator("#frontier td:first-child").all_inner_texts() == table.schedule.tolist()
+
+
+@pytest.mark.parametrize("step", ["4", "20", "40"])
+def test_neighbouring_schedules_differ_in_colour(page, step):
+    page.locator("#wtp").fill(step)
+    cells = page.eval_on_selector_all(
+        "[data-group]",
+        "all => all.map(c => [c.getAttribute('fill'), c.textContent.split(': ')[1]])",
+    )
+    colours = np.array([list(bytes.fromhex(fill[1:])) for fill, _ in cells]).reshape(40, 20, 3)
+    schedules = np.unique([words for _, words in cells], return_inverse=True)[1].reshape(40, 20)
+    assert page.locator("#schedules .swatch").count() == schedules.max() + 1 > 3
+    for axis in (0, 1):
+        gaps = np.linalg.norm(np.diff(colours, axis=axis), axis=-1)
+        assert gaps[np.diff(schedules, axis=axis) != 0].min() > 50
+
+
+def test_it_lists_the_inputs_that_are_still_american(page):
+    assert "prices, the life table, survival, CRC incidence" in page.inner_text("#us-inputs")
+    assert page.locator(".warning").count() == 0
 
 
 @pytest.mark.parametrize("width", [1280, 375])

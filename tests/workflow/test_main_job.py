@@ -1,12 +1,14 @@
 """The default study, at an eighth of its people, against van den Puttelaar et al. 2023."""
 
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
+from stratascope import open_results
 from stratascope.economics.variables import HEADLINE
 
 
@@ -60,3 +62,39 @@ def test_the_tables_follow_from_the_cube(out, summary):
     base = summary.loc["base"]
     assert base.qalys_gained["stratified_equal_qaly"] >= base.qalys_gained["uniform"]
     assert base.total_cost["stratified_equal_cost"] <= base.total_cost["uniform"]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "wtp", "best"),
+    [
+        ("base", 30_000, "col_50_65_15"),
+        ("fit", 1e5, "fit_40_85_1"),
+        ("fit_medicare", 1e5, "fit_40_85_1"),
+    ],
+)
+def test_a_better_schedule_for_everyone_is_not_credited_to_the_risk_test(out, scenario, wtp, best):
+    results = open_results(out)
+    cube, verdict = results.cube(scenario), results.verdict(scenario, wtp)
+    benefit = cube.weight * (wtp * cube.qalys_gained - cube.cost) / 1000
+    if scenario == "base":
+        benefit = benefit.sel(strategy=~cube.strategy.str.startswith("fit"))
+    single, tailored = benefit.sum(["crc_risk", "ccd_risk"]), benefit.max("strategy").sum()
+    assert verdict.best_uniform == single.idxmax().item() == best
+    assert (verdict.schedule.answer, verdict.schedule.gain > 300) == ("no", True)
+    assert verdict.tailoring.gain == pytest.approx(float(tailored - single.max()) - 100, abs=0.01)
+    # Medicare prices make colonoscopy the better test for high risk, so tailoring pays there.
+    assert (verdict.tailoring.answer == "yes") == (scenario == "fit_medicare")
+
+
+def test_one_schedule_for_everyone_loses_the_tests_whole_price(cli, out, tmp_path):
+    copy = shutil.copytree(out, tmp_path / "results")
+    settings = "simulation.people=1e6", "economics.wtp=30000", "decision.tiers=1"
+    settings += ("decision.use_competing_risk=false",)
+    told = cli("run", "--out", copy, *(f"--set={setting}" for setting in settings)).stdout
+    told = " ".join(told.split())
+    assert "does not pay: it loses $100 a person (standard error $0)" in told
+    assert "Everyone would get the same schedule" in told
+    value = pd.read_csv(copy / "tables/value.csv", index_col="step")
+    assert value.index.tolist() == ["current", "best_uniform", "risk_score"]
+    assert value.gain.tolist()[1:] == pytest.approx(value.net_benefit.diff()[1:].tolist())
+    assert value.gain["risk_score"] == pytest.approx(-100_000)

@@ -1,6 +1,7 @@
 """Each change reruns the least it can."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -69,6 +70,22 @@ def test_a_dry_run_says_why_and_writes_nothing(cli, tiny_file, results, tmp_path
     assert stamps(results) == before
     assert "simulate: would run" in cli("run", "--out", tmp_path / "new", "--dry-run").stdout
     assert not (tmp_path / "new").exists()
+
+
+def test_a_dry_run_gives_no_hashes_and_says_when_it_would_be_long(cli, tiny_file, tiny_results):
+    settings = "--set=scenarios.a.economics.discount_rate=0", "--set=simulation.people=1e11"
+    told = cli("run", tiny_file, "--out", tiny_results, "--dry-run", *settings).stdout
+    assert not re.search("[0-9a-f]{8}", told)
+    assert "This will take about" in told
+
+
+def test_a_cap_is_in_the_headline(cli, tiny_file, results):
+    def told(cap):
+        setting = f"--set=simple_policies.max_colonoscopies={cap}"
+        return cli("run", tiny_file, "--out", results, setting).stdout
+
+    assert "cap of 2,500 colonoscopies per 1000 people?\nThe answers above ignore" in told(2500)
+    assert "The cap does not bind" in told(25_000)
 
 
 def test_a_new_price_leaves_the_ledger_untouched(cli, tiny_file, tiny_results, results):

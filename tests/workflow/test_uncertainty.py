@@ -20,40 +20,37 @@ def analysed(cli, tiny_file, tiny_results, tmp_path_factory):
 
 def test_the_tables_follow_from_the_cube_of_draws(analysed):
     draws = xr.open_zarr(analysed / "draws.zarr").outcomes.load().astype(float).mean("half")
-    policy = pd.read_csv(analysed / "tables/policy.csv").query(
-        "scenario == 'base' and policy == 'stratified_wtp'"
-    )
-    chosen = policy.set_index(["crc_risk", "ccd_risk"]).strategy.to_xarray()
+    tables = {
+        name: pd.read_csv(analysed / f"tables/{name}.csv")
+        for name in ("acceptability", "evpi", "uncertainty", "evppi", "draws", "policy")
+    }
+    groups, fee = ["crc_risk", "ccd_risk"], 1000 * tables["draws"].risk_test_price.to_numpy()
     benefit = (
         100_000 * draws.sel(variable="qalys_gained") - draws.sel(variable="cost")
     ) * draws.weight
-    totals = pd.DataFrame(
-        {
-            name: benefit.sel(strategy=strategy).sum(["crc_risk", "ccd_risk"]).values - fee
-            for name, strategy, fee in [
-                ("no_screening", "none", 0),
-                ("uniform", "col_45_75_10", 0),
-                ("stratified", chosen, 100_000),
-            ]
-        }
-    )
-    tables = {
-        n: pd.read_csv(analysed / f"tables/{n}.csv")
-        for n in ("acceptability", "evpi", "uncertainty", "evppi")
-    }
+    single, tailored = benefit.sum(groups), benefit.max("strategy").sum(groups).values - fee
+    gain = tailored - single.max("strategy").values
+    assert tables["draws"].stratified_gain.tolist() == pytest.approx(gain)
+    assert tables["draws"].best_uniform.tolist() == single.idxmax("strategy").values.tolist()
     at_wtp = tables["acceptability"].query("wtp == 100_000").set_index("policy").probability
-    assert at_wtp.to_dict() == pytest.approx(
-        {n: (totals.idxmax(axis=1) == n).mean() for n in totals}
-    )
+    assert (at_wtp["stratified"], at_wtp.sum()) == pytest.approx(((gain > 0).mean(), 1))
+    mean = benefit.mean("draw")
+    uninformed = max(mean.sum(groups).max(), mean.max("strategy").sum() - fee.mean())
+    informed = (single.max("strategy") + gain.clip(0)).mean()
     evpi = tables["evpi"].query("wtp == 100_000").evpi.item()
-    assert evpi == pytest.approx(totals.max(axis=1).mean() - totals.mean().max())
+    assert evpi == pytest.approx(float(informed - uninformed))
+
+    policy = tables["policy"].query("scenario == 'base' and policy == 'stratified_wtp'")
+    frozen = benefit.sel(strategy=policy.set_index(groups).strategy.to_xarray()).sum(groups)
+    gain = (frozen - fee - single.sel(strategy="col_45_75_10")).to_series()
     row = tables["uncertainty"].query("policy == 'stratified_wtp'").iloc[-1]
-    gain = totals.stratified - totals.uniform
     assert (row["mean"], row.low, row.high) == pytest.approx(
         (gain.mean(), *gain.quantile([0.025, 0.975]))
     )
-    assert {"mean_dwell", "colonoscopy_prices"} < set(tables["evppi"].parameter)
+    varied = {"mean_dwell", "colonoscopy_prices", "risk_test_accuracy", "onset_multiplier"}
+    assert varied < set(tables["evppi"].parameter)
     assert (analysed / "figures/tornado.svg").exists()
+    assert "have no spread" not in (analysed / "report.html").read_text()
 
 
 def test_a_new_wtp_samples_nothing(tiny, analysed):

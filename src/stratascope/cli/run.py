@@ -35,7 +35,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a study, or just the steps that a change calls for."""
-    from stratascope.pipeline.launch import check, check_cluster, launch
+    from stratascope.pipeline.launch import check, check_cluster, forewarn, launch
     from stratascope.pipeline.plan import plan
     from stratascope.pipeline.submit import submit_run
     from stratascope.report.terminal import print_headline
@@ -47,12 +47,14 @@ def run(
         check(loaded, planned := plan(loaded, out))
         for name, step in planned.items():
             print(f"{name}: would run, as {step.reason}" if step.reason else f"{name}: up to date")
+        forewarn(loaded, planned, cores, slurm)
         return
     if submit:
         if not slurm:
             raise InputError("--submit needs a cluster. Add --cluster slurm.")
         check_cluster(loaded, slurm)
-        check(loaded, plan(loaded, out))
+        check(loaded, planned := plan(loaded, out))
+        forewarn(loaded, planned, cores, slurm)
         options = [f"--out={out}", *(f"--set={setting}" for setting in settings or ())]
         job = submit_run(slurm, [*options, "--", study])
         print(f"Submitted job {job}. It reports to slurm-{job}.out")

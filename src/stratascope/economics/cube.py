@@ -61,7 +61,11 @@ def replicate_cube(
         {
             **data,
             "weight": (GRID[:2], cohort.weight, _about("Share of the population", "share")),
-            "true_crc_risk": (GRID[0], cohort.true_risk.mean, _about("Mean true CRC risk", relative)),
+            "true_crc_risk": (
+                GRID[0],
+                cohort.true_risk.mean,
+                _about("Mean true CRC risk", relative),
+            ),
         },
         coords={
             "crc_risk": (GRID[0], cohort.crc_risk, _about("Predicted CRC risk", relative)),

@@ -1,34 +1,20 @@
 """One case's decision, as rows of the summary and policy tables."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from stratascope.economics.menu import Menu, menu
-from stratascope.economics.policies import STRATIFIED, Policy, policies
-from stratascope.economics.resampling import COST, QALYS, Samples, other_half, standard_error
+from stratascope.economics.names import NEAR_TIE
+from stratascope.economics.policies import policies
+from stratascope.economics.resampling import COST, QALYS, Samples
+from stratascope.economics.summary import summarise
 from stratascope.economics.variables import HEADLINE, PER
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
-
-NO_SCREENING, UNIFORM = "no_screening", "uniform"
-NEAR_TIE = 2  # standard errors
-DIFFERENCES = ("qalys_difference", "cost_difference", "net_benefit_difference")
-FIGURES = (
-    "wtp",
-    *HEADLINE,
-    "risk_test_cost",
-    "total_cost",
-    *DIFFERENCES,
-    "break_even_price",
-    *(f"{name}_crossfit" for name in DIFFERENCES),
-    "schedules",
-    "share_changed",
-)
-SUMMARY_COLUMNS = ("policy", *FIGURES, *(f"{name}_se" for name in FIGURES), "comparator", "note")
 
 
 class Tables(NamedTuple):
@@ -63,17 +49,6 @@ def decide_case(samples: Samples, case: Case, strategies: Sequence[Strategy]) ->
             samples.cost, samples.qalys, samples.frontiers(choices), strict=True
         )
     ]
-    uniform = samples.weights @ choices.uniform(samples.values).T
-    unscreened = samples.weights @ choices.unscreened(samples.values).T
-    rows = [
-        _row(NO_SCREENING, figures_of(unscreened, uniform, wtp, 0)),
-        _row(UNIFORM, figures_of(uniform, uniform, wtp, 0)),
-    ]
-    for name in STRATIFIED:
-        by_sample = [policy[name] for policy in chosen]
-        figures = _stratified(samples, choices, by_sample, uniform, wtp, fee)
-        rows.append(_row(name, figures) | {"note": by_sample[0].note})
-    summary = pd.DataFrame(rows).assign(comparator=case.decision.comparator)
     groups = [
         _groups(samples, choices, policy.strategy, policy.wtp).assign(policy=name)
         for name, policy in chosen[0].items()
@@ -81,69 +56,8 @@ def decide_case(samples: Samples, case: Case, strategies: Sequence[Strategy]) ->
     ]
     by_group = pd.concat(groups)
     return Tables(
-        summary.reindex(columns=SUMMARY_COLUMNS).fillna({"note": ""}),
-        by_group[["policy", *by_group.columns[:-1]]],
+        summarise(samples, choices, chosen, wtp, fee), by_group[["policy", *by_group.columns[:-1]]]
     )
-
-
-def _row(policy: str, figures: Mapping[str, np.ndarray]) -> dict[str, Any]:
-    row: dict[str, Any] = {"policy": policy}
-    for name, by_sample in figures.items():
-        if not np.isnan(by_sample[0]):
-            row |= {name: by_sample[0], f"{name}_se": standard_error(by_sample)}
-    return row
-
-
-def figures_of(
-    totals: np.ndarray, uniform: np.ndarray, wtp: float, fee: float
-) -> dict[str, np.ndarray]:
-    """From a policy's and uniform screening's totals, as [..., variable], to its figures."""
-    more_qalys = totals[..., QALYS] - uniform[..., QALYS]
-    more_cost = totals[..., COST] + fee - uniform[..., COST]
-    return {
-        **dict(zip(HEADLINE, np.moveaxis(totals, -1, 0), strict=True)),
-        "risk_test_cost": np.where(np.isnan(more_cost), np.nan, fee),
-        "total_cost": totals[..., COST] + fee,
-        "qalys_difference": more_qalys,
-        "cost_difference": more_cost,
-        "net_benefit_difference": wtp * more_qalys - more_cost,
-    }
-
-
-def _stratified(
-    samples: Samples,
-    choices: Menu,
-    chosen: list[Policy],
-    uniform: np.ndarray,
-    wtp: float,
-    fee: float,
-) -> dict[str, np.ndarray]:
-    by_replicate = np.full((len(chosen), *samples.values.shape[:2]), np.nan)
-    schedules, changed = np.full((2, len(chosen)), np.nan)
-    unaffected = choices.unaffected(samples.values)
-    for i, policy in enumerate(chosen):
-        if policy.strategy is not None:
-            by_replicate[i] = choices.followers(samples.values, policy.strategy) + unaffected
-            schedules[i] = len(set(policy.strategy[choices.weight > 0].tolist()))
-            changed[i] = choices.weight @ (policy.strategy != choices.comparator)
-
-    figures = figures_of(np.einsum("sr,svr->sv", samples.weights, by_replicate), uniform, wtp, fee)
-    own_wtp = np.array([policy.wtp for policy in chosen])
-    surplus = own_wtp * figures["qalys_difference"] - figures["cost_difference"]
-    figures |= {
-        "wtp": own_wtp,
-        "break_even_price": (surplus + fee) / PER,
-        "schedules": schedules,
-        "share_changed": changed,
-    }
-    # Chosen on one half of the replicates, valued on the other
-    held_out = np.einsum("sr,svr->sv", other_half(samples.weights), by_replicate)
-    crossfit = figures_of(held_out, other_half(uniform), wtp, fee)
-    for name in DIFFERENCES:
-        halves = crossfit[name][1:]
-        overall = np.nan if np.isnan(figures[name][0]) else pd.Series(halves).mean()
-        figures[f"{name}_crossfit"] = np.append(overall, halves)
-    return figures
 
 
 def _groups(samples: Samples, choices: Menu, strategy: np.ndarray, wtp: float) -> pd.DataFrame:
@@ -171,7 +85,7 @@ def _groups(samples: Samples, choices: Menu, strategy: np.ndarray, wtp: float) -
             "weight": choices.weight,
             "strategy": names[strategy],
             "icer": efficient.icer[choices.unit, step],
-            **dict(zip(HEADLINE, samples.mean[:, groups, strategy], strict=True)),
+            **dict(zip(HEADLINE, samples.mean[:, groups, strategy], strict=False)),
             "runner_up": np.where(rival == option, "", names[choices.options[rival]]),
             "margin": margin.mean(axis=0),
             "margin_se": error,

@@ -11,8 +11,12 @@ from scipy.special import betaincinv, gammaincinv
 
 from stratascope.errors import InputError, did_you_mean
 from stratascope.study import Study
+from stratascope.study.disease import NaturalHistory
 from stratascope.study.economics import Economics
+from stratascope.study.inputs import Survival
+from stratascope.study.population import Population
 from stratascope.study.screening import COLONOSCOPY, Screening
+from stratascope.study.strategies import label
 from stratascope.study.uncertainty import Uncertain
 
 
@@ -53,14 +57,42 @@ class Draws:
                 if _matches(leaf.key, *parameter.keys) and not _matches(leaf.key, *unused)
             ]:
                 self.parameters[name] = moved
+        self._varied = [
+            leaves[place].key
+            for name, places in self.parameters.items()
+            if (spread := study.uncertainty.parameters[name]).sd or spread.cv
+            for place in places
+        ]
+
+    def held_fixed(self) -> list[str]:
+        """In words, the main inputs that no parameter gives a spread."""
+        inputs = {
+            "the risk test's accuracy": "population.calibration_slope",
+            "the risk test's price": "economics.risk_test_cost",
+            "survival": "survival.hazard_ratio",
+            "the onset multiplier": "natural_history.multiplier",
+            "the price of colonoscopy": "economics.prices.*_colonoscopy",
+        }
+        for test in dict.fromkeys(t for s in self._study.base_strategies for t in s.tests):
+            inputs[f"the sensitivity of {label(test)}"] = f"screening.tests.{test}.sensitivity"
+            inputs[f"the specificity of {label(test)}"] = f"screening.tests.{test}.specificity"
+            inputs.setdefault(f"the price of {label(test)}", f"economics.prices.{test}")
+        return [
+            words
+            for words, pattern in inputs.items()
+            if not any(_matches(key, pattern) for key in self._varied)
+        ]
 
     def _inputs(self) -> dict[str, Any]:
         economics = self._study.economics
         prices = {item: dict(by_age) for item, by_age in economics.all_prices.items()}
         return {
             "screening": self._study.screening.model_dump(),
-            "economics": economics.model_dump(exclude={"price_changes", "wtp", "risk_test_cost"})
+            "economics": economics.model_dump(exclude={"price_changes", "wtp"})
             | {"prices": prices},
+            "population": {"calibration_slope": self._study.population.calibration_slope},
+            "natural_history": {"multiplier": self._study.natural_history.multiplier},
+            "survival": {"hazard_ratio": 1.0},
         }
 
     def draw(self, number: int) -> tuple[Study, dict[str, float]]:
@@ -77,17 +109,36 @@ class Draws:
                     name, study.uncertainty.parameters[name], leaf.holder[leaf.name], quantile
                 )
             means[name] = float(np.mean([leaf.holder[leaf.name] for leaf in moved]))
-        fixed = study.economics.model_dump(include={"wtp", "risk_test_cost"})
         try:
             screening = Screening.model_validate(inputs["screening"])
-            economics = Economics.model_validate(inputs["economics"] | fixed)
+            economics = Economics.model_validate(inputs["economics"] | {"wtp": study.economics.wtp})
+            population = Population.model_validate(dict(study.population) | inputs["population"])
+            history = NaturalHistory.model_validate(
+                dict(study.natural_history) | inputs["natural_history"]
+            )
         except ValidationError as error:
             problem = error.errors()[0]
             raise InputError(
                 f"uncertainty.parameters: draw {number} makes {'.'.join(map(str, problem['loc']))} "
                 f"impossible ({problem['msg']}). Narrow its distribution, or use a beta."
             ) from None
-        return study.replace(screening=screening, economics=economics), means
+        drawn = study.replace(
+            screening=screening,
+            economics=economics,
+            population=population,
+            natural_history=history,
+            survival=_scaled(study.survival, inputs["survival"]["hazard_ratio"]),
+        )
+        return drawn, means
+
+
+def _scaled(survival: Survival, hazard_ratio: float) -> Survival:
+    """With the hazard of CRC death times a ratio, at every stage, age and year."""
+    curves = tuple(
+        curve.model_copy(update={"survival": tuple(s**hazard_ratio for s in curve.survival)})
+        for curve in survival.curves
+    )
+    return survival.model_copy(update={"curves": curves})
 
 
 def _leaves(values: dict, prefix: str = "") -> Iterator[Leaf]:

@@ -57,9 +57,16 @@ class Menu:
         """Population totals of [..., group, strategy]."""
         return values[..., NONE] @ self.weight
 
-    def uniform(self, values: np.ndarray) -> np.ndarray:
-        screened = self.uniform_participation * values[..., self.comparator] @ self.weight
+    def uniform(self, values: np.ndarray, strategy: int | None = None) -> np.ndarray:
+        """The totals if everyone is offered one strategy: by default, the comparator."""
+        offered = values[..., self.comparator if strategy is None else strategy]
+        screened = self.uniform_participation * (offered @ self.weight)
         return screened + (1 - self.uniform_participation) * self.unscreened(values)
+
+    def each_uniform(self, values: np.ndarray) -> np.ndarray:
+        """[..., group, strategy] -> [..., option]: the same for every option."""
+        totals, share = self.weight @ values, self.uniform_participation
+        return share * totals[..., self.options] + (1 - share) * totals[..., [NONE]]
 
     def unaffected(self, values: np.ndarray) -> np.ndarray:
         """What those who do not follow their own schedule add to a stratified policy's totals."""

@@ -4,7 +4,13 @@
 to its colonoscopies. Each function returns every unit's option, or None if no policy fits the cap.
 """
 
+import ctypes
+import os
+import sys
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -16,17 +22,31 @@ SOLVED, INFEASIBLE = 0, 2
 GAP = 1e-6  # of the net benefit that the policy gives up
 
 
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """HiGHS prints notes for its developers from C, whatever its options say."""
+    sys.stdout.flush()
+    with Path(os.devnull).open("w") as nowhere, os.fdopen(os.dup(1), "w") as stdout:
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            ctypes.CDLL(None).fflush(None)
+            os.dup2(stdout.fileno(), 1)
+
+
 def _solve(
     loss: np.ndarray, whole: np.ndarray, constraints: list[LinearConstraint], presolve: bool = False
 ) -> np.ndarray | None:
     """Minimise over variables in [0, 1]. Those marked `whole` are 0 or 1."""
-    result = milp(
-        loss,
-        integrality=whole,
-        bounds=Bounds(0, 1),
-        constraints=constraints,
-        options={"mip_rel_gap": GAP, "presolve": presolve},
-    )
+    with _silenced():
+        result = milp(
+            loss,
+            integrality=whole,
+            bounds=Bounds(0, 1),
+            constraints=constraints,
+            options={"mip_rel_gap": GAP, "presolve": presolve},
+        )
     if result.status not in (SOLVED, INFEASIBLE):
         raise StratascopeError(f"The solver failed on the simple policies: {result.message}")
     return result.x
@@ -36,13 +56,15 @@ def few_schedules(
     benefit: np.ndarray, use: np.ndarray, cap: float, count: int
 ) -> np.ndarray | None:
     """Offer at most `count` options."""
-    option = _k_median(benefit, count)
+    option = _best_offer(benefit, count)
     fits = use[np.arange(len(use)), option].sum() <= cap
     return option if fits else _capped(benefit, use, cap, count)
 
 
-def _k_median(benefit: np.ndarray, count: int) -> np.ndarray:
-    """In the form of Cornuéjols, Nemhauser and Wolsey (1980).
+def _best_offer(benefit: np.ndarray, count: int) -> np.ndarray:
+    """Without a cap each unit takes the best option on offer, so only the offer is chosen.
+
+    That is the k-median problem, in the form of Cornuéjols, Nemhauser and Wolsey (1980).
 
     A unit loses the gap between its j-th and next best option when none of its best j is offered.
     Neighbouring units share most of those sets, which keeps the programme small.
@@ -93,7 +115,7 @@ def _capped(benefit: np.ndarray, use: np.ndarray, cap: float, count: int) -> np.
     ]
     loss = benefit.max(axis=1, keepdims=True) - benefit
     objective = np.r_[np.zeros(options), loss.ravel()]
-    # Presolve only slows the other programmes, but saves this one minutes.
+    # Presolve saves this programme minutes. It mostly slows the others.
     solution = _solve(objective, np.ones(len(objective)), constraints, presolve=True)
     return None if solution is None else solution[options:].reshape(units, options).argmax(axis=1)
 

@@ -1,4 +1,4 @@
-"""Stratified policies: the best at a WTP, and those that match uniform screening."""
+"""The best single strategy, and stratified policies: at a WTP, or matched to the comparator."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,8 @@ import numpy as np
 
 from stratascope.economics.frontier import ROUNDING, Frontier, best_strategy
 from stratascope.economics.menu import Menu
+from stratascope.economics.names import AT_WTP, EQUAL_COST, EQUAL_QALY
 
-AT_WTP, EQUAL_QALY, EQUAL_COST = STRATIFIED = (
-    "stratified_wtp",
-    "stratified_equal_qaly",
-    "stratified_equal_cost",
-)
 # At an ICER itself the cheaper strategy wins, so a step is taken just above it.
 JUST_ABOVE = 1 + 1e-7
 
@@ -21,6 +17,20 @@ class Policy(NamedTuple):
     strategy: np.ndarray | None
     """Each group's. None if there is no such policy."""
     note: str = ""
+    neighbour: np.ndarray | None = None
+    """The policy one step away, on the other side of an exact match."""
+    mix: float = np.nan
+    """The share of people who must follow the neighbour for that match."""
+
+
+def difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Exactly 0 where the two differ only by rounding, as two sums of the same terms do."""
+    return np.where(np.abs(one - other) <= ROUNDING * np.abs(other), 0, one - other)
+
+
+def best_uniform(menu: Menu, cost: np.ndarray, qalys: np.ndarray, wtp: float) -> np.ndarray:
+    """[..., group, strategy] -> the strategy with the most net benefit if everyone gets it."""
+    return menu.options[best_strategy(menu.each_uniform(cost), menu.each_uniform(qalys), wtp)]
 
 
 class Path(NamedTuple):
@@ -57,18 +67,20 @@ def policies(
     """
     path = expansion_path(menu, cost, qalys, efficient)
 
-    def at_step(step: int, note: str = "") -> Policy:
+    def strategy_at(step: int) -> np.ndarray:
         reached = (efficient.icer[:, 1:] < path.wtp[step]).sum(axis=1)
-        option = efficient.strategy[np.arange(len(reached)), reached]
-        return Policy(path.wtp[step], menu.assign(option), note)
+        return menu.assign(efficient.strategy[np.arange(len(reached)), reached])
 
-    def gap(totals: np.ndarray, target: np.ndarray) -> np.ndarray:
-        return np.where(np.isclose(totals, target, rtol=ROUNDING, atol=0), 0, totals - target)
+    def at_step(step: int, note: str) -> Policy:
+        return Policy(path.wtp[step], strategy_at(step), note)
 
-    more_qalys, more_cost = (
-        gap(path.qalys, menu.uniform(qalys)),
-        gap(path.cost + fee, menu.uniform(cost)),
-    )
+    def matched(gap: np.ndarray, step: int, toward: int) -> Policy:
+        beyond = step + toward if gap[step] else step
+        mix = gap[step] / (gap[step] - gap[beyond]) if gap[step] else 0.0
+        return Policy(path.wtp[step], strategy_at(step), "", strategy_at(beyond), mix)
+
+    more_qalys = difference(path.qalys, menu.uniform(qalys))
+    more_cost = difference(path.cost + fee, menu.uniform(cost))
     unmatched = "No WTP matches uniform screening's"
     if more_qalys[-1] < 0:
         equal_qaly = Policy(np.nan, None, f"{unmatched} QALYs: stratifying gains fewer at any WTP.")
@@ -76,7 +88,7 @@ def policies(
         note = f"{unmatched} QALYs: stratifying gains more even at a WTP of 0, which is shown."
         equal_qaly = at_step(0, note)
     else:
-        equal_qaly = at_step(np.flatnonzero(more_qalys >= 0)[0])
+        equal_qaly = matched(more_qalys, np.flatnonzero(more_qalys >= 0)[0], -1)
     if more_cost[0] > 0:
         note = f"{unmatched} cost: stratifying costs more even at a WTP of 0."
         equal_cost = Policy(np.nan, None, note)
@@ -84,6 +96,6 @@ def policies(
         note = f"{unmatched} cost: even the most effective policy, which is shown, costs less."
         equal_cost = at_step(-1, note)
     else:
-        equal_cost = at_step(np.flatnonzero(more_cost <= 0)[-1])
+        equal_cost = matched(more_cost, np.flatnonzero(more_cost <= 0)[-1], 1)
     best = best_strategy(menu.pooled(cost), menu.pooled(qalys), wtp)
     return {AT_WTP: Policy(wtp, menu.assign(best)), EQUAL_QALY: equal_qaly, EQUAL_COST: equal_cost}

@@ -11,9 +11,9 @@ import xarray as xr
 
 from stratascope.economics.frontier import Frontier, frontier
 from stratascope.economics.menu import Menu
-from stratascope.economics.variables import GRID, HEADLINE
+from stratascope.economics.variables import GRID, TOTALS
 
-COST, QALYS, USE = map(list(HEADLINE).index, ("cost", "qalys_gained", "colonoscopies"))
+COST, QALYS, USE = map(list(TOTALS).index, ("cost", "qalys_gained", "colonoscopies"))
 
 
 def half_samples(replicates: int) -> np.ndarray:
@@ -55,7 +55,9 @@ class Samples:
     def __init__(self, cube: xr.Dataset) -> None:
         self.cube = cube
         # Laid out by group and strategy, since policies pick from those.
-        stacked = np.stack([np.moveaxis(cube[name].values, 0, -1) for name in HEADLINE], axis=-2)
+        unknown = np.full(cube["cost"].shape, np.nan, np.float32)  # format 1 has no other_tests
+        arrays = (cube[name].values if name in cube else unknown for name in TOTALS)
+        stacked = np.stack([np.moveaxis(array, 0, -1) for array in arrays], axis=-2)
         self.values = stacked.reshape(-1, *stacked.shape[2:]).transpose(2, 3, 0, 1)
         """[variable, replicate, group, strategy]"""
         self.weights = half_samples(cube.sizes["replicate"])

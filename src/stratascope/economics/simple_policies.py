@@ -10,8 +10,10 @@ import xarray as xr
 
 from stratascope.economics import optimisers
 from stratascope.economics.menu import Menu, menu
+from stratascope.economics.names import verdict
+from stratascope.economics.policies import difference
 from stratascope.economics.resampling import COST, QALYS, USE, Samples
-from stratascope.economics.variables import HEADLINE, PER
+from stratascope.economics.variables import HEADLINE, PER, TOTALS
 from stratascope.study.economics import SimplePolicies
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
@@ -31,6 +33,7 @@ class SimpleTables(NamedTuple):
     simple_policies: pd.DataFrame
     risk_tiers: pd.DataFrame
     simple_assignments: pd.DataFrame
+    capped: pd.DataFrame
 
 
 def simplify(
@@ -70,7 +73,7 @@ def simplify(
             "gain_se": gain.std(ddof=1) / np.sqrt(len(gain)),
             "gain_after_risk_test": gain.mean() - tested * PER * case.economics.risk_test_cost,
             "share_kept": gain.mean() / full_gain.mean() if full_gain.mean() > 0 else 1.0,
-            **dict(zip(HEADLINE, totals.mean(axis=1), strict=True)),
+            **dict(zip(HEADLINE, totals.mean(axis=1), strict=False)),
             "who_gets_what": "; ".join(words),
         }
 
@@ -99,5 +102,33 @@ def simplify(
         name: names[s] for name, s in (assigned | {"unrestricted": full}).items() if s is not None
     }
     return SimpleTables(
-        table("schedules", by_share), table("tiers", by_tier), pd.DataFrame(groups | columns)
+        table("schedules", by_share),
+        table("tiers", by_tier),
+        pd.DataFrame(groups | columns),
+        _within_cap(samples, free, full, case, limit),
     )
+
+
+def _within_cap(
+    samples: Samples, choices: Menu, stratified: np.ndarray | None, case: Case, cap: float
+) -> pd.DataFrame:
+    """The ladder's steps above `current`, of those policies that stay within the cap."""
+    wtp, names = case.economics.wtp, samples.cube["strategy"].to_numpy()
+    totals = choices.each_uniform(samples.mean)
+    benefit = np.where(totals[USE] <= cap, wtp * totals[QALYS] - totals[COST], -np.inf)
+    steps = []
+    if np.isfinite(benefit.max()):
+        best = choices.options[benefit.argmax()]
+        steps.append(("best_uniform", choices.uniform(samples.values, best), 0.0, names[best]))
+    if stratified is not None:
+        fee = PER * case.economics.risk_test_cost
+        steps.append(("risk_score", choices.stratified(samples.values, stratified), fee, ""))
+    rows, below = [], choices.uniform(samples.values)
+    for step, own, fee, strategy in steps:
+        qalys, cost = (difference(own[v], below[v]) for v in (QALYS, COST))
+        gain = wtp * qalys - cost - fee
+        error, below = gain.std(ddof=1) / np.sqrt(len(gain)), own
+        judged = gain.mean(), error, verdict(gain.mean(), error)
+        rows.append((step, strategy, *judged, *own.mean(axis=1), own[COST].mean() + fee))
+    columns = ["step", "strategy", "gain", "gain_se", "verdict", *TOTALS, "total_cost"]
+    return pd.DataFrame(rows, columns=columns)

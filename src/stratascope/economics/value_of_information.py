@@ -5,30 +5,35 @@ import numpy as np
 DEGREE = 2  # few enough terms for a hundred draws
 
 
-def acceptability(benefit: np.ndarray) -> np.ndarray:
-    """[draw, ..., policy] -> each policy's chance of being the best. Ties go to the first."""
-    return np.eye(benefit.shape[-1])[benefit.argmax(axis=-1)].mean(axis=0)
+class Regressions:
+    """Of any array on each parameter in turn (Strong, Oakley and Brennan 2014).
 
+    Draws are added one at a time, so the memory does not grow with their number.
+    """
 
-def evpi(benefit: np.ndarray) -> np.ndarray:
-    """The expected value of perfect information, from [draw, ..., policy]."""
-    best = np.take_along_axis(benefit, benefit.mean(axis=0).argmax(axis=-1)[None, ..., None], -1)
-    return (benefit.max(axis=-1) - best[..., 0]).mean(axis=0)
+    def __init__(self, parameters: np.ndarray) -> None:
+        """`parameters` is [parameter, draw]."""
+        self._centre, spread = parameters.mean(axis=1), parameters.std(axis=1)
+        varies = np.ptp(parameters, axis=1) > 0
+        self._scale = np.divide(1, spread, out=np.zeros(len(spread)), where=varies)
+        self._powers = np.arange(min(DEGREE, parameters.shape[1] - 2) + 1)
+        designs = [self._terms(i, values) for i, values in enumerate(parameters)]
+        self._weights = np.linalg.pinv(designs)  # [parameter, term, draw]
+        self._coefficients = np.zeros(())
 
+    def _terms(self, parameter: int, values: np.ndarray) -> np.ndarray:
+        return ((values - self._centre[parameter]) * self._scale[parameter])[
+            :, None
+        ] ** self._powers
 
-def expected_given(parameter: np.ndarray, benefit: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Regress [draw, policy] on one parameter (Strong, Oakley and Brennan 2014)."""
-    centre, spread = parameter.mean(), parameter.std()
-    degree = min(DEGREE, len(parameter) - 2) if np.ptp(parameter) else 0
+    def add(self, draw: int, values: np.ndarray) -> None:
+        self._coefficients = self._coefficients + np.multiply.outer(
+            self._weights[..., draw], values
+        )
 
-    def terms(values: np.ndarray) -> np.ndarray:
-        return np.vander((values - centre) / (spread or 1), degree + 1)
-
-    return terms(at) @ np.linalg.lstsq(terms(parameter), benefit)[0]
-
-
-def partial_evpi(parameter: np.ndarray, benefit: np.ndarray) -> float:
-    return float(evpi(expected_given(parameter, benefit, parameter)))
+    def expected(self, parameter: int, at: np.ndarray) -> np.ndarray:
+        """[value, ...]: the array's mean, given each of these values of one parameter."""
+        return np.tensordot(self._terms(parameter, at), self._coefficients[parameter], axes=1)
 
 
 def noise_variance(halves: np.ndarray) -> np.ndarray:

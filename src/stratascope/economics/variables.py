@@ -28,13 +28,14 @@ HEADLINE = {
     "qalys_gained": Variable("QALYs gained", YEARS, gain=True),
     "cost": Variable("Cost without the risk test", MONEY),
 }
+# What every scenario's cube holds
+TOTALS = {**HEADLINE, "other_tests": Variable("Screening tests other than colonoscopy", COUNT)}
 VARIABLES = {
-    **HEADLINE,
+    **TOTALS,
     "cost_screening": Variable("Cost of screening and follow-up", MONEY),
     "cost_surveillance": Variable("Cost of surveillance", MONEY),
     "cost_complications": Variable("Cost of complications", MONEY),
     "cost_care": Variable("Cost of diagnosing symptoms and of cancer care", MONEY),
-    "other_tests": Variable("Screening tests other than colonoscopy", COUNT),
     "surveillance_colonoscopies": Variable("Surveillance colonoscopies", COUNT),
     "complications": Variable("Complications", COUNT),
     "screen_detected": Variable("Cases found by screening or surveillance", COUNT),

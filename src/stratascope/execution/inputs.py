@@ -31,7 +31,7 @@ def cube_inputs(study: Study) -> dict[str, Any]:
     base, *others = study.cubes.values()
     pricing = (f"economics/{module}.py" for module in ("cube", "pricing", "variables"))
     return base.valuation() | {
-        "scenarios": {case.cube: case.cube for case in others},
+        "the prices or people of a scenario": sorted(case.cube for case in others),
         "source": source_hash("risk", *pricing),
     }
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from stratascope.economics.cube import replicate_cube
 from stratascope.economics.resampling import with_errors
-from stratascope.economics.variables import HEADLINE, VARIABLES
+from stratascope.economics.variables import TOTALS, VARIABLES
 from stratascope.execution import direct, fast
 from stratascope.execution.stores import write_store
 from stratascope.risk.cohort import cohort
@@ -33,7 +33,7 @@ def method(study: Study) -> ModuleType:
 def evaluate(study: Study, out: Path) -> None:
     base = study.cases[BASE].cube
     wanted = [
-        (case, list(VARIABLES if key == base else HEADLINE)) for key, case in study.cubes.items()
+        (case, list(VARIABLES if key == base else TOTALS)) for key, case in study.cubes.items()
     ]
     cubes = {
         case.cube: replicate_cube(
@@ -52,6 +52,6 @@ def evaluate(study: Study, out: Path) -> None:
         "seed": study.simulation.seed,
     }
     outcomes = with_errors(cubes[base])
-    cubes[base] = cubes[base].drop_vars(set(VARIABLES) - set(HEADLINE))
+    cubes[base] = cubes[base].drop_vars(set(VARIABLES) - set(TOTALS))
     write_store(out / "replicates.zarr", xr.Dataset(), cubes, **attrs)
     write_store(out / "outcomes.zarr", outcomes, **attrs)

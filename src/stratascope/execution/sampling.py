@@ -32,8 +32,9 @@ def simulate_draw(
     """[half, *GRID, variable], from lives that neither the base case nor another draw has."""
     from stratascope.model.simulator import Simulator  # numba is slow to import
 
-    (drawn, _), history = Draws(study).draw(draw), histories[draw % len(histories)]
-    strategies, people = study.base_strategies, cohort(study.population, history)
+    drawn, _ = Draws(study.replace(natural_history=histories[draw % len(histories)])).draw(draw)
+    history = drawn.natural_history
+    strategies, people = study.base_strategies, cohort(drawn.population, history)
     pricing = pricing_for(drawn.cases[BASE], people.ccd_risk)
     simulator = Simulator(history, drawn.survival, drawn.screening, strategies)
     sizes = allocate(history, study.people_per_draw // HALVES)
@@ -86,14 +87,17 @@ def appraise_draws(
     study: Study, histories: Sequence[NaturalHistory], cube: xr.Dataset, out: Path
 ) -> Appraisal:
     """`cube` holds the base case's replicates."""
-    draws, strategies = Draws(study), study.base_strategies
+    draws, strategies = Draws(study.replace(natural_history=histories[0])), study.base_strategies
     numbers = range(study.uncertainty.draws)
     drawn = pd.DataFrame(histories[n % len(histories)].fitted_values() for n in numbers)
     drawn = drawn.loc[:, drawn.nunique() > 1]
     sources = dict.fromkeys(drawn, "calibration posterior")
     sources |= {name: parameter.source for name, parameter in study.uncertainty.parameters.items()}
-    parameters = drawn.assign(**pd.DataFrame(draws.draw(n)[1] for n in numbers))
-    cube = cube.sel(strategy=[strategy.name for strategy in strategies])
-    return appraise(
-        cube, study.cases[BASE], strategies, TaskStore(out / STORE, ARRAY), parameters, sources
+    prices, means = zip(
+        *((own.economics.risk_test_cost, values) for own, values in map(draws.draw, numbers)),
+        strict=True,
     )
+    parameters = drawn.assign(**pd.DataFrame(means))
+    cube = cube.sel(strategy=[strategy.name for strategy in strategies])
+    outcomes = zip(TaskStore(out / STORE, ARRAY), prices, strict=True)
+    return appraise(cube, study.cases[BASE], strategies, outcomes, parameters, sources)

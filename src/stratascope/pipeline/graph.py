@@ -49,13 +49,16 @@ def graph(study: Study) -> dict[str, Step]:
             steps.evaluate, ("simulate",), cube_inputs(study), ("outcomes.zarr", "replicates.zarr")
         ),
         Step(
-            steps.decide, ("evaluate",), everything, ("study.json", *_tables("summary", "policy"))
+            steps.decide,
+            ("evaluate",),
+            everything,
+            ("study.json", *_tables("summary", "policy", "value")),
         ),
         Step(
             steps.simplify,
             ("evaluate",),
             base_case | part(study, "simple_policies"),
-            _tables("simple_policies", "risk_tiers", "simple_assignments"),
+            _tables("simple_policies", "risk_tiers", "simple_assignments", "capped"),
         ),
     ]
     results = ["decide", "simplify"]

@@ -19,8 +19,10 @@ from stratascope.execution.formats import STATE
 from stratascope.execution.slurm_jobs import check_slurm, release_leftovers
 from stratascope.files import write_text
 from stratascope.paths import ROOT
+from stratascope.pipeline.duration import forecast
 from stratascope.pipeline.locks import run_lock
 from stratascope.pipeline.plan import Planned, plan
+from stratascope.report.terminal import say, warn
 from stratascope.study import Study
 from stratascope.study.cluster import Slurm
 
@@ -42,6 +44,15 @@ def check(study: Study, planned: dict[str, Planned]) -> None:
         draws = Draws(study)
         for number in range(study.uncertainty.draws):
             draws.draw(number)
+
+
+def forewarn(
+    study: Study, planned: dict[str, Planned], cores: int | None, slurm: Slurm | None
+) -> None:
+    warn(study)
+    workers = slurm.workers * slurm.cores if slurm else cores or _usable_cores()
+    if told := forecast(study, [name for name, step in planned.items() if step.reason], workers):
+        say(told)
 
 
 def check_cluster(study: Study, slurm: Slurm) -> None:
@@ -85,6 +96,7 @@ def launch(
         planned = plan(study, out)
         if any(step.reason for step in planned.values()):
             check(study, planned)
+            forewarn(study, planned, cores, slurm)
             write_orders(study, out, planned, slurm)
             _snakemake(out, cores or (1 if slurm else _usable_cores()))
     return planned

@@ -49,10 +49,12 @@ def evaluate(study: Study, out: Path, _: "Runner") -> None:
 
 
 def decide(study: Study, out: Path, _: "Runner") -> None:
-    from stratascope.economics import decision
+    from stratascope.economics import decision, summary
 
     cubes = {key: _replicates(out, key) for key in study.cubes}
-    _write_tables(out, decision.decide(cubes, study.cases, study.all_strategies)._asdict())
+    tables = decision.decide(cubes, study.cases, study.all_strategies)
+    value = summary.ladder(tables.summary[tables.summary.scenario == BASE])
+    _write_tables(out, tables._asdict() | {"value": value})
     resolved = _calibrated(study, out).model_dump(mode="json", exclude={"execution"})
     write_text(out / "study.json", json.dumps(resolved))
 

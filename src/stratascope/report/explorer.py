@@ -1,25 +1,46 @@
 """The data behind the page's policy map. Choices are made here, so the page only draws them."""
 
+import colorsys
 import math
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from stratascope.economics.decision import NEAR_TIE
 from stratascope.economics.frontier import best_strategy, frontier
 from stratascope.economics.menu import menu
+from stratascope.economics.names import NEAR_TIE
 from stratascope.economics.resampling import COST, QALYS, USE, Samples
 from stratascope.economics.uncertainty import wtp_range
 from stratascope.study import Study
 
 MOST_NUMBERS = 700_000  # about 5 MB. A finer grid shows every n-th group.
 MOST_TIES = 5
+LIGHTNESS = (0.55, 0.88, 0.72, 0.38, 0.24)
 
 
 def intensity(samples: Samples) -> np.ndarray:
     """Each strategy's lifetime colonoscopies a person, if everyone had it."""
     return samples.cube["weight"].to_numpy().ravel() @ samples.mean[USE] / 1000
+
+
+def colours(ranks: np.ndarray) -> list[str]:
+    """For a map of schedules that are numbered from 0 by intensity.
+
+    The hue follows that order. Each takes the lightness that sets it furthest from its neighbours.
+    """
+    count = ranks.max() + 1
+    touch = np.eye(count, k=-1, dtype=bool)  # in the legend
+    for one, other in ((ranks[1:], ranks[:-1]), (ranks[:, 1:], ranks[:, :-1])):
+        touch[one, other] = touch[other, one] = True
+    chosen = np.zeros((count, 3))
+    for rank, hue in enumerate(np.linspace(0.68, 0, count)):
+        shades = np.array([colorsys.hls_to_rgb(hue, light, 0.7) for light in LIGHTNESS])
+        gaps = np.linalg.norm(shades[:, None] - chosen[:rank], axis=-1)
+        # The others only need to differ a little.
+        gaps[:, ~touch[rank, :rank]] *= 3
+        chosen[rank] = shades[gaps.min(axis=1, initial=np.inf).argmax()]
+    return ["#" + bytes(shade).hex() for shade in np.round(255 * chosen).astype(np.uint8)]
 
 
 def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
@@ -35,7 +56,7 @@ def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
     units = choices.unit[shown]
     cost, qalys = cost[:, units], qalys[:, units]
 
-    steps = []
+    steps, by_intensity = [], np.argsort(intensity(samples)[choices.options], kind="stable")
     for wtp in wtps:
         by_unit = best_strategy(mean_cost, mean_qalys, wtp)
         best, benefit = by_unit[units], wtp * qalys - cost
@@ -49,8 +70,14 @@ def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
             for group in np.flatnonzero(tied.any(axis=1))
         }
         shares = np.bincount(by_unit[choices.unit], choices.weight, len(choices.options))
+        places, ranks = np.unique(np.argsort(by_intensity)[by_unit], return_inverse=True)
+        used = by_intensity[places]
         steps.append(
-            {"wtp": wtp, "best": best.tolist(), "ties": ties, "shares": shares.round(5).tolist()}
+            {"wtp": wtp, "best": best.tolist(), "ties": ties, "used": used.tolist()}
+            | {
+                "shares": shares[used].round(5).tolist(),
+                "colours": colours(ranks[choices.unit][groups]),
+            }
         )
 
     efficient = frontier(mean_cost[units], mean_qalys[units]).strategy.tolist()
@@ -61,7 +88,6 @@ def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
         "stride": stride,
         "weight": choices.weight[shown].round(7).tolist(),
         "schedules": cube["schedule"].to_numpy()[choices.options].tolist(),
-        "intensity": intensity(samples)[choices.options].round(2).tolist(),
         "uniform": choices.options.tolist().index(choices.comparator),
         "cost": mean_cost[units].round().astype(int).tolist(),
         "qalys": mean_qalys[units].round(3).tolist(),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from stratascope.economics.variables import GRID
+from stratascope.economics.variables import GRID, VARIABLES
 from stratascope.errors import InputError, did_you_mean
 from stratascope.files import replacing_file
 from stratascope.report.csv import write_csv
@@ -22,8 +22,10 @@ def select(cube: xr.Dataset, strategies: Sequence[str], variables: Sequence[str]
                 raise InputError(f"--{kind}: the cube has no '{name}'. {did_you_mean(name, known)}")
     if strategies:
         cube = cube.sel(strategy=list(dict.fromkeys(strategies)))
-    names = ["weight", *(name + twin for name in variables for twin in ("", "_se"))]
-    return cube[[name for name in dict.fromkeys(names) if name in cube]] if variables else cube
+    # A store lists its variables in no fixed order.
+    wanted = variables or ["true_crc_risk", *VARIABLES]
+    names = ["weight", *(name + twin for name in wanted for twin in ("", "_se"))]
+    return cube[[name for name in dict.fromkeys(names) if name in cube]]
 
 
 def export(cube: xr.Dataset, path: Path) -> None:

@@ -7,18 +7,21 @@ from typing import Any
 
 import pandas as pd
 
-from stratascope.economics.policies import AT_WTP
+from stratascope.economics.draws import Draws
+from stratascope.economics.names import AT_WTP
 from stratascope.economics.resampling import Samples
 from stratascope.evidence.targets import fit_rows
 from stratascope.execution.formats import attributes
 from stratascope.files import write_text
+from stratascope.report import headline, verdict
 from stratascope.report.charts import policy, risk, uncertainty
 from stratascope.report.explorer import explorer_data
 from stratascope.report.figure import Figure
 from stratascope.report.findings import Findings
-from stratascope.report.results import Results
+from stratascope.report.results import Results, opening
 from stratascope.report.templating import render
 from stratascope.study import Study
+from stratascope.study.cautions import us_inputs
 
 Rows = list[list[str]]
 
@@ -40,7 +43,12 @@ def write_report(out: Path) -> list[Path]:
     page = render(
         "report.html",
         study=study,
-        findings=findings,
+        **opening(findings),
+        scenarios=headline.titled_scenarios(findings),
+        scenario_units=headline.scenario_units(findings),
+        population=[*verdict.population(findings), *risk.mappings(study)],
+        us_inputs=us_inputs(study),
+        held_fixed=Draws(study).held_fixed() if study.uncertainty.draws else [],
         near_ties=at_wtp.weight @ at_wtp.near_tie,
         explorer=explorer_data(samples, study),
         still_map=drawn([policy.policy_map(samples, policies)]),

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,16 @@ from stratascope.economics.decision import Tables, decide
 from stratascope.economics.frontier import best_strategy, frontier_table
 from stratascope.economics.menu import menu
 from stratascope.economics.resampling import with_errors
+from stratascope.economics.summary import ladder
 from stratascope.errors import InputError, did_you_mean
 from stratascope.execution.formats import attributes
 from stratascope.execution.stores import read_store
-from stratascope.report.findings import Findings
+from stratascope.report import headline
+from stratascope.report.findings import Findings, stored_study
 from stratascope.report.templating import render
+from stratascope.report.verdict import Verdict, judge, paragraphs
 from stratascope.study import Study
+from stratascope.study.cautions import cautions
 from stratascope.study.schema import BASE, Case
 
 
@@ -35,13 +40,29 @@ class Results:
             )
 
     @cached_property
-    def _findings(self) -> Findings:
-        return Findings(self.folder)
-
-    @property
     def study(self) -> Study:
         """As it was run, with the calibrated natural history."""
-        return self._findings.study
+        return stored_study(self.folder)
+
+    def _findings(self, scenario: str = BASE, wtp: float | None = None) -> Findings:
+        """Of one case, decided anew if need be: a folder of format 1 has no ladder."""
+        case = self._case(scenario, wtp)
+        if (scenario, wtp) == (BASE, None) and (self.folder / "tables/value.csv").exists():
+            return Findings(self.folder, self.study)
+        summary = self.decide(case.economics.wtp, scenario).summary
+        study = self.study.replace(**case._asdict(), scenarios={})
+        return Findings(self.folder, study, summary.to_dict("records"))
+
+    def verdict(self, scenario: str = BASE, wtp: float | None = None) -> Verdict:
+        """Is the current schedule the best one for everyone, and does tailoring beat the best?"""
+        return judge(self._findings(scenario, wtp))
+
+    @property
+    def value(self) -> pd.DataFrame:
+        """The base case's ladder, as in value.csv."""
+        if (self.folder / "tables/value.csv").exists():
+            return self.table("value")
+        return ladder(self.decide(self.study.economics.wtp).summary)
 
     @cached_property
     def outcomes(self) -> xr.Dataset:
@@ -117,14 +138,27 @@ class Results:
         )
 
     def __repr__(self) -> str:
-        header, *rows = self._findings.headline()
+        findings = self._findings()
+        header, *rows = headline.policies(findings)
         table = pd.DataFrame(rows, columns=header).to_string(index=False)
         return "\n".join(
-            [self.study.title, self._findings.units(), table, *self._findings.answer()]
+            [self.study.title, headline.policy_units(findings), table]
+            + [f"Warning: {caution}" for caution in cautions(self.study)]
+            + [" ".join(parts).strip() for parts in paragraphs(findings)]
         )
 
     def _repr_html_(self) -> str:
-        return render("notebook.html", findings=self._findings)
+        return render("notebook.html", study=self.study, **opening(self._findings()))
+
+
+def opening(findings: Findings) -> dict[str, Any]:
+    """What a page shows first."""
+    return {
+        "cautions": cautions(findings.study),
+        "answer": paragraphs(findings),
+        "headline": headline.policies(findings),
+        "units": headline.policy_units(findings),
+    }
 
 
 def nearest(cube: xr.Dataset, **risks: float | None) -> xr.Dataset:

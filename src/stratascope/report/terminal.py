@@ -1,6 +1,7 @@
 """Text and tables for the terminal. Users' text stays text: no markup, no control characters."""
 
 import os
+import re
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -10,7 +11,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from stratascope.report import headline, verdict
 from stratascope.report.findings import Findings
+from stratascope.study import Study
+from stratascope.study.cautions import cautions
 
 
 def printable(text: str) -> str:
@@ -34,7 +38,9 @@ def print_rows(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     """The first row is the header. Columns after the text ones hold numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False)
     for i, label in enumerate(rows[0]):
-        lines = textwrap.fill(printable(label), 11, break_long_words=False)  # to fit 80 columns
+        lines = textwrap.fill(
+            printable(label), 11 if len(rows[0]) < 8 else 6, break_long_words=False
+        )  # to fit 80 columns
         number = i >= text_columns
         table.add_column(
             lines, justify="right" if number else "left", no_wrap=number, overflow="fold"
@@ -44,14 +50,24 @@ def print_rows(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
     _console().print("", table, "")
 
 
+def warn(study: Study) -> None:
+    for caution in cautions(study):
+        say(f"Warning: {caution}")
+
+
 def print_headline(out: Path) -> None:
     findings = Findings(out)
     if len(findings.rows) > 1:
         print()
-        say(findings.scenario_units())
-        print_rows(findings.scenarios())
-    say(findings.units())
-    print_rows(
-        [[label.replace("Stratified, ", "  "), *cells] for label, *cells in findings.headline()]
-    )
-    say(" ".join(findings.answer() + findings.certainty() + findings.population()))
+        say(headline.scenario_units(findings))
+        print_rows(headline.scenarios(findings))
+    say(headline.policy_units(findings))
+    rows = headline.policies(findings)
+    print_rows([[re.sub(".*, ", "  ", label), *cells] for label, *cells in rows])
+    warn(findings.study)
+    *answers, (_, rest) = verdict.paragraphs(findings)
+    for question, words in answers:
+        say(question)
+        say(words)
+        print()
+    say(" ".join([rest, *verdict.population(findings)]))

@@ -6,17 +6,17 @@ import altair as alt
 import pandas as pd
 
 from stratascope.economics.menu import menu
-from stratascope.economics.policies import AT_WTP, EQUAL_COST, STRATIFIED
+from stratascope.economics.names import AT_WTP, BEST_UNIFORM, EQUAL_COST, STRATIFIED
 from stratascope.economics.resampling import Samples
-from stratascope.economics.variables import HEADLINE
-from stratascope.report.explorer import intensity
+from stratascope.economics.variables import HEADLINE, PER
+from stratascope.report.explorer import colours, intensity
 from stratascope.report.figure import Figure, lines, number_axis, zero_line
 from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.study import Study
 from stratascope.study.schema import BASE
 
 AXES = {"crc_risk": "Predicted CRC risk", "ccd_risk": "Competing-death risk"}
-MORE_QALYS = "More QALYs than uniform (per 1000 people)"
+MORE_QALYS = "More QALYs (per 1000 people)"
 Z = 2  # standard errors in an error bar
 
 
@@ -30,8 +30,13 @@ def chosen(policy: pd.DataFrame, name: str) -> pd.DataFrame:
 
 def policy_map(samples: Samples, policy: pd.DataFrame) -> Figure:
     data = chosen(policy, AT_WTP)[["crc_risk", "ccd_risk", "weight", "strategy"]]
-    by_strategy = dict(zip(samples.cube["strategy"].to_numpy(), intensity(samples), strict=True))
-    data = data.assign(intensity=data.strategy.map(by_strategy))
+    cube = samples.cube
+    strategies = pd.DataFrame(
+        {"intensity": intensity(samples), "schedule": cube["schedule"]}, cube["strategy"].to_numpy()
+    )
+    data = data.join(strategies, on="strategy")
+    used = data.sort_values("intensity").schedule.unique().tolist()
+    ranks = data.schedule.map(used.index).to_numpy().reshape(cube["weight"].shape)
     grid = alt.Chart().encode(
         alt.X("crc_risk:O", title=axis_title("crc_risk")).axis(
             labelAngle=0, labelOverlap="greedy", labelSeparation=12, format=".3~g", ticks=False
@@ -41,9 +46,9 @@ def policy_map(samples: Samples, policy: pd.DataFrame) -> Figure:
         ),
     )
     cells = grid.mark_rect().encode(
-        alt.Color("intensity:Q")
-        .scale(scheme="viridis")
-        .legend(title="Lifetime colonoscopies a person", titleLimit=0)
+        alt.Color("schedule:N")
+        .scale(domain=used, range=colours(ranks))
+        .legend(orient="bottom", columns=2, symbolLimit=0, symbolType="square", symbolSize=200)
     )
     people = grid.mark_circle(color="white", stroke="black", strokeWidth=0.3, opacity=0.9).encode(
         alt.Size("weight:Q")
@@ -59,7 +64,7 @@ def along_the_axes(samples: Samples, policy: pd.DataFrame, study: Study) -> Iter
     name = EQUAL_COST if len(chosen(policy, EQUAL_COST)) else AT_WTP
     stratified = chosen(policy, name)
     comparator = menu(samples.cube, study.decision, study.all_strategies).comparator
-    uniform = stratified.assign(**dict(zip(HEADLINE, samples.mean[..., comparator], strict=True)))
+    uniform = stratified.assign(**dict(zip(HEADLINE, samples.mean[..., comparator], strict=False)))
     both = pd.concat([uniform.assign(policy="uniform"), stratified])
     titles = {
         "qalys_gained": "QALYs gained (per 1000 people)",
@@ -92,9 +97,8 @@ def _with_bars(data: pd.DataFrame, *figures: str) -> pd.DataFrame:
 
 def against_uniform(findings: Findings) -> Figure:
     figures = ("qalys_difference", "cost_difference")
-    rows = pd.DataFrame(findings.rows[BASE][name] for name in STRATIFIED).dropna(
-        subset=list(figures)
-    )
+    rows = pd.DataFrame(findings.exact(BASE, name) for name in (*STRATIFIED, BEST_UNIFORM))
+    rows = rows.dropna(subset=list(figures))
     data = _with_bars(
         rows[["policy", *(f + twin for f in figures for twin in ("", "_se"))]].copy(), *figures
     )
@@ -116,39 +120,29 @@ def against_uniform(findings: Findings) -> Figure:
         base.mark_rule().encode(y, x="qalys_difference_low:Q", x2="qalys_difference_high:Q"),
         base.mark_rule().encode(x, y="cost_difference_low:Q", y2="cost_difference_high:Q"),
     )
-    caption = f"Stratified against uniform screening, the origin. Bars are {Z} standard errors."
+    caption = f"Each policy against the current one, the origin. Bars are {Z} standard errors."
     return Figure("against_uniform", caption, data, chart)
 
 
 def by_scenario(findings: Findings) -> Iterator[Figure]:
-    columns = ["qalys_difference", "qalys_difference_se"]
+    study = findings.study
     data = pd.DataFrame(
-        {"scenario": name} | {c: rows[EQUAL_COST][c] for c in columns}
+        {"scenario": name, "title": study.case_title(name)}
+        | {column: rows[AT_WTP][column] / PER for column in ("gain", "gain_se")}
         for name, rows in findings.rows.items()
     )
     if len(data) < 2:
         return
-    data = _with_bars(data, "qalys_difference")
-    y = alt.Y("scenario:N", title=None).scale(domain=list(findings.rows))
-    bars = (
-        alt.Chart()
-        .mark_bar()
-        .encode(
-            number_axis(alt.X, "qalys_difference", MORE_QALYS),
-            y,
-        )
-    )
-    errors = (
-        alt.Chart()
-        .mark_rule(color="black")
-        .encode(y, x="qalys_difference_low:Q", x2="qalys_difference_high:Q")
-    )
-    caption = "QALYs won or lost at equal cost, by scenario."
-    if data.qalys_difference.isna().any():
-        caption += " Where there is no bar, no WTP gives equal cost."
+    data = _with_bars(data, "gain")
+    # Two scenarios may share a title.
+    data.loc[data.title.duplicated(), "title"] += " (" + data.scenario + ")"
+    y = alt.Y("title:N", title=None).scale(domain=data.title.tolist())
+    x = number_axis(alt.X, "gain", f"Net benefit ({study.economics.currency} a person)")
+    bars = alt.Chart().mark_bar().encode(x, y)
+    errors = alt.Chart().mark_rule(color="black").encode(y, x="gain_low:Q", x2="gain_high:Q")
     yield Figure(
         "scenarios",
-        caption,
+        "What stratifying gains over the best uniform strategy, after the risk test, by scenario.",
         data,
         (bars + errors + zero_line("x")).properties(width=280, height=alt.Step(20)),
     )

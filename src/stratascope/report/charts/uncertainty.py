@@ -20,7 +20,7 @@ def sensitivity(results: Results) -> Iterator[Figure]:
     currency = results.study.economics.currency
     wtp, benefit = f"Willingness to pay ({currency} per QALY)", f"({currency} per 1000 people)"
     data = results.table("acceptability").replace(
-        {"policy": POLICY_LABELS | {"stratified": "Stratified"}}
+        {"policy": POLICY_LABELS | {"stratified": "Stratified", "best_uniform": "Another uniform"}}
     )
     chart = lines(
         data,
@@ -33,25 +33,26 @@ def sensitivity(results: Results) -> Iterator[Figure]:
     chart = lines(data, {"wtp": wtp, "evpi": f"EVPI {benefit}"}, points=False)
     yield Figure(
         "evpi",
-        "The value of perfect information for choosing among the three.",
+        "The value of perfect information for choosing the policy.",
         data,
         chart,
     )
 
     data = results.table("evppi")
-    swing = (data.net_benefit_at_high - data.net_benefit_at_low).abs()
+    swing = (data.gain_at_high - data.gain_at_low).abs()
     data = data.loc[swing.nlargest(TORNADO).index]
+    data["parameter"] = data.parameter.str.replace("_", " ")
     if len(data):
         base = alt.Chart().encode(
             alt.Y("parameter:N", title=None).scale(domain=data.parameter.tolist())
         )
-        x = number_axis(alt.X, "net_benefit_at_low", ["Net benefit over uniform", benefit])
-        bars = base.mark_bar().encode(x, x2="net_benefit_at_high:Q")
+        x = number_axis(alt.X, "gain_at_low", ["Gain over the best uniform strategy", benefit])
+        bars = base.mark_bar().encode(x, x2="gain_at_high:Q")
         high = base.mark_point(color=ORANGE, filled=True, opacity=1, size=60).encode(
-            x="net_benefit_at_high:Q"
+            x="gain_at_high:Q"
         )
         caption = (
-            "Stratifying's net benefit across each parameter's 95% range. The dot is the high end."
+            "What stratifying gains across each parameter's 95% range. The dot is the high end."
         )
         yield Figure(
             "tornado",

@@ -3,8 +3,6 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const rows = data.ccdRisk.length;
-const VIRIDIS = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
-const LISTED = 8; // schedules under the map
 
 const largest = (values) => values.reduce((a, b) => Math.max(a, b));
 const number = (value, digits = 0) =>
@@ -14,15 +12,7 @@ const money = (value) => (data.currency === "USD" ? `$${number(value)}` : `${num
 const percent = (share) => (share > 0 && share < 0.0005 ? "under 0.1%" : `${number(100 * share, 1)}%`);
 const step = () => data.steps[byId("wtp").valueAsNumber];
 
-// One scale for every WTP, so that moving the slider shows the change.
-const mostIntense = Math.ceil(largest(data.steps.flatMap((s) => s.best.map((o) => data.intensity[o])))) || 1;
 let selected = data.weight.indexOf(largest(data.weight));
-
-function colour(intensity) {
-  const place = Math.min(intensity / mostIntense, 0.9999) * (VIRIDIS.length - 1);
-  const [low, high] = VIRIDIS.slice(Math.floor(place));
-  return `rgb(${low.map((channel, i) => Math.round(channel + (high[i] - channel) * (place % 1)))})`;
-}
 
 function draw(parent, tag, attributes, text) {
   const element = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
@@ -57,43 +47,53 @@ function fillTable(table, header, lines) {
 
 function drawMap() {
   const svg = byId("map");
-  const height = rows > 1 ? Math.min(440, Math.max(340, svg.clientWidth * 0.7)) : 170;
-  const area = frame(svg, height, 48, "Predicted CRC risk (× the mean)", rows > 1 ? "Competing-death risk (× the mean)" : "");
+  const height = rows > 1 ? Math.min(440, Math.max(300, svg.clientWidth * 0.65)) : 130;
+  const area = frame(svg, height, 10, "Predicted CRC risk (× the mean)", rows > 1 ? "Competing-death risk (× the mean)" : "");
   const [width, depth] = [area.width / data.crcRisk.length, area.height / rows];
   const corner = (group) => ({
     x: area.left + Math.floor(group / rows) * width,
     y: area.bottom - ((group % rows) + 1) * depth,
   });
   const heaviest = largest(data.weight);
-  step().best.forEach((option, group) => {
+  const { best, used, colours } = step();
+  let borders = "";
+  best.forEach((option, group) => {
     const { x, y } = corner(group);
-    const cell = draw(svg, "rect", { x, y, width, height: depth, fill: colour(data.intensity[option]), "data-group": group });
+    const cell = draw(svg, "rect", { x, y, width, height: depth, fill: colours[used.indexOf(option)], "data-group": group });
     draw(cell, "title", {}, `${groupName(group)}: ${data.schedules[option]}`);
     const r = 0.42 * Math.min(width, depth, 40) * Math.sqrt(data.weight[group] / heaviest);
     if (r > 0.3) draw(svg, "circle", { cx: x + width / 2, cy: y + depth / 2, r, fill: "white", stroke: "black", "stroke-width": 0.3 });
+    if (group >= rows && best[group - rows] !== option) borders += `M${x} ${y}v${depth}`;
+    if (group % rows && best[group - 1] !== option) borders += `M${x} ${y + depth}h${width}`;
   });
+  draw(svg, "path", { d: borders, fill: "none", stroke: "#222", "stroke-linecap": "square" });
+  numberRegions(svg, (group) => ({ x: corner(group).x + width / 2, y: corner(group).y + depth / 2 }));
   draw(svg, "rect", { id: "selected", ...corner(selected), width, height: depth, fill: "none", stroke: "#d55e00", "stroke-width": 3 });
   data.crcRisk.forEach((risk, i) => i % Math.ceil(44 / width) || area.xLabel(area.left + (i + 0.5) * width, short(risk)));
   if (rows > 1) data.ccdRisk.forEach((risk, i) => i % Math.ceil(26 / depth) || area.yLabel(area.bottom - (i + 0.5) * depth, short(risk)));
+}
 
-  draw(svg, "text", { x: area.left, y: 12 }, "Intensity (lifetime colonoscopies a person)");
-  draw(svg, "text", { x: area.left, y: 32 }, "0");
-  for (let i = 0; i < 40; i++) {
-    draw(svg, "rect", { x: area.left + 12 + 4 * i, y: 21, width: 4.5, height: 12, fill: colour((mostIntense * i) / 39) });
-  }
-  draw(svg, "text", { x: area.left + 178, y: 32 }, mostIntense);
+// Each schedule's number goes near the middle of its groups, wherever there is room.
+function numberRegions(svg, centre) {
+  const { best, used } = step();
+  const taken = [];
+  used.forEach((option, i) => {
+    const places = [...best.keys()].filter((group) => best[group] === option).map(centre);
+    const [x, y] = ["x", "y"].map((axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length);
+    const away = (place) => Math.hypot(place.x - x, place.y - y);
+    const free = places.filter((a) => taken.every((b) => Math.abs(a.x - b.x) > 17 || Math.abs(a.y - b.y) > 16));
+    const [place] = free.sort((a, b) => away(a) - away(b));
+    if (!place) return;
+    taken.push(place);
+    draw(svg, "text", { x: place.x, y: place.y + 4, "text-anchor": "middle", class: "number" }, i + 1);
+  });
 }
 
 function listSchedules() {
-  const { shares } = step();
-  const used = [...shares.keys()].filter((option) => shares[option]).sort((a, b) => shares[b] - shares[a]);
-  const [listed, rest] = [used.slice(0, LISTED), used.slice(LISTED)];
-  const lines = listed.map((option) => [data.schedules[option], percent(shares[option])]);
-  if (rest.length) lines.push([`${rest.length} more`, percent(rest.reduce((sum, option) => sum + shares[option], 0))]);
-  const made = fillTable(byId("schedules"), ["Schedule", "People"], lines);
-  listed.forEach((option, i) => {
-    const cell = made[i].firstChild;
-    cell.prepend(draw(cell, "span", { class: "swatch", style: `background: ${colour(data.intensity[option])}` }));
+  const { used, shares, colours } = step();
+  const lines = used.map((option, i) => [`${i + 1}. ${data.schedules[option]}`, percent(shares[i])]);
+  fillTable(byId("schedules"), ["Schedule", "People"], lines).forEach((row, i) => {
+    row.firstChild.prepend(draw(row.firstChild, "span", { class: "swatch", style: `background: ${colours[i]}` }));
   });
 }
 

@@ -1,0 +1,19 @@
+"""What the tables call policies and verdicts. Needs no numpy, so that an answer prints at once."""
+
+NO_SCREENING, UNIFORM, BEST_UNIFORM = "no_screening", "uniform", "best_uniform"
+AT_WTP, EQUAL_QALY, EQUAL_COST = STRATIFIED = (
+    "stratified_wtp",
+    "stratified_equal_qaly",
+    "stratified_equal_cost",
+)
+POLICIES = (NO_SCREENING, UNIFORM, *STRATIFIED, BEST_UNIFORM)
+# Each step may use what the steps below it use, and one thing more.
+LADDER = {"current": UNIFORM, "best_uniform": BEST_UNIFORM, "risk_score": AT_WTP}
+
+GAIN, TIE, LOSS = "gain", "tie", "loss"
+TIE_PRICE = "break_even_price_vs_best_uniform"
+NEAR_TIE = 2  # standard errors
+
+
+def verdict(gain: float, error: float) -> str:
+    return TIE if abs(gain) <= NEAR_TIE * error else GAIN if gain > 0 else LOSS

@@ -1,0 +1,44 @@
+"""How long a run will take, going by the benchmarks' machine."""
+
+from collections.abc import Container, Sequence
+
+from stratascope.study import Study
+from stratascope.study.strategies import Strategy
+
+LONG = 600  # seconds
+# CPU seconds, from `make bench`
+LIFE, INVITATION = 2.3e-6, 2.3e-9  # to draw a life, and to replay one invitation on it
+STRATEGY_IN_BATCH = 0.005  # to store and price
+POSTERIOR_STEP = 0.03
+
+
+def _lives(people: int, strategies: Sequence[Strategy], per_task: int) -> float:
+    passes = -(-len(strategies) // per_task)
+    return people * (passes * LIFE + INVITATION * sum(len(s.invitations) for s in strategies))
+
+
+def seconds(study: Study, due: Container[str], cores: int) -> float:
+    """If nothing of the steps that are due can be kept."""
+    simulation, uncertainty, strategies = study.simulation, study.uncertainty, study.all_strategies
+    per_task, draws = study.execution.strategies_per_task, uncertainty.draws
+    tasks = simulation.batches * -(-len(strategies) // per_task)
+    draw = _lives(study.people_per_draw, study.base_strategies, len(strategies))
+    steps = {
+        "simulate": _lives(simulation.people, strategies, per_task) / min(cores, tasks),
+        "evaluate": STRATEGY_IN_BATCH * simulation.batches * len(strategies),
+        "posterior": POSTERIOR_STEP * uncertainty.steps,
+        "sample": draw * draws / min(cores, draws or 1),
+    }
+    return sum(time for step, time in steps.items() if step in due)
+
+
+def forecast(study: Study, due: Container[str], cores: int) -> str:
+    """Empty for a short run."""
+    if (time := seconds(study, due, cores)) < LONG * 0.8:  # a slower machine must hear of it too
+        return ""
+    minutes, hours = time / 60, time / 3600
+    length = f"{minutes:.0f} minutes" if minutes < 100 else f"{hours:,.{int(hours < 10)}f} hours"
+    return (
+        f"This will take about {length} on {cores} core{'s' * (cores > 1)}, or less if finished "
+        "tasks can be kept. A run that is stopped resumes with the same command."
+    )

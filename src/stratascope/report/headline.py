@@ -1,0 +1,114 @@
+"""The tables beside the answer, as text with their header first."""
+
+import math
+
+from stratascope.economics.names import (
+    AT_WTP,
+    BEST_UNIFORM,
+    EQUAL_COST,
+    EQUAL_QALY,
+    GAIN,
+    LADDER,
+    LOSS,
+    TIE,
+    TIE_PRICE,
+    UNIFORM,
+)
+from stratascope.report.findings import POLICY_LABELS, Findings, Row
+from stratascope.report.verdict import PER
+from stratascope.study.schema import BASE
+
+Rows = list[list[str]]
+
+STOOL_TESTS = {"fit", "fit_per_person", "guaiac", "stool_dna"}
+PAYS = {GAIN: "yes", TIE: "tie", LOSS: "no"}
+ROUNDING = 1e-8  # of the ten digits in a table
+
+
+def _text(value: float, form: str) -> str:
+    return "" if math.isnan(value) else format(value, form)
+
+
+def _icer(row: Row, current: Row) -> str:
+    cost, qalys = (
+        0 if math.isclose(row[c], current[c], rel_tol=ROUNDING) else row[c] - current[c]
+        for c in ("total_cost", "qalys_gained")
+    )
+    if cost * qalys > 0:
+        return f"{cost / qalys:,.0f}" + "*" * (qalys < 0)
+    return "dominant" if qalys > cost else "dominated" if qalys < cost else ""
+
+
+def policies(findings: Findings) -> Rows:
+    used = {test for s in findings.study.base_strategies for test in s.referring_tests}
+    columns = {
+        "colonoscopies": ("Colonoscopies", ",.0f"),
+        "other_tests": ("Stool tests" if used <= STOOL_TESTS else "Other tests", ",.0f"),
+        "crc_cases": ("Cases", ".1f"),
+        "crc_deaths": ("Deaths", ".1f"),
+        "qalys_gained": ("QALYs gained", ".1f"),
+        "total_cost": ("Total cost", ",.0f"),
+    }
+    capped = {LADDER[row["step"]]: row for row in findings.table("capped")}
+    rows = {}
+    for policy, label in POLICY_LABELS.items():
+        rows[label] = findings.exact(BASE, policy)
+        if policy in capped and findings.study.simple_policies.max_colonoscopies is not None:
+            rows[f"{label}, within cap"] = capped[policy]
+    current = findings.rows[BASE][UNIFORM]
+    return [["Policy", *(label for label, _ in columns.values()), "ICER"]] + [
+        [label, *(_text(row[c], form) for c, (_, form) in columns.items()), _icer(row, current)]
+        for label, row in rows.items()
+    ]
+
+
+def policy_units(findings: Findings) -> str:
+    study = findings.study
+    starred = any(row[-1].endswith("*") for row in policies(findings))
+    return (
+        f"Per 1000 40-year-olds, in {study.economics.currency}. The current policy is "
+        f"{study.strategy(study.decision.comparator).words}. ICERs are against it"
+        f"{'; * is a saving for each QALY lost' * starred}."
+    )
+
+
+def _gain(row: Row) -> str:
+    return f"{row['gain'] / PER:+z,.0f} ± {row['gain_se'] / PER:,.0f}" if row["gain"] else "0"
+
+
+def scenarios(findings: Findings) -> Rows:
+    """Under their keys, which commands take."""
+    header = ["Scenario", "Best uniform gains", "Tailoring gains", "Pays", "Break-even test price"]
+    return [header] + [
+        [
+            name,
+            _gain(rows[BEST_UNIFORM]),
+            _gain(rows[AT_WTP]),
+            PAYS[rows[AT_WTP]["verdict"]],
+            _text(rows[AT_WTP][TIE_PRICE], "z,.0f"),
+        ]
+        for name, rows in findings.rows.items()
+    ]
+
+
+def titled_scenarios(findings: Findings) -> Rows:
+    """With the best uniform strategy, and the matches to the current policy."""
+    header, *rows = scenarios(findings)
+    table = [[*header, "QALYs at equal cost", "Cost at equal QALYs", "Best uniform strategy"]]
+    for name, *cells in rows:
+        changes = (findings.percent(name, policy) for policy in (EQUAL_COST, EQUAL_QALY))
+        matched = [
+            "no match" if math.isnan(change) else f"{change:+z.2f}% ± {error:.2f}"
+            for change, error in changes
+        ]
+        best = findings.study.strategy(findings.rows[name][BEST_UNIFORM]["strategy"])
+        table.append([findings.study.case_title(name), *cells, *matched, best.words])
+    return table
+
+
+def scenario_units(findings: Findings) -> str:
+    return (
+        f"Net benefit in {findings.study.economics.currency} a person, ± standard error. The best "
+        "uniform strategy is set against the current policy, and tailoring against the best "
+        "uniform strategy, after the risk test."
+    )

@@ -1,0 +1,251 @@
+"""A run's answer in sentences, for the terminal, the report and the API."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from stratascope.economics.names import (
+    AT_WTP,
+    BEST_UNIFORM,
+    EQUAL_COST,
+    EQUAL_QALY,
+    GAIN,
+    LOSS,
+    TIE,
+    TIE_PRICE,
+    UNIFORM,
+    verdict,
+)
+from stratascope.report.findings import Findings, Row
+from stratascope.study import Study
+from stratascope.study.economics import Decision
+from stratascope.study.inputs import RiskGroups
+from stratascope.study.population import Auc
+from stratascope.study.schema import BASE
+from stratascope.study.strategies import label
+
+PER = 1000
+MOST_OF_THE_GAIN = 0.9
+FAR_FROM_ONE = 0.15
+YES, NO = "yes", "no"
+
+
+class Answer(NamedTuple):
+    question: str
+    answer: str
+    """One of yes, no and tie."""
+    gain: float
+    """In net benefit a person, over the step below."""
+    gain_se: float
+    words: str
+
+    def __str__(self) -> str:
+        return f"{self.question} {self.words}"
+
+
+class Verdict(NamedTuple):
+    schedule: Answer
+    tailoring: Answer
+    best_uniform: str
+    break_even_price: float
+
+    def __str__(self) -> str:
+        return f"{self.schedule}\n{self.tailoring}"
+
+
+def judge(findings: Findings, scenario: str = BASE) -> Verdict:
+    rows = findings.rows[scenario]
+    return Verdict(
+        _schedule(findings, scenario),
+        _tailoring(findings, scenario),
+        rows[BEST_UNIFORM]["strategy"],
+        rows[AT_WTP][TIE_PRICE],
+    )
+
+
+def _amount(findings: Findings, row: Row, scenario: str = BASE) -> str:
+    gain, error = (findings.money(abs(row[c]) / PER, scenario) for c in ("gain", "gain_se"))
+    return f"{'loses' if row['gain'] < 0 else 'gains'} {gain} a person (standard error {error})"
+
+
+def _schedule(findings: Findings, scenario: str) -> Answer:
+    study, row = findings.study, findings.rows[scenario][BEST_UNIFORM]
+    wtp = findings.money(study.cases[scenario].economics.wtp, scenario)
+    best = study.strategy(row["strategy"]).words
+    if row["strategy"] == row["comparator"]:
+        answer, words = YES, f"Yes. {_unbeaten(study, study.cases[scenario].decision, wtp)}"
+    else:
+        answer, lead = (NO, "No") if row["verdict"] == GAIN else (TIE, "It is a tie")
+        words = f"{lead}. At {wtp} per QALY, {best} {_amount(findings, row, scenario)} over it."
+    question = "Is the current schedule the best one for everyone?"
+    return Answer(question, answer, row["gain"] / PER, row["gain_se"] / PER, words)
+
+
+def _unbeaten(study: Study, decision: Decision, wtp: str) -> str:
+    allowed = [strategy for strategy in study.all_strategies if decision.allows(strategy)]
+    left_out = {t for s in study.all_strategies for t in s.tests} - {
+        t for s in allowed for t in s.tests
+    }
+    words = (
+        f"At {wtp} per QALY it has the most net benefit of the {len(allowed)} strategies allowed"
+    )
+    if len(allowed) == 1:
+        words = "It is the only strategy allowed"
+    tests = " or ".join(map(label, sorted(left_out)))
+    return f"{words}. None of those uses {tests}." if tests else f"{words}."
+
+
+def _tailoring(findings: Findings, scenario: str) -> Answer:
+    case, row = findings.study.cases[scenario], findings.rows[scenario][AT_WTP]
+    answer, lead = {
+        GAIN: (YES, "Yes. Stratified screening pays: it"),
+        TIE: (TIE, "It is a tie. Stratified screening"),
+        LOSS: (NO, "No. Stratified screening does not pay: it"),
+    }[row["verdict"]]
+    fee = findings.money(case.economics.risk_test_cost, scenario)
+    sentences = [
+        f"{lead} {_amount(findings, row, scenario)} against the best uniform strategy, "
+        f"after {fee} for the risk test."
+    ]
+    if row["schedules"] == 1:
+        sentences.append("Everyone would get the same schedule.")
+    if (price := round(row[TIE_PRICE], 2)) > 0:
+        sentences.append(f"It breaks even at a test price of {findings.money(price, scenario)}.")
+    else:
+        sentences.append("Even a free test would gain nothing.")
+    if answer == YES and verdict(row["gain_crossfit"], row["gain_se"]) != GAIN:
+        corrected = findings.money(row["gain_crossfit"] / PER, scenario)
+        sentences.append(
+            f"Corrected for optimisation bias the gain is {corrected}, so raise simulation.people."
+        )
+    low, medium, high, uniform = (share for _, share in case.decision.participation)
+    if {low, medium, high} != {uniform}:
+        sentences.append(
+            f"This includes a change in participation, from {uniform:.0%} to {low:.0%}, "
+            f"{medium:.0%} and {high:.0%} at low, medium and high risk."
+        )
+    question = "Does tailoring to risk beat the best schedule for everyone?"
+    return Answer(question, answer, row["gain"] / PER, row["gain_se"] / PER, " ".join(sentences))
+
+
+def paragraphs(findings: Findings) -> list[tuple[str, str]]:
+    """The whole answer, each part with its question, if it has one."""
+    answers = _schedule(findings, BASE), _tailoring(findings, BASE)
+    found = [(answer.question, answer.words) for answer in answers]
+    if (cap := findings.study.simple_policies.max_colonoscopies) is not None:
+        question = f"And within your cap of {cap:,.0f} colonoscopies per 1000 people?"
+        found.append((question, " ".join(_within_cap(findings, cap))))
+    rest = [*_matched(findings), *_by_auc(findings), *_simple(findings), _certainty(findings)]
+    return [*found, ("", " ".join(rest))]
+
+
+def _within_cap(findings: Findings, cap: float) -> Iterator[str]:
+    rows, steps = findings.rows[BASE], {row["step"]: row for row in findings.table("capped")}
+    names = {UNIFORM: "current", BEST_UNIFORM: "best uniform", AT_WTP: "stratified"}
+    over = [name for key, name in names.items() if rows[key]["colonoscopies"] > cap]
+    if not over:
+        yield "The cap does not bind: the answers above hold within it."
+        return
+    yield f"The answers above ignore the cap. These policies exceed it: {', '.join(over)}."
+    if single := steps.get("best_uniform"):
+        best = findings.study.strategy(single["strategy"])
+        yield (
+            f"Within it the best uniform strategy is {best.words}, "
+            f"which {_amount(findings, single)} against the current one."
+        )
+    else:
+        yield "No uniform strategy stays within it."
+    if row := steps.get("risk_score"):
+        outcome = {GAIN: "pays", TIE: "ties", LOSS: "does not pay"}[row["verdict"]]
+        yield (
+            f"Within it stratifying {outcome}: it {_amount(findings, row)} against "
+            f"{'that strategy' if single else 'the current policy'}, after the risk test."
+        )
+
+
+def _matched(findings: Findings) -> Iterator[str]:
+    parts = []
+    for policy, lead, words in (
+        (EQUAL_COST, "at equal cost it gains", ("fewer QALYs", "more QALYs")),
+        (EQUAL_QALY, "at equal QALYs it costs", ("less", "more")),
+    ):
+        change, error = findings.percent(BASE, policy)
+        if not math.isnan(change):
+            amount = f"{abs(change):.2f}% {words[round(change, 2) >= 0]}"
+            parts.append(f"{lead} {amount} (standard error {error:.2f})")
+        elif note := findings.rows[BASE][policy]["note"]:
+            yield note.replace("uniform screening's", "the current policy's")
+    if parts:
+        yield f"Stratifying against the current policy: {', and '.join(parts)}."
+        if findings.rows[BASE][BEST_UNIFORM]["verdict"] == GAIN:
+            yield "That includes what a better uniform schedule would give with no risk test."
+
+
+def _by_auc(findings: Findings) -> Iterator[str]:
+    study = findings.study
+    rows = {
+        groups.auc: findings.rows[name][AT_WTP]
+        for name, case in study.cases.items()
+        if isinstance(groups := case.population.risk_groups, Auc)
+        and case.population.model_copy(update={"risk_groups": study.population.risk_groups})
+        == study.population
+        and (case.decision, case.economics) == (study.decision, study.economics)
+    }
+    if len(rows) > 1:
+        paying = [f"from AUC {auc:.2f}" for auc in sorted(rows) if rows[auc]["verdict"] == GAIN]
+        prices = (
+            f"{findings.money(rows[auc][TIE_PRICE])} at AUC {auc:.2f}" for auc in sorted(rows)
+        )
+        yield (
+            f"Of the accuracies tried, a test at {findings.money(study.economics.risk_test_cost)} "
+            f"pays {paying[0] if paying else 'at none'}. It breaks even at {', '.join(prices)}."
+        )
+
+
+def _simple(findings: Findings) -> Iterator[str]:
+    """Only of a policy that pays, and never of one that is too simple to."""
+    capped = [row for row in findings.table("capped") if row["step"] == "risk_score"]
+    within = " within the cap" * (findings.study.simple_policies.max_colonoscopies is not None)
+    if (capped[0] if within and capped else findings.rows[BASE][AT_WTP])["verdict"] == GAIN:
+        for row in findings.table("simple_policies"):
+            if row["share_kept"] >= MOST_OF_THE_GAIN and row["gain_after_risk_test"] > 0:
+                yield (
+                    f"{row['schedules']:.0f} schedules keep {row['share_kept']:.0%} of what "
+                    f"tailoring gains{within} before the test's price."
+                )
+                return
+
+
+def _certainty(findings: Findings) -> str:
+    rows = {(row["policy"], row["figure"]): row for row in findings.table("uncertainty")}
+    draws, row = findings.study.uncertainty.draws, rows.get(("stratified", "gain"))
+    if not (draws and row):
+        return "The errors are Monte Carlo errors: they leave out uncertainty in the inputs."
+    low, high = (findings.money(row[end] / PER) for end in ("low", "high"))
+    return (
+        f"Stratifying beats the best uniform strategy in {row['probability_positive']:.0%} of "
+        f"{draws} draws of the uncertain inputs, with a 95% interval of {low} to {high} a person."
+    )
+
+
+def population(findings: Findings) -> list[str]:
+    """What a reader should know about the predicted risks."""
+    groups = findings.study.population.risk_groups
+    if not isinstance(groups, RiskGroups):
+        return []
+    sentences, about = [], groups.description
+    for axis, kind in (("crc_risk", "CRC"), ("ccd_risk", "competing-death")):
+        if f"{axis}_median" in about:
+            median, low, high = (about[f"{axis}_{part}"] for part in ("median", "q1", "q3"))
+            sentences.append(
+                f"Among {about['people']:,.0f} individuals, relative {kind} risk has median "
+                f"{median:.2f} (interquartile range {low:.2f} to {high:.2f})."
+            )
+    if "correlation" in about:
+        sentences.append(f"The two risks have correlation {about['correlation']:.2f}.")
+    if abs((mean := groups.crc_moments[0]) - 1) > FAR_FROM_ONE:
+        sentences.append(
+            f"Predicted CRC risk averages {mean:.2f}, but true risk is held at a mean of 1. "
+            "For a population at another level of risk, set natural_history.multiplier."
+        )
+    return sentences
