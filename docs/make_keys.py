@@ -6,8 +6,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
-from stratascope import Study, load_study
-from stratascope.study import inputs
+from stratascope import Study, inputs, load_study
 
 HEAD = """# Study keys
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from stratascope.evidence import calibration
+from stratascope.calibration import fit
 from stratascope.pipeline.launch import launch
 from stratascope.report import trace
 from stratascope.report.results import Results
@@ -31,10 +31,10 @@ def open_results(out: str | Path = "results") -> Results:
     return Results(out)
 
 
-def calibrate(study: Source = DEFAULT_STUDY) -> calibration.CalibrationResult:
+def calibrate(study: Source = DEFAULT_STUDY) -> fit.CalibrationResult:
     """The fitted natural `history`, and a table of target against `fit`."""
     study = _loaded(study)
-    return calibration.calibrate(study.natural_history, study.calibration)
+    return fit.calibrate(study.natural_history, study.calibration)
 
 
 def trace_life(
@@ -44,4 +44,4 @@ def trace_life(
 
     By default `strategy` is the comparator, and `person` the first who dies of CRC unscreened.
     """
-    return trace.trace_life(calibration.calibrated(_loaded(study)), strategy, person)
+    return trace.trace_life(fit.calibrated(_loaded(study)), strategy, person)

@@ -15,9 +15,9 @@ from distributed import Scheduler, Security, SpecCluster
 
 from stratascope.errors import StratascopeError
 from stratascope.execution.clusters import NO_PAGES, existing_pool
-from stratascope.execution.formats import STATE
 from stratascope.execution.tasks import Task
 from stratascope.paths import PACKAGE
+from stratascope.storage.formats import STATE
 from stratascope.study.schema import Execution
 
 LOOPBACK = "127.0.0.1"

@@ -5,7 +5,7 @@ import numpy as np
 from stratascope.economics.resampling import with_errors
 from stratascope.economics.variables import VARIABLES
 from stratascope.execution import direct, fast, outcomes
-from stratascope.execution.stores import read_store
+from stratascope.storage.stores import read_store
 
 SETTINGS = (
     "strategies=!replace {}",

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from stratascope import open_results
-from stratascope.execution.formats import FORMAT_VERSION
+from stratascope.storage.formats import FORMAT_VERSION
 from stratascope.study.economics import Economics
 
 HERE = Path(__file__).parent

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from stratascope.inputs import SITES, Survival
 from stratascope.model import twin
 from stratascope.model.events import AGES, Event
 from stratascope.model.parameters import People
 from stratascope.model.simulator import Simulator
 from stratascope.study import load_study
-from stratascope.study.inputs import SITES, Survival
 
 KEY = 2024
 OTHER_TESTS = {

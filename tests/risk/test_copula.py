@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from stratascope.errors import InputError
+from stratascope.inputs import RiskGroups
 from stratascope.risk.copula import lesion_count_mixture, true_risk
 from stratascope.study import load_study
-from stratascope.study.inputs import RiskGroups
 
 EDGES = np.array([0, 1, 2, 3, 5, 9, 20, 50, 120])
 

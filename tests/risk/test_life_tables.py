@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from stratascope.inputs import LifeTable
 from stratascope.risk.life_tables import survival_curves
-from stratascope.study.inputs import LifeTable
 
 
 def test_risk_scales_each_sex_before_they_are_mixed():

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from stratascope.inputs import LifeTable, RiskGroups
 from stratascope.model.closed_form import expected_by_age
 from stratascope.risk.copula import true_risk
 from stratascope.risk.unscreened import unscreened_cases
 from stratascope.study import load_study
-from stratascope.study.inputs import LifeTable, RiskGroups
 
 
 def test_cases_match_a_sampled_population():

@@ -16,9 +16,9 @@ import pytest
 import xarray as xr
 
 from stratascope.errors import StratascopeError
-from stratascope.execution.stores import read_store
-from stratascope.execution.task_store import TaskStore
 from stratascope.pipeline.plan import plan
+from stratascope.storage.stores import read_store
+from stratascope.storage.task_store import TaskStore
 
 LONGER = ("--set", "simulation={people: 3_000_000, batches: 32}")
 

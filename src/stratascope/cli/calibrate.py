@@ -11,7 +11,7 @@ import typer
 from stratascope.cli.options import Json, Settings, StudyName
 
 if TYPE_CHECKING:
-    from stratascope.evidence.calibration import CalibrationResult
+    from stratascope.calibration.fit import CalibrationResult
 
 
 def calibrate(
@@ -23,23 +23,23 @@ def calibrate(
     ] = None,
 ) -> None:
     """Fit the natural history to its targets, and show target against fit."""
-    from stratascope.evidence import calibration
+    from stratascope.calibration import fit
     from stratascope.files import write_text
     from stratascope.study import load_study
 
     loaded = load_study(study, settings or ())
-    result = calibration.calibrate(loaded.natural_history, loaded.calibration)
+    result = fit.calibrate(loaded.natural_history, loaded.calibration)
     if write:
-        write_text(write, calibration.fitted_yaml(result.history))
+        write_text(write, fit.fitted_yaml(result.history))
     if as_json:
-        fit = json.loads(result.fit.to_json(orient="records"))  # pandas writes NaN as null
-        print(json.dumps({"natural_history": result.history.model_dump(), "fit": fit}, indent=2))
+        rows = json.loads(result.fit.to_json(orient="records"))  # pandas writes NaN as null
+        print(json.dumps({"natural_history": result.history.model_dump(), "fit": rows}, indent=2))
     else:
         _show(result, loaded.calibration.keep)
 
 
 def _show(result: CalibrationResult, kept: tuple[str, ...]) -> None:
-    from stratascope.evidence.targets import fit_rows
+    from stratascope.calibration.targets import fit_rows
     from stratascope.report.terminal import print_rows, say
     from stratascope.study.disease import Fitted
 

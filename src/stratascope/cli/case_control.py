@@ -11,7 +11,7 @@ import typer
 from stratascope.cli.options import EVIDENCE, FiguresFolder, Json
 
 if TYPE_CHECKING:
-    from stratascope.evidence.case_control import CaseControlResult
+    from stratascope.estimators.case_control import CaseControlResult
 
 
 def case_control(
@@ -38,7 +38,7 @@ def case_control(
     as_json: Json = False,
 ) -> None:
     """Estimate a programme's effect by time since the last test."""
-    from stratascope.evidence.case_control import estimate_case_control
+    from stratascope.estimators.case_control import estimate_case_control
     from stratascope.report.charts.case_control import figures
     from stratascope.report.evidence import publish
 

@@ -25,7 +25,7 @@ def family_history(
     as_json: Json = False,
 ) -> None:
     """Show how screening hides family history, and shrinks its observed relative risk."""
-    from stratascope.evidence.family_history import estimate_family_history
+    from stratascope.estimators.family_history import estimate_family_history
     from stratascope.report.charts.family_history import figures
     from stratascope.report.evidence import print_frame, publish
 

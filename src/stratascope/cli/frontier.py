@@ -21,15 +21,15 @@ def frontier(
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV instead of a table.")] = False,
 ) -> None:
     """Find the efficient strategies of a table, and their ICERs."""
-    from stratascope.study.tables import read_strategy_results
+    from stratascope.tables import read_strategy_results
 
     if wtp is not None and not 0 <= wtp < math.inf:
         raise InputError(f"--wtp is {wtp:g}. Give a finite amount of 0 or more, such as 100000.")
     names, cost, effect = read_strategy_results(table)
 
     from stratascope.economics.frontier import best_strategy, frontier_table
-    from stratascope.report.csv import csv_text
     from stratascope.report.terminal import print_rows, printable
+    from stratascope.storage.csv import csv_text
 
     result = frontier_table(names, cost, effect)
     if csv:

@@ -9,7 +9,7 @@ import typer
 from stratascope.cli.options import EVIDENCE, FiguresFolder, Json
 
 if TYPE_CHECKING:
-    from stratascope.evidence.sojourn import SojournResult
+    from stratascope.estimators.sojourn import SojournResult
 
 HEADINGS = {
     "sd": "SD",
@@ -41,7 +41,7 @@ def sojourn(
     as_json: Json = False,
 ) -> None:
     """Estimate test sensitivity and sojourn time from screening rounds."""
-    from stratascope.evidence.sojourn import estimate_sojourn
+    from stratascope.estimators.sojourn import estimate_sojourn
     from stratascope.report.charts.sojourn import figures
     from stratascope.report.evidence import publish
 

@@ -1,6 +1,6 @@
 """Cubes of outcomes: risk group by strategy, per 1000 people."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
@@ -8,8 +8,10 @@ import xarray as xr
 from stratascope.economics.pricing import SURVIVAL_AGES, Pricing, against_no_screening
 from stratascope.economics.variables import GRID, PER, VARIABLES
 from stratascope.model.events import Event
-from stratascope.risk.cohort import Cohort
+from stratascope.model.strata import stratum_sizes
+from stratascope.risk.cohort import Cohort, cohort
 from stratascope.risk.life_tables import survival_curves
+from stratascope.study import Study
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
 
@@ -35,6 +37,26 @@ def evaluate(
     by_stratum = against_no_screening(pricing.value(ledger, strategies, variables), variables)
     by_group = mixture @ by_stratum.reshape(*ledger.shape[:2], -1)
     return np.moveaxis(by_group.reshape(len(ledger), len(mixture), -1, len(variables)), 0, 2)
+
+
+def weigh(
+    study: Study, batches: Iterable[np.ndarray], wanted: Sequence[tuple[Case, Sequence[str]]]
+) -> list[np.ndarray]:
+    """For each case and its variables: [replicate, crc_risk, ccd_risk, strategy, variable]."""
+    sizes, strategies, simulation = stratum_sizes(study), study.all_strategies, study.simulation
+    jobs = []
+    for case, variables in wanted:
+        people = cohort(case.population, study.natural_history)
+        shape = (simulation.replicates, *people.weight.shape, len(strategies), len(variables))
+        jobs.append(
+            (np.zeros(shape, np.float32), people, pricing_for(case, people.ccd_risk), variables)
+        )
+    share = simulation.replicates / simulation.batches
+    for batch, ledger in enumerate(batches):
+        for values, people, pricing, variables in jobs:
+            cube = evaluate(ledger, sizes, strategies, people, pricing, variables)
+            values[batch % len(values)] += share * cube
+    return [values for values, *_ in jobs]
 
 
 def replicate_cube(

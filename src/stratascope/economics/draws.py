@@ -10,10 +10,10 @@ from pydantic import ValidationError
 from scipy.special import betaincinv, gammaincinv
 
 from stratascope.errors import InputError, did_you_mean
+from stratascope.inputs import Survival
 from stratascope.study import Study
 from stratascope.study.disease import NaturalHistory
 from stratascope.study.economics import Economics
-from stratascope.study.inputs import Survival
 from stratascope.study.population import Population
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.strategies import label

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import expit
 
 from stratascope.economics.variables import VARIABLES
+from stratascope.inputs import STAGES, START_AGE
 from stratascope.model.events import AGES, FIRST_DURING_YEAR, Event
 from stratascope.study.economics import Economics
-from stratascope.study.inputs import STAGES, START_AGE
 from stratascope.study.strategies import Strategy
 
 BIRTHDAYS = np.array(AGES, float)

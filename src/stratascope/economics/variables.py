@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from stratascope.study.inputs import STAGES
+from stratascope.inputs import STAGES
 
 GRID = ("crc_risk", "ccd_risk", "strategy")
 PER = 1000

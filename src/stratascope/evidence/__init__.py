@@ -1,1 +1,1 @@
-"""The evidence behind the model: calibration, estimators and validation."""
+"""The model against outside evidence: papers, trials and other models."""

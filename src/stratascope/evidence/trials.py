@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from stratascope.inputs import STAGES
 from stratascope.model.events import AGES, FIRST_DURING_YEAR, Event
 from stratascope.model.simulator import Simulator
 from stratascope.model.strata import allocate
@@ -13,7 +14,6 @@ from stratascope.paths import CONFIG
 from stratascope.risk.cohort import EVERYONE, cohort
 from stratascope.risk.life_tables import survival_curves
 from stratascope.study import Study
-from stratascope.study.inputs import STAGES
 from stratascope.study.population import Only
 from stratascope.study.schema import MIN_BATCH
 from stratascope.study.strategies import NO_SCREENING, Invitation, Strategy

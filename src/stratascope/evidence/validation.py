@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from stratascope.calibration.fit import calibrate, calibrated
+from stratascope.calibration.targets import LABELS
+from stratascope.estimators.case_control import estimate_case_control
+from stratascope.estimators.sojourn import estimate_sojourn
 from stratascope.evidence import reproductions
-from stratascope.evidence.calibration import calibrate, calibrated
-from stratascope.evidence.case_control import estimate_case_control
-from stratascope.evidence.sojourn import estimate_sojourn
-from stratascope.evidence.targets import LABELS
 from stratascope.paths import CONFIG
 from stratascope.study import load_study
 

@@ -17,13 +17,13 @@ from stratascope.economics.pricing import against_no_screening
 from stratascope.economics.variables import PER, VARIABLES
 from stratascope.errors import InputError
 from stratascope.execution.inputs import part, simulation_inputs
-from stratascope.execution.task_store import Layout, TaskStore
 from stratascope.execution.tasks import Runner, fill
 from stratascope.model.events import Event
 from stratascope.model.strata import stream_key
 from stratascope.risk.cohort import Cohort, cohort
 from stratascope.risk.individuals import DEATH_AGES, draw_people
 from stratascope.risk.life_tables import survival_curves
+from stratascope.storage.task_store import Layout, TaskStore
 from stratascope.study import Study
 from stratascope.study.schema import Case, fingerprint
 

@@ -8,21 +8,16 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from stratascope.economics.cube import evaluate, pricing_for
+from stratascope.economics.cube import weigh
 from stratascope.execution.inputs import life_inputs, part, test_inputs
-from stratascope.execution.task_store import Layout, TaskStore
 from stratascope.execution.tasks import Runner, fill
 from stratascope.model.events import AGES, Event
-from stratascope.model.strata import EDGES, allocate
-from stratascope.risk.cohort import cohort
+from stratascope.model.strata import EDGES, stratum_sizes
+from stratascope.storage.task_store import Layout, TaskStore
 from stratascope.study import Study
 from stratascope.study.schema import Case, fingerprint
 
 STORE, ARRAY = "ledger.zarr", "events"
-
-
-def stratum_sizes(study: Study) -> np.ndarray:
-    return allocate(study.natural_history, study.simulation.people // study.simulation.batches)
 
 
 def simulate_batch(study: Study, batch: int, columns: Iterable[int]) -> np.ndarray:
@@ -55,26 +50,6 @@ def simulate(study: Study, out: Path, runner: Runner) -> None:
     layout = Layout(ARRAY, ("batch", "strategy", "stratum", "event", "age"), labels, keys)
     size = study.execution.strategies_per_task
     fill(out / STORE, layout, partial(simulate_batch, study), size, runner)
-
-
-def weigh(
-    study: Study, batches: Iterable[np.ndarray], wanted: Sequence[tuple[Case, Sequence[str]]]
-) -> list[np.ndarray]:
-    """For each case and its variables: [replicate, crc_risk, ccd_risk, strategy, variable]."""
-    sizes, strategies, simulation = stratum_sizes(study), study.all_strategies, study.simulation
-    jobs = []
-    for case, variables in wanted:
-        people = cohort(case.population, study.natural_history)
-        shape = (simulation.replicates, *people.weight.shape, len(strategies), len(variables))
-        jobs.append(
-            (np.zeros(shape, np.float32), people, pricing_for(case, people.ccd_risk), variables)
-        )
-    share = simulation.replicates / simulation.batches
-    for batch, ledger in enumerate(batches):
-        for values, people, pricing, variables in jobs:
-            cube = evaluate(ledger, sizes, strategies, people, pricing, variables)
-            values[batch % len(values)] += share * cube
-    return [values for values, *_ in jobs]
 
 
 def replicates(

@@ -11,8 +11,8 @@ from stratascope.economics.cube import replicate_cube
 from stratascope.economics.resampling import with_errors
 from stratascope.economics.variables import TOTALS, VARIABLES
 from stratascope.execution import direct, fast
-from stratascope.execution.stores import write_store
 from stratascope.risk.cohort import cohort
+from stratascope.storage.stores import write_store
 from stratascope.study import Study
 from stratascope.study.schema import BASE
 

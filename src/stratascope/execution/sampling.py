@@ -14,10 +14,10 @@ from stratascope.economics.draws import Draws
 from stratascope.economics.uncertainty import Appraisal, appraise
 from stratascope.economics.variables import GRID, HEADLINE
 from stratascope.execution.inputs import draw_inputs
-from stratascope.execution.task_store import Layout, TaskStore
 from stratascope.execution.tasks import Runner, fill
 from stratascope.model.strata import allocate
 from stratascope.risk.cohort import cohort, risk_groups
+from stratascope.storage.task_store import Layout, TaskStore
 from stratascope.study import Study
 from stratascope.study.disease import NaturalHistory
 from stratascope.study.schema import BASE, MAX_BATCHES, fingerprint

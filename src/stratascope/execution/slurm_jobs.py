@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from stratascope.errors import StratascopeError
-from stratascope.execution.formats import STATE
+from stratascope.storage.formats import STATE
 from stratascope.study.cluster import SETTINGS, Slurm, cluster_file
 from stratascope.study.schema import fingerprint
 

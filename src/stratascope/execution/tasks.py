@@ -11,7 +11,7 @@ import numpy as np
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-from stratascope.execution.task_store import Layout, filling
+from stratascope.storage.task_store import Layout, filling
 
 
 class Task(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import exprel
 
+from stratascope.inputs import END_AGE
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import END_AGE
 
 Floats = NDArray[np.float64]
 

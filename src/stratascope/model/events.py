@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from stratascope.study.inputs import END_AGE, START_AGE
+from stratascope.inputs import END_AGE, START_AGE
 
 AGES = range(START_AGE, END_AGE)
 

@@ -6,10 +6,10 @@ depends on how strategies are split into tasks, or on which others are listed.
 
 import numpy as np
 
+from stratascope.inputs import SITES, START_AGE
 from stratascope.model.compiled import inlined
 from stratascope.model.events import AGES, FIRST_DURATION, Event
 from stratascope.model.natural_history import Diagnosis
-from stratascope.study.inputs import SITES, START_AGE
 
 ONE = 1 << 24
 COLUMNS = len(AGES) + 2  # a span that ends at the last age spills into two more

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stratascope.inputs import END_AGE, SITES, STAGES, SurveillanceRule, Survival
 from stratascope.model.events import Event
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import END_AGE, SITES, STAGES, SurveillanceRule, Survival
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.strategies import Strategy
 

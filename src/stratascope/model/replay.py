@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stratascope.inputs import END_AGE
 from stratascope.model.compiled import inlined, kernel
 from stratascope.model.draws import derive
 from stratascope.model.events import Event
@@ -24,7 +25,6 @@ from stratascope.model.screening import (
     has_polypectomy,
     is_positive,
 )
-from stratascope.study.inputs import END_AGE
 
 # What a first colonoscopy at some age would lead to
 FIRST_COLONOSCOPY = np.dtype(

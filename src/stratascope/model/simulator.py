@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from stratascope.inputs import END_AGE, START_AGE, Survival
 from stratascope.model import parameters
 from stratascope.model.events import AGES, Event
 from stratascope.model.ledger import CELLS, settle
@@ -13,7 +14,6 @@ from stratascope.model.replay import replay, scratch_for
 from stratascope.model.screening import Model
 from stratascope.model.strata import stratum_people
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import END_AGE, START_AGE, Survival
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.strategies import Strategy
 

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammaln
 
+from stratascope.inputs import END_AGE
 from stratascope.model.closed_form import expected_lesions
 from stratascope.model.parameters import People
+from stratascope.study import Study
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import END_AGE
 
 # Each stratum's fewest lesions. The last is open.
 EDGES = (0, 1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 21, 28, 37, 50, 70)
@@ -50,6 +51,10 @@ def allocate(history: NaturalHistory, people: int) -> np.ndarray:
     spare = people - 2 * len(EDGES)
     ends = np.round(np.cumsum(wanted) / wanted.sum() * spare).astype(int)
     return 2 + np.diff(ends, prepend=0)
+
+
+def stratum_sizes(study: Study) -> np.ndarray:
+    return allocate(study.natural_history, study.simulation.people // study.simulation.batches)
 
 
 def stratum_people(

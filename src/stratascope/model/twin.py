@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stratascope.inputs import END_AGE, SITES, START_AGE, Survival
 from stratascope.model.parameters import Purpose, disease
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import END_AGE, SITES, START_AGE, Survival
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.strategies import Strategy
 

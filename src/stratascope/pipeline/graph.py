@@ -9,13 +9,7 @@ from stratascope.paths import source_hash
 from stratascope.pipeline import steps
 from stratascope.study import Study
 
-CALIBRATION_SOURCE = (
-    "evidence/calibration.py",
-    "evidence/calibration_objective.py",
-    "evidence/targets.py",
-    "model/closed_form.py",
-    "risk",
-)
+CALIBRATION_SOURCE = ("calibration", "model/closed_form.py", "risk")
 
 
 class Step(NamedTuple):
@@ -66,7 +60,7 @@ def graph(study: Study) -> dict[str, Step]:
         history = "calibrate"
         if uncertainty.natural_history:
             chain = {"steps": uncertainty.steps, "seed": study.simulation.seed}
-            chain_source = _source("evidence/posterior.py", "evidence/mcmc.py")
+            chain_source = _source("mcmc.py")
             found.append(
                 Step(
                     steps.posterior,

@@ -15,7 +15,6 @@ import psutil
 from platformdirs import user_cache_path
 
 from stratascope.errors import InputError, StratascopeError
-from stratascope.execution.formats import STATE
 from stratascope.execution.slurm_jobs import check_slurm, release_leftovers
 from stratascope.files import write_text
 from stratascope.paths import ROOT
@@ -23,6 +22,7 @@ from stratascope.pipeline.duration import forecast
 from stratascope.pipeline.locks import run_lock
 from stratascope.pipeline.plan import Planned, plan
 from stratascope.report.terminal import say, warn
+from stratascope.storage.formats import STATE
 from stratascope.study import Study
 from stratascope.study.cluster import Slurm
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from stratascope.errors import StratascopeError
-from stratascope.execution.formats import STATE
+from stratascope.storage.formats import STATE
 
 STRAGGLER_WAIT = 20  # seconds for a killed run's steps to notice and stop
 

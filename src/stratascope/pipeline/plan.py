@@ -12,9 +12,9 @@ from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stratascope.execution.formats import STATE, attributes
 from stratascope.files import write_text
 from stratascope.pipeline.graph import Step, graph
+from stratascope.storage.formats import STATE, attributes
 from stratascope.study import Study
 from stratascope.study.differences import differences
 from stratascope.study.schema import fingerprint

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from stratascope.errors import InputError
-from stratascope.execution.formats import STATE, attributes
 from stratascope.pipeline.launch import ORDERS
 from stratascope.pipeline.plan import damaged, receipts, some
+from stratascope.storage.formats import STATE, attributes
 
 MB = 1e6
 

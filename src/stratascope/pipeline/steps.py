@@ -29,7 +29,7 @@ def _calibrated(study: Study, out: Path) -> Study:
 
 
 def calibrate(study: Study, out: Path, _: "Runner") -> None:
-    from stratascope.evidence import calibration
+    from stratascope.calibration import fit as calibration
 
     result = calibration.calibrate(study.natural_history, study.calibration)
     write_text(out / FITTED, result.history.model_dump_json(indent=1))
@@ -69,7 +69,7 @@ def simplify(study: Study, out: Path, _: "Runner") -> None:
 
 
 def posterior(study: Study, out: Path, _: "Runner") -> None:
-    from stratascope.evidence.posterior import sample_posterior
+    from stratascope.calibration.posterior import sample_posterior
 
     fitted, steps = _calibrated(study, out).natural_history, study.uncertainty.steps
     result = sample_posterior(fitted, study.calibration, steps, study.simulation.seed)
@@ -105,13 +105,13 @@ def _histories(study: Study, out: Path) -> list[NaturalHistory]:
 
 
 def _replicates(out: Path, cube: str) -> "xr.Dataset":
-    from stratascope.execution.stores import read_store
+    from stratascope.storage.stores import read_store
 
     return read_store(out / "replicates.zarr", cube)
 
 
 def _write_tables(out: Path, tables: Mapping[str, "pd.DataFrame"]) -> None:
-    from stratascope.report.csv import write_csv
+    from stratascope.storage.csv import write_csv
 
     for name, table in tables.items():
         write_csv(table, out / f"tables/{name}.csv")

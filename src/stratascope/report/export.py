@@ -8,7 +8,7 @@ import xarray as xr
 from stratascope.economics.variables import GRID, VARIABLES
 from stratascope.errors import InputError, did_you_mean
 from stratascope.files import replacing_file
-from stratascope.report.csv import write_csv
+from stratascope.storage.csv import write_csv
 
 
 def select(cube: xr.Dataset, strategies: Sequence[str], variables: Sequence[str]) -> xr.Dataset:

@@ -8,7 +8,7 @@ import pandas as pd
 import vl_convert
 
 from stratascope.files import write_text
-from stratascope.report.csv import write_csv
+from stratascope.storage.csv import write_csv
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = PALETTE = (

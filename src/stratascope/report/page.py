@@ -7,11 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from stratascope.calibration.targets import fit_rows
 from stratascope.economics.draws import Draws
 from stratascope.economics.names import AT_WTP
 from stratascope.economics.resampling import Samples
-from stratascope.evidence.targets import fit_rows
-from stratascope.execution.formats import attributes
 from stratascope.files import write_text
 from stratascope.report import headline, verdict
 from stratascope.report.charts import policy, risk, uncertainty
@@ -20,6 +19,7 @@ from stratascope.report.figure import Figure
 from stratascope.report.findings import Findings
 from stratascope.report.results import Results, opening
 from stratascope.report.templating import render
+from stratascope.storage.formats import attributes
 from stratascope.study import Study
 from stratascope.study.cautions import us_inputs
 

@@ -14,12 +14,12 @@ from stratascope.economics.menu import menu
 from stratascope.economics.resampling import with_errors
 from stratascope.economics.summary import ladder
 from stratascope.errors import InputError, did_you_mean
-from stratascope.execution.formats import attributes
-from stratascope.execution.stores import read_store
 from stratascope.report import headline
 from stratascope.report.findings import Findings, stored_study
 from stratascope.report.templating import render
 from stratascope.report.verdict import Verdict, judge, paragraphs
+from stratascope.storage.formats import attributes
+from stratascope.storage.stores import read_store
 from stratascope.study import Study
 from stratascope.study.cautions import cautions
 from stratascope.study.schema import BASE, Case

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from stratascope.errors import InputError, did_you_mean
+from stratascope.inputs import SITES, STAGES, START_AGE
 from stratascope.model import twin
 from stratascope.model.closed_form import expected_lesions
 from stratascope.risk.individuals import DEATH_AGES
 from stratascope.risk.life_tables import survival_curves
 from stratascope.study import Study
-from stratascope.study.inputs import SITES, STAGES, START_AGE
 from stratascope.study.strategies import NO_SCREENING, Strategy
 
 STATES = {

@@ -16,10 +16,10 @@ from stratascope.economics.names import (
     UNIFORM,
     verdict,
 )
+from stratascope.inputs import RiskGroups
 from stratascope.report.findings import Findings, Row
 from stratascope.study import Study
 from stratascope.study.economics import Decision
-from stratascope.study.inputs import RiskGroups
 from stratascope.study.population import Auc
 from stratascope.study.schema import BASE
 from stratascope.study.strategies import label

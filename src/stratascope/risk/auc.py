@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 from scipy.special import betainc, expit, logit
 
 from stratascope.errors import InputError
+from stratascope.inputs import RiskGroups
 from stratascope.model.closed_form import Floats
 from stratascope.risk.copula import normal_shares
-from stratascope.study.inputs import RiskGroups
 
 SCORES = np.linspace(-8, 8, 3201)
 DENSITY = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stratascope.errors import InputError
+from stratascope.inputs import RiskGroups
 from stratascope.model.closed_form import expected_lesions
 from stratascope.model.strata import EDGES, counts_within
 from stratascope.risk.auc import groups_from_auc
@@ -12,7 +13,6 @@ from stratascope.risk.copula import TrueRisk, lesion_count_mixture, true_risk
 from stratascope.risk.family_history import family_history_groups
 from stratascope.risk.unscreened import unscreened_cases
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import RiskGroups
 from stratascope.study.population import Auc, FamilyHistory, Population
 
 EVERYONE = RiskGroups(crc_risk=(1.0,), ccd_risk=(1.0,), weights=((1.0,),))

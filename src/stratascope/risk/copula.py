@@ -12,8 +12,8 @@ from scipy.optimize import minimize_scalar
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri, pdtrc, softmax
 
 from stratascope.errors import InputError
+from stratascope.inputs import RiskGroups
 from stratascope.model.closed_form import Floats
-from stratascope.study.inputs import RiskGroups
 
 # Normal scores. On an even grid, sums of smooth integrands converge faster than any power of the
 # step, as long as the step is below the conditional spread: hence the cap on the correlation.

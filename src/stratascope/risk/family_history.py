@@ -5,7 +5,7 @@ A parent whose cancer is prevented leaves two children at high risk, and without
 
 from typing import NamedTuple
 
-from stratascope.study.inputs import RiskGroups
+from stratascope.inputs import RiskGroups
 from stratascope.study.population import FamilyHistory
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stratascope.inputs import END_AGE, START_AGE
 from stratascope.model.closed_form import expected_lesions
 from stratascope.model.parameters import People
 from stratascope.model.strata import BLOCK
 from stratascope.risk.copula import TrueRisk
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import END_AGE, START_AGE
 
 DEATH_AGES = np.linspace(START_AGE, END_AGE, 24 * (END_AGE - START_AGE) + 1)
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stratascope.inputs import START_AGE, LifeTable
 from stratascope.model.closed_form import Floats
-from stratascope.study.inputs import START_AGE, LifeTable
 
 # Stands in for the infinite hazard of qx = 1, which would give NaN when multiplied by no time.
 CERTAIN_DEATH = 1e9

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from stratascope.inputs import START_AGE, LifeTable, RiskGroups
 from stratascope.model.closed_form import expected_by_age
 from stratascope.risk.copula import true_risk
 from stratascope.risk.life_tables import survival_curves
 from stratascope.study.disease import NaturalHistory
-from stratascope.study.inputs import START_AGE, LifeTable, RiskGroups
 
 STEPS = 4  # a year
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from stratascope import tables
 from stratascope.paths import CONFIG
-from stratascope.study import tables
 from stratascope.study.economics import Economics
 from stratascope.study.schema import BASE, Case, Study
 from stratascope.study.slips import MAYBE_THOUSANDS

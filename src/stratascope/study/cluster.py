@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationError
 
 from stratascope.errors import InputError
+from stratascope.inputs import Frozen
 from stratascope.paths import ROOT
-from stratascope.study.inputs import Frozen
 from stratascope.study.layers import Layers
 from stratascope.study.located import read_named
 from stratascope.study.problems import explain

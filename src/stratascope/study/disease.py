@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from stratascope.errors import did_you_mean
-from stratascope.study.inputs import END_AGE, SITES, Frozen, NonNegative, Positive, Share
+from stratascope.inputs import END_AGE, SITES, Frozen, NonNegative, Positive, Share
 from stratascope.study.located import IncidenceFile, LifeTableFile, RiskGroupsFile
 
 MAX_MULTIPLIER = 20

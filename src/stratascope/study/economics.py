@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from stratascope.study.inputs import STAGES, START_AGE, Frozen, NonNegative, Prices, Share
+from stratascope.inputs import STAGES, START_AGE, Frozen, NonNegative, Prices, Share
 from stratascope.study.located import PricesFile
 from stratascope.study.screening import COLONOSCOPY
 from stratascope.study.slips import Amount, Thousands

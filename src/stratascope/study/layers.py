@@ -10,7 +10,7 @@ import yaml
 from stratascope.errors import InputError
 from stratascope.study.located import Located
 from stratascope.study.slips import MAYBE_THOUSANDS, Dotted
-from stratascope.study.tables.grid import decode
+from stratascope.tables.grid import decode
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from stratascope.study import tables
-from stratascope.study.inputs import (
+from stratascope import tables
+from stratascope.inputs import (
     IncidenceTarget,
     LifeTable,
     Prices,

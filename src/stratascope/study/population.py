@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from stratascope.study import tables
-from stratascope.study.inputs import Frozen, Positive, RiskGroups, Share
+from stratascope import tables
+from stratascope.inputs import Frozen, Positive, RiskGroups, Share
 from stratascope.study.located import LifeTableFile, read_named
 
 MAX_EDGES = 200

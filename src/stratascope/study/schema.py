@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from stratascope.errors import did_you_mean
+from stratascope.inputs import Frozen, RiskGroups
 from stratascope.study.cluster import SchedulerAddress, Tls
 from stratascope.study.disease import Calibration, NaturalHistory
 from stratascope.study.economics import (
@@ -17,7 +18,6 @@ from stratascope.study.economics import (
     Economics,
     SimplePolicies,
 )
-from stratascope.study.inputs import Frozen, RiskGroups
 from stratascope.study.located import SurvivalFile
 from stratascope.study.population import Population
 from stratascope.study.screening import COLONOSCOPY, Screening

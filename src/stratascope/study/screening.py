@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stratascope.study.inputs import END_AGE, START_AGE, Frozen, Share
+from stratascope.inputs import END_AGE, START_AGE, Frozen, Share
 from stratascope.study.located import SurveillanceFile
 
 COLONOSCOPY = "colonoscopy"

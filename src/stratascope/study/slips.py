@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from stratascope.study.inputs import NonNegative
+from stratascope.inputs import NonNegative
 
 MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u2019\u00a0\u202f])\d{3}(\1\d{3})*")

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.errors import did_you_mean
-from stratascope.study.inputs import END_AGE, START_AGE, Frozen
+from stratascope.inputs import END_AGE, START_AGE, Frozen
 from stratascope.study.screening import COLONOSCOPY, ScreeningAge, TestName
 
 MAX_STRATEGIES = 2000

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stratascope.study.inputs import Frozen, NonNegative
+from stratascope.inputs import Frozen, NonNegative
 from stratascope.study.slips import WHOLE
 
 

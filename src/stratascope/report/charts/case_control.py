@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import numpy as np
 
-from stratascope.evidence.case_control import CaseControlResult
+from stratascope.estimators.case_control import CaseControlResult
 from stratascope.report.figure import BLUE, GREY, Figure
 
 

@@ -2,7 +2,7 @@
 
 import altair as alt
 
-from stratascope.evidence.family_history import FamilyHistoryResult
+from stratascope.estimators.family_history import FamilyHistoryResult
 from stratascope.report.figure import WIDTH, Figure
 
 RATIO = "Observed relative risk"

@@ -2,7 +2,7 @@
 
 import altair as alt
 
-from stratascope.evidence.sojourn import SojournResult
+from stratascope.estimators.sojourn import SojournResult
 from stratascope.report.figure import Figure
 
 BAND = "Posterior median, and 95% credible band at each age."

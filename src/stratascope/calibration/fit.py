@@ -1,0 +1,134 @@
+"""Fit the natural history to its targets, and then the multiplier to the unscreened cases."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+import yaml
+from pydantic import ValidationError
+from scipy.optimize import brentq, least_squares
+
+from stratascope.calibration.objective import Objective
+from stratascope.errors import InputError
+from stratascope.model.closed_form import Floats
+from stratascope.risk.unscreened import unscreened_cases
+from stratascope.study import Study
+from stratascope.study.disease import MAX_MULTIPLIER, Calibration, Fitted, NaturalHistory
+
+DIGITS = 4
+COLUMNS = ["target", "group", "observed", "model", "tolerance", "fitted"]
+
+
+class CalibrationResult(NamedTuple):
+    history: NaturalHistory
+    fit: pd.DataFrame
+    """COLUMNS, a row for each target. `model` is that of `history`, but at multiplier 1 in all
+    rows except `unscreened_cases`."""
+
+
+def calibrate(start: NaturalHistory, calibration: Calibration) -> CalibrationResult:
+    """Replace the fitted parameters of `start`, but for those that `calibration.keep` names.
+
+    The search begins at the priors' centre, so the values being replaced have no say. Kept values
+    are put back after the fit, so that the other parameters do not make up for them.
+    """
+    objective = Objective(start, calibration)
+    best = objective.to_history(best_vector(objective, objective.centre))
+    fitted = {name: _rounded(getattr(best, name)) for name in Fitted.model_fields}
+    kept = {name: getattr(start, name) for name in calibration.keep}
+    history = _checked(start.model_dump() | fitted | kept)
+
+    def cases(multiplier: float) -> float:
+        scaled = history.model_copy(update={"multiplier": multiplier})
+        try:
+            return unscreened_cases(
+                scaled, calibration.risk_groups, calibration.life_table, calibration.male_share
+            )
+        except InputError as error:
+            if "multiplier" in kept:  # the cases are then only shown, so they must not stop a run
+                return math.nan
+            raise InputError(f"calibration.risk_groups: {error}") from None
+
+    if "multiplier" not in kept:
+        multiplier = _rounded(_fit_multiplier(cases, calibration.unscreened_cases))
+        history = history.model_copy(update={"multiplier": multiplier})
+
+    model = objective.targets.model(history.model_copy(update={"multiplier": 1.0}))
+    rows = [
+        row._asdict() | {"model": value}
+        for row, value in zip(objective.targets.rows, model, strict=True)
+    ]
+    rows.append(
+        {
+            "target": "unscreened_cases",
+            "group": "all",
+            "observed": calibration.unscreened_cases,
+            "model": cases(history.multiplier),
+            "tolerance": calibration.tolerance.unscreened_cases,
+            "fitted": "multiplier" not in kept,
+        }
+    )
+    return CalibrationResult(history, pd.DataFrame(rows, columns=COLUMNS))
+
+
+def calibrated(study: Study) -> Study:
+    return study.replace(
+        natural_history=calibrate(study.natural_history, study.calibration).history
+    )
+
+
+def best_vector(objective: Objective, start: Floats) -> Floats:
+    """The posterior mode, converged well beyond the digits that are kept."""
+    search = least_squares(objective.residuals, start, ftol=1e-14, xtol=1e-10, max_nfev=500)
+    if not search.success:
+        raise InputError(
+            "Calibration did not converge. Check the targets' units (incidence is per 100,000 "
+            "person-years), or widen calibration.tolerance."
+        )
+    return search.x
+
+
+def fitted_yaml(history: NaturalHistory) -> str:
+    """The fitted parameters, as the text of a study file."""
+    values = history.model_dump(include=set(Fitted.model_fields))
+    return (
+        "# Written by `stratascope calibrate --write`, from the targets under `calibration`.\n"
+        + yaml.safe_dump(
+            {"natural_history": values}, sort_keys=False, default_flow_style=None, width=100
+        )
+    )
+
+
+def _fit_multiplier(cases: Callable[[float], float], observed: float) -> float:
+    lowest = 1e-6
+    if not (fewest := cases(lowest)) < observed < (most := cases(MAX_MULTIPLIER)):
+        raise InputError(
+            f"calibration.unscreened_cases is {observed:g} per 1000, but multipliers up to "
+            f"{MAX_MULTIPLIER} give {fewest:.2g} to {most:.0f}. Change it, or state "
+            "natural_history.multiplier."
+        )
+    return brentq(
+        lambda multiplier: cases(multiplier) - observed, lowest, MAX_MULTIPLIER, rtol=1e-7
+    )
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {age: _rounded(item) for age, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(_rounded, value))
+    return float(f"{value:.{DIGITS}g}")
+
+
+def _checked(values: dict[str, Any]) -> NaturalHistory:
+    try:
+        return NaturalHistory.model_validate(values)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, ("natural_history", *problem["loc"])))
+        raise InputError(
+            f"After calibration, {place} is impossible: "
+            f"{problem['msg'].removeprefix('Value error, ')}. "
+            "Check the targets, and the fitted parameters that the study states."
+        ) from None

@@ -1,0 +1,1 @@
+"""Three stand-alone estimators: sojourn time, family history and case-control."""

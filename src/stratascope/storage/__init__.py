@@ -1,0 +1,1 @@
+"""Results on disk: Zarr stores and CSV tables."""

@@ -1,0 +1,45 @@
+"""CSV files that a spreadsheet opens without running anything."""
+
+import csv
+import io
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stratascope.files import write_text
+from stratascope.tables.cells import FORMULA
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """The frame's columns, without its index."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, frame.columns))
+    writer.writerows(zip(*(_cells(column) for _, column in frame.items()), strict=True))
+    return text.getvalue()
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    write_text(path, csv_text(frame))
+
+
+def _cells(column: pd.Series) -> Iterable[str]:
+    # Long tables repeat their values. But 1, 1.0 and True would count as one in a mixed column.
+    if column.dtype == object:
+        return map(_cell, column)
+    codes, distinct = pd.factorize(column)
+    return np.array([*map(_cell, distinct.tolist()), ""], object)[codes].tolist()
+
+
+def _cell(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, float | np.floating):
+        return f"{value + 0.0:.10g}"  # adding zero turns -0 into 0
+    if isinstance(value, int | np.integer):
+        return str(value)
+    # The writer quotes a line feed, but would let a lone carriage return start a new row.
+    text = str(value).replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if FORMULA.match(text) else text

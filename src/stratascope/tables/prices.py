@@ -1,0 +1,41 @@
+"""Prices by item, at all ages or from given ages on."""
+
+import re
+from pathlib import Path
+
+from stratascope.inputs import END_AGE, START_AGE, Prices
+from stratascope.tables.cells import is_remark, key, quoted, words
+from stratascope.tables.table import Table, read_table
+
+
+def read_prices(path: Path) -> Prices:
+    table = read_table(path, {"item": ("name",)}, optional={"price": ("cost", "unit_cost")})
+    places = _price_columns(table)
+    items = ["_".join(words(item)) for item in table.text("item")]
+    table.refuse_duplicates(items, "item")
+    prices = {age: table.numbers(place, minimum=0) for age, place in places.items()}
+    return {item: {age: prices[age][row] for age in prices} for row, item in enumerate(items)}
+
+
+def _price_columns(table: Table) -> dict[int, int]:
+    places = {START_AGE: table.columns["price"]} if "price" in table else {}
+    for place in table.other_columns():
+        heading = table.header[place]
+        if is_remark(heading):
+            continue
+        # Ignoring an unknown column would hide a misspelt price step.
+        found = re.fullmatch(r"(?:price)?from(?:age)?(\d{1,3})", key(heading))
+        if not found:
+            table.fail_header(
+                f"{quoted(heading)} is not known. Name it price, from_40, from_65 (any age), "
+                "source or note, or delete it."
+            )
+        age = int(found[1])
+        if "price" in table:
+            table.fail_header(f"both one price and {quoted(heading)}. Name the first from_40.")
+        if age in places or age >= END_AGE:
+            table.fail_header(f"{quoted(heading)} needs an age of its own, below {END_AGE}.")
+        places[age] = place
+    if min(places, default=END_AGE) > START_AGE:
+        table.fail_header(f"no price at age {START_AGE}. Add a column price or from_{START_AGE}.")
+    return dict(sorted(places.items()))
