@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+# The commit that the benchmarks compare with
+BASELINE := .venv/baseline/ff1d48a
 
 .PHONY: run install test test-cluster bench browser docs lint pin
 
@@ -17,9 +19,15 @@ test-cluster: $(INSTALLED)
 	cluster/two-nodes.sh install
 	cluster/two-nodes.sh run $(BIN)/pytest -q -m slurm tests/cluster
 
-bench: $(INSTALLED)
+bench: $(INSTALLED) $(BASELINE)/.venv/installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/kernel.py
 	$(BIN)/python benchmarks/workflow.py
+	$(BIN)/python benchmarks/reruns.py $(BASELINE)
+
+$(BASELINE)/.venv/installed:
+	mkdir -p $(BASELINE)
+	git archive $(notdir $(BASELINE)) | tar -x -C $(BASELINE)
+	$(MAKE) -C $(BASELINE) install
 
 # The report is tested in Chromium: the system's if there is or can be one, or else Playwright's.
 browser: $(INSTALLED)

@@ -6,6 +6,7 @@ import numpy as np
 from measure import machine, show
 
 from stratascope import load_study
+from stratascope.economics.cube import weigh
 from stratascope.economics.variables import VARIABLES
 from stratascope.execution import direct, fast
 
@@ -22,7 +23,7 @@ def main() -> None:
     started = time.process_time()
     batches = [fast.simulate_batch(study, b, columns) for b in range(study.simulation.batches)]
     simulating = time.process_time() - started
-    (cube,) = fast.weigh(study, batches, [(study.cases["base"], list(VARIABLES))])
+    (cube,) = weigh(study, batches.__getitem__, [(study.cases["base"], list(VARIABLES))])
     fast_seconds = time.process_time() - started
     rate = study.simulation.people * len(columns) / simulating
     show("Person-strategies per CPU second", f"{rate / 1e6:.1f} million")

@@ -6,7 +6,7 @@ from pathlib import Path
 from measure import children_cpu, command, show
 
 from stratascope import load_study, open_results
-from stratascope.pipeline.status import sizes
+from stratascope.storage.stores import sizes
 
 TEN_TIMES_THE_STRATEGIES = (
     f"strategies.fit.start={list(range(40, 61))}",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from stratascope.pipeline.launch import launch
 from stratascope.study import load_study
 
 TINY = Path(__file__).with_name("tiny.yaml")
@@ -54,10 +55,16 @@ def results(tiny_results, tmp_path):
 
 
 @pytest.fixture(scope="session")
+def reasons():
+    """Why each rule is due, of those that are."""
+    return lambda study, out: {k: v for k, v in launch(study, out, 1, None, None).items() if v}
+
+
+@pytest.fixture(scope="session")
 def chunks():
     """The bytes of every chunk in a store."""
     return lambda store: {
         str(file.relative_to(store)): file.read_bytes()
         for file in store.rglob("*")
-        if file.is_file() and file.name != "zarr.json"
+        if file.is_file() and file.name not in ("zarr.json", ".snakemake_timestamp")
     }

@@ -5,14 +5,14 @@ __definitions__:
   # Not under `config`, all of which any --config on the command line would drop.
   - import os; os.environ["STRATASCOPE_CLUSTER"] = "slurm"
 
-# A folder made by `stratascope init` has no Snakefile of its own.
+# So that the working folder needs no Snakefile
 snakefile: ?str(ROOT / "Snakefile")
 
 # The steps run here, one at a time, and send their tasks to workers that are SLURM jobs.
 cores: 1
 
-# As in workflow/profiles/default, which Snakemake looks for before it has read `snakefile`.
-rerun-triggers: mtime
-rerun-incomplete: true
-nolock: true
+# As in profiles/default, which Snakemake looks for before it has read `snakefile`.
+force-use-threads: true
 scheduler: greedy
+nolock: true
+rerun-incomplete: true

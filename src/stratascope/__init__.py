@@ -10,6 +10,7 @@ from typing import Any
 _HOMES = {
     "InputError": "errors",
     "Results": "report.results",
+    "SNAKEFILE": "paths",
     "StratascopeError": "errors",
     "Study": "study",
     "calibrate": "api",

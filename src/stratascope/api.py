@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from stratascope.calibration import fit
-from stratascope.pipeline.launch import launch
+from stratascope.pipeline.launch import launch_apart
 from stratascope.report import trace
 from stratascope.report.results import Results
 from stratascope.study import Study, load_study
@@ -22,7 +22,7 @@ def run(
     study: Source = DEFAULT_STUDY, out: str | Path = "results", cores: int | None = None
 ) -> Results:
     """Run the steps that are due, as `stratascope run` does, and open the results."""
-    launch(_loaded(study), Path(out), cores)
+    launch_apart(_loaded(study), Path(out), cores)
     return Results(out)
 
 

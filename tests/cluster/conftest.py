@@ -1,6 +1,9 @@
+import json
 import os
 import re
+import shutil
 import signal
+import subprocess
 import sys
 import time
 from contextlib import suppress
@@ -109,3 +112,63 @@ def pages():
             return None
 
     return pages
+
+
+# Many short tasks, so that a test can step in between them.
+MANY = {"simulation": {"people": 1_000_000, "batches": 32}, "execution": {"strategies_per_task": 4}}
+SETTINGS = [f"--set={key}={json.dumps(value)}" for key, value in MANY.items()]
+SQUEUE, SCANCEL = map(shutil.which, ("squeue", "scancel"))  # before any stand-in
+
+
+@pytest.fixture(scope="session")
+def many():
+    return MANY
+
+
+@pytest.fixture(scope="session")
+def slurm():
+    return lambda *words: subprocess.run(words, capture_output=True, text=True, check=True).stdout
+
+
+@pytest.fixture(scope="session")
+def queue(slurm):
+    return lambda: slurm(SQUEUE, "--noheader", "--format=%i").split()
+
+
+@pytest.fixture
+def test_cluster(tmp_path, slurm, queue):
+    """Runs on no other, and checks that no job or key is left."""
+    conf = Path("/etc/slurm/slurm.conf")
+    if not (conf.exists() and "ClusterName=stratascope-test" in conf.read_text()):
+        pytest.fail("Run these tests with make test-cluster.")
+    yield
+    if left := queue():
+        slurm(SCANCEL, *left)
+    assert (left, list(tmp_path.rglob("*.pem"))) == ([], [])
+
+
+@pytest.fixture(scope="session")
+def local(cli, tiny_file, tmp_path_factory, chunks):
+    out = tmp_path_factory.mktemp("local")
+    cli("run", tiny_file, "--out", out, "--cores=2", *SETTINGS)
+    return chunks(out / "outcomes.zarr")
+
+
+@pytest.fixture
+def project(cli, tiny_file, tmp_path, monkeypatch):
+    """An awkwardly named folder made by `stratascope init`, as the working folder."""
+    folder = tmp_path / 'it\'s "my" $(touch x) {study} %j'
+    cli("init", folder)
+    shutil.copy(tiny_file, folder / "a 'tiny' one.yaml")
+    monkeypatch.chdir(folder)
+    return folder
+
+
+@pytest.fixture
+def run_with(start, project):
+    def run_with(settings, *arguments, **options):
+        (project / "cluster/slurm.yaml").write_text(settings)
+        command = "stratascope", "run", "a 'tiny' one.yaml", "--cluster=slurm", *SETTINGS
+        return start(project / "results", *command, *arguments, **options)
+
+    return run_with

@@ -8,8 +8,8 @@ import yaml
 
 from stratascope.errors import InputError
 from stratascope.paths import ROOT
-from stratascope.pipeline.snakefile import prepare
 from stratascope.study.cluster import load_slurm
+from stratascope.study.layers import typed
 
 
 @pytest.fixture
@@ -78,17 +78,15 @@ def test_a_scheduler_and_slurm_exclude_each_other(cli, tmp_path):
     assert "both say where" in cli("run", *both, cwd=tmp_path, status=2).stderr
 
 
-def test_snakemakes_config_is_read_like_a_study(tmp_path):
-    def receipt(**config):
-        return prepare(config, tmp_path, dry_run=True)["decide"]["receipt"]
-
-    as_text = receipt(simulation={"people": "1e9"}, scenarios="null")
-    assert as_text == receipt(simulation={"people": 10**9}, scenarios=None) != receipt()
+def test_snakemakes_config_is_read_like_a_study():
+    as_text = {"simulation": {"people": "1e9"}, "scenarios": "null", "title": "7"}
+    assert typed(as_text) == {"simulation": {"people": 10**9}, "scenarios": None, "title": "7"}
 
 
 def test_the_slurm_profile_repeats_the_workflows_own():
     own, slurm = (
         yaml.safe_load((ROOT / folder / "config.yaml").read_text())
-        for folder in ("workflow/profiles/default", "cluster/slurm")
+        for folder in ("profiles/default", "cluster/slurm")
     )
+    del own["slurm-status-command"]  # for the executor, which this profile does not use
     assert own.items() <= slurm.items()

@@ -6,7 +6,6 @@ import pty
 import shutil
 import signal
 import ssl
-import subprocess
 import sys
 import threading
 from contextlib import suppress
@@ -21,20 +20,9 @@ from stratascope.execution.slurm_jobs import WorkerJobs, check_slurm
 from stratascope.paths import ROOT
 from stratascope.study.cluster import load_slurm
 
-pytestmark = pytest.mark.slurm
+pytestmark = [pytest.mark.slurm, pytest.mark.usefixtures("test_cluster")]
 
-# Many short tasks, so that a test can step in between them.
-MANY = {"simulation": {"people": 1_000_000, "batches": 32}, "execution": {"strategies_per_task": 4}}
-SETTINGS = [f"--set={key}={json.dumps(value)}" for key, value in MANY.items()]
 ENDLESS = "--set=simulation.people=1e11"
-
-
-def slurm(*command):
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
-
-def queue():
-    return slurm("squeue", "--noheader", "--format=%i").split()
 
 
 def worker(job):
@@ -50,49 +38,7 @@ def keys(out):
     return list(out.rglob("*.pem"))
 
 
-@pytest.fixture(scope="module", autouse=True)
-def only_the_test_cluster():
-    conf = Path("/etc/slurm/slurm.conf")
-    if not (conf.exists() and "ClusterName=stratascope-test" in conf.read_text()):
-        pytest.fail("Run these tests with make test-cluster.")
-
-
-@pytest.fixture(autouse=True)
-def nothing_is_left(tmp_path):
-    yield
-    if left := queue():
-        slurm("scancel", *left)
-    assert (left, keys(tmp_path)) == ([], [])
-
-
-@pytest.fixture(scope="module")
-def local(cli, tiny_file, tmp_path_factory, chunks):
-    out = tmp_path_factory.mktemp("local")
-    cli("run", tiny_file, "--out", out, "--cores=2", *SETTINGS)
-    return chunks(out / "outcomes.zarr")
-
-
-@pytest.fixture
-def project(cli, tiny_file, tmp_path, monkeypatch):
-    """An awkwardly named folder made by `stratascope init`, as the working folder."""
-    folder = tmp_path / 'it\'s "my" $(touch x) {study} %j'
-    cli("init", folder)
-    shutil.copy(tiny_file, folder / "a 'tiny' one.yaml")
-    monkeypatch.chdir(folder)
-    return folder
-
-
-@pytest.fixture
-def run_with(start, project):
-    def run_with(settings, *arguments, **options):
-        (project / "cluster/slurm.yaml").write_text(settings)
-        command = "stratascope", "run", "a 'tiny' one.yaml", "--cluster=slurm", *SETTINGS
-        return start(project / "results", *command, *arguments, **options)
-
-    return run_with
-
-
-def test_the_command_uses_both_nodes_behind_tls(run_with, local, chunks, listening, pages):
+def test_the_command_uses_both_nodes_behind_tls(slurm, run_with, local, chunks, listening, pages):
     terminal, screen = pty.openpty()
     shown = bytearray()
 
@@ -139,10 +85,10 @@ def assert_asks_for_a_certificate(port, key):
         stranger.recv(1)
 
 
-def test_plain_snakemake_finds_the_installed_workflow(start, project, local, chunks):
+def test_plain_snakemake_finds_the_installed_workflow(many, start, project, local, chunks):
     (project / "cluster/slurm.yaml").write_text("workers: 1\n")
     config = ["study=a 'tiny' one.yaml", 'out=my "own" out']
-    config += [f"{key}={json.dumps(value)}" for key, value in MANY.items()]
+    config += [f"{key}={json.dumps(value)}" for key, value in many.items()]
     run = start(
         project / 'my "own" out', "snakemake", "--profile", "cluster/slurm", "--config", *config
     )
@@ -151,11 +97,22 @@ def test_plain_snakemake_finds_the_installed_workflow(start, project, local, chu
     assert chunks(run.out / "outcomes.zarr") == local
 
 
-def test_sbatch_with_the_shipped_settings(start, tiny_file, tmp_path, local, chunks, until):
+def test_sbatch_with_the_shipped_settings(
+    queue, many, start, tiny_file, tmp_path, local, chunks, until
+):
     out, log = tmp_path / 'it\'s "out"', tmp_path / "job.log"
     command = shutil.which("sbatch"), "--wait", f"--output={log}", "cluster/submit.sbatch"
     path = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    run = start(out, *command, tiny_file, "--out", out, *SETTINGS, cwd=ROOT, env=os.environ | path)
+    run = start(
+        out,
+        *command,
+        tiny_file,
+        "--out",
+        out,
+        *(f"--set={k}={json.dumps(v)}" for k, v in many.items()),
+        cwd=ROOT,
+        env=os.environ | path,
+    )
     run.ends()
     assert "No screening" in log.read_text()
     assert all(job for _, job in run.tasks())
@@ -163,7 +120,7 @@ def test_sbatch_with_the_shipped_settings(start, tiny_file, tmp_path, local, chu
     until(lambda: not queue())
 
 
-def test_a_submitted_run_gets_the_settings_and_can_be_cancelled(run_with, until):
+def test_a_submitted_run_gets_the_settings_and_can_be_cancelled(slurm, queue, run_with, until):
     run = run_with("options: [--comment=mine]\nworkers: 1\n", "--submit", ENDLESS)
     job = run.ends().split()[2].rstrip(".")
     assert slurm("squeue", "--noheader", f"--job={job}", "--format=%k").strip() == "mine"
@@ -182,7 +139,7 @@ def test_a_small_sensitivity_analysis(run_with, cli, project, chunks):
     assert chunks(run.out / "draws.zarr") == chunks(project / "here/draws.zarr")
 
 
-def test_a_cancelled_worker_is_replaced(run_with, local, chunks):
+def test_a_cancelled_worker_is_replaced(slurm, run_with, local, chunks):
     run = run_with("workers: 1\n")
     _, job = run.until(run.tasks)[0]
     os.killpg(run.process.pid, signal.SIGSTOP)  # so that it cannot finish meanwhile
@@ -195,7 +152,7 @@ def test_a_cancelled_worker_is_replaced(run_with, local, chunks):
 
 
 @pytest.mark.parametrize(("send", "stop"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)])
-def test_an_interrupt_cancels_running_and_waiting_jobs(run_with, send, stop):
+def test_an_interrupt_cancels_running_and_waiting_jobs(queue, run_with, send, stop):
     run = run_with("workers: 3\ncores: 2\n", ENDLESS)
     run.until(lambda: any("Registered" in f.read_text() for f in run.out.glob("logs/workers/*")))
     assert len(queue()) == 3
@@ -203,7 +160,7 @@ def test_an_interrupt_cancels_running_and_waiting_jobs(run_with, send, stop):
     assert "Interrupted" in run.ends(130)
 
 
-def test_killing_the_command_alone_leaves_no_job_or_process(run_with, until):
+def test_killing_the_command_alone_leaves_no_job_or_process(queue, run_with, until):
     run = run_with("options: [--hold]\n")
     until(queue)
     family = run.family()
@@ -212,7 +169,9 @@ def test_killing_the_command_alone_leaves_no_job_or_process(run_with, until):
     assert not psutil.wait_procs(family[1:], timeout=120)[1]
 
 
-def test_a_resume_clears_up_after_a_kill_and_spares_other_jobs(run_with, local, chunks, until):
+def test_a_resume_clears_up_after_a_kill_and_spares_other_jobs(
+    slurm, queue, run_with, local, chunks, until
+):
     run = run_with("workers: 1\n")
     _, job = run.until(run.tasks)[0]
     os.killpg(run.process.pid, signal.SIGSTOP)

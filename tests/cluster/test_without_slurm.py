@@ -39,9 +39,9 @@ def test_a_local_run_stays_on_loopback_and_stops_mid_task(
     run.until(lambda: any("_typeconv" in region.path for region in step.memory_maps()))  # numba
     send(run.process.pid, stop)
     assert "Interrupted. The same command resumes" in run.ends(130)
-    assert "simulate took" not in run.told
-    with (results / STATE / "steps.lock").open() as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # the step has ended too
+    assert "simulate took" not in (results / "logs/simulate.log").read_text()
+    with (results / STATE / "steps.lock").open("w") as lock:
+        fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # the step has ended too
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from stratascope.economics.cube import weigh
 from stratascope.economics.draws import Draws
 from stratascope.economics.variables import HEADLINE
 from stratascope.errors import InputError
@@ -74,7 +75,7 @@ def test_zero_width_gives_back_the_base_case(tiny, monkeypatch):
     monkeypatch.setattr(sampling, "MAX_BATCHES", 0)  # the base case's own lives
     drawn = sampling.simulate_draw(study, [study.natural_history], 0, [0, 1])
     batches = [fast.simulate_batch(study, batch, range(7)) for batch in (0, 1)]
-    (base,) = fast.weigh(study, batches, [(study.cases["base"], list(HEADLINE))])
+    (base,) = weigh(study, batches.__getitem__, [(study.cases["base"], list(HEADLINE))])
     assert np.array_equal(drawn, base[:, :, :, :6])
 
 

@@ -1,11 +1,13 @@
 """The fast method against the direct one, which shares none of its three shortcuts."""
 
+from functools import partial
+
 import numpy as np
 
-from stratascope.economics.resampling import with_errors
+from stratascope import run
+from stratascope.economics.cube import weigh
 from stratascope.economics.variables import VARIABLES
-from stratascope.execution import direct, fast, outcomes
-from stratascope.storage.stores import read_store
+from stratascope.execution import direct, fast
 
 SETTINGS = (
     "strategies=!replace {}",
@@ -18,8 +20,8 @@ SETTINGS = (
 def test_both_methods_agree_on_every_output(tiny):
     study = tiny(*SETTINGS)
     assert [s.name for s in study.all_strategies] == ["none", "col_45_75_10", "fit_45_75_1"]
-    batches = (fast.simulate_batch(study, batch, range(3)) for batch in range(16))
-    (cube,) = fast.weigh(study, batches, [(study.cases["base"], list(VARIABLES))])
+    batches = partial(fast.simulate_batch, study, columns=range(3))
+    (cube,) = weigh(study, batches, [(study.cases["base"], list(VARIABLES))])
     scores = []
     for cell in direct.cells(study):
         if (
@@ -41,19 +43,14 @@ def test_both_methods_agree_on_every_output(tiny):
 
 
 def test_both_methods_yield_the_same_kind_of_cube(tiny, tmp_path):
-    def here(work, tasks):
-        return ((task, work(*task)) for task in tasks)
-
     cubes = {}
     for name in ("fast", "direct"):
         study = tiny(
             f"simulation={{method: {name}, people: 480_000, batches: 16}}",
             "scenarios.dear.economics.price_changes.fit=500",
         )
-        outcomes.method(study).simulate(study, tmp_path, here)
-        outcomes.evaluate(study, tmp_path)
-        dear = read_store(tmp_path / "replicates.zarr", study.cases["dear"].cube)
-        cubes[name] = read_store(tmp_path / "outcomes.zarr"), with_errors(dear)
+        results = run(study, tmp_path)
+        cubes[name] = results.outcomes, results.cube("dear")
     for quick, slow in zip(*cubes.values(), strict=True):
         assert set(quick.variables) == set(slow.variables)
         assert quick.weight.equals(slow.weight)

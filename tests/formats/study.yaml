@@ -1,5 +1,5 @@
 # Makes the output folder that is kept for each format version, as VERSION.zip. Leave out its
-# logs, figures, report and hidden folders. A released version's archive is never made again.
+# logs, benchmarks, figures, report and hidden folders. A released version's archive is never made again.
 title: Stored results
 population:
   only: {crc_risk: [0.35, 2.55], ccd_risk: [0.7, 2.1]}

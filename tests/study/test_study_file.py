@@ -106,7 +106,7 @@ BOMB = "a: &a [1,1,1,1,1,1,1,1,1]\n" + "".join(
         ("strategies: {a: {test: fitt, once: 50}}", "Did you mean 'fit'"),
         ("decision: {comparator: col_45_80_10}", "names no strategy"),
         ("population: {life_table: lost.csv}", "population.life_table: there is no file .*lost"),
-        ("simulation: {batches: 10}", "power of two"),
+        ("simulation: {batches: 1}", "batches: should be greater than or equal to 2"),
         ("scenarios: {base: {}}", "base case's name"),
         ("economics: 5", "should hold `key: value` lines"),
         ("- a", "a study is a list of"),

@@ -16,7 +16,6 @@ import pytest
 import xarray as xr
 
 from stratascope.errors import StratascopeError
-from stratascope.pipeline.plan import plan
 from stratascope.storage.stores import read_store
 from stratascope.storage.task_store import TaskStore
 
@@ -35,7 +34,7 @@ def test_a_killed_run_keeps_rivals_out_and_then_resumes(cli, tiny_file, tmp_path
     ]
     with subprocess.Popen([*command, "--cores", "1"], start_new_session=True) as run:
         try:
-            while len(list(out.glob("ledger.partial.zarr/checksum/c/*/0"))) < 3:
+            while len(list(out.glob("ledger.partial.zarr/events/c.*.0"))) < 4:
                 assert run.poll() is None
                 time.sleep(0.01)
             os.killpg(run.pid, signal.SIGSTOP)
@@ -60,42 +59,43 @@ def truncate(file):
 
 
 def test_damaged_chunks_are_recomputed(cli, tiny_file, tiny_results, results, chunks):
-    ledger = results / "ledger.zarr/events/c"
-    (ledger / "0/1/0/0/0").unlink()
-    truncate(ledger / "1/2/0/0/0")
-    flip(ledger / "1/4/0/0/0")
-    shutil.copy(ledger / "2/3/0/0/0", ledger / "3/3/0/0/0")  # sound, but another batch's
-    flip(results / "outcomes.zarr/cost/c/0/0/0")
+    shards = sorted(results.glob("ledger.zarr/events/c.*"))
+    shards[0].unlink()
+    flip(shards[1])
+    shutil.copy(shards[2], shards[3])  # sound, but another batch's
+    flip(results / "outcomes.zarr/cost/c.0.0.0")
     told = cli("run", tiny_file, "--out", results).stdout
-    assert "missing or altered: ledger.zarr/events/c/0/1/0/0/0" in told
-    assert "4 chunks to compute" in told
+    assert "missing or altered: ledger.zarr/events/c.0.0.0.0.0" in told
+    assert "21 chunks to compute in 3 tasks, 7 kept" in told
     for store in ("ledger.zarr", "outcomes.zarr"):
         assert chunks(results / store) == chunks(tiny_results / store)
 
 
 @pytest.mark.parametrize("damage", [Path.unlink, truncate, flip])
 def test_readers_refuse_damaged_chunks_by_name(results, damage):
-    damage(results / "ledger.zarr/events/c/2/5/0/0/0")
-    with pytest.raises(StratascopeError, match=r"ledger\.zarr/events/c/2/5 is missing or damaged"):
+    damage(results / "ledger.zarr/events/c.2.0.0.0.0")
+    with pytest.raises(
+        StratascopeError, match=r"ledger\.zarr/events/c\.2\.0\.0\.0\.0 is missing or damaged"
+    ):
         list(TaskStore(results / "ledger.zarr", "events"))
-    for chunk in ("crc_risk/c/0", "cost/c/0/0/0"):
+    for chunk in ("crc_risk/c.0", "cost/c.0.0.0"):
         damage(results / "outcomes.zarr" / chunk)
         with pytest.raises(StratascopeError, match=r"outcomes\.zarr/(cost|crc_risk)"):
             read_store(results / "outcomes.zarr")
 
 
 def test_bare_xarray_gets_no_number_from_damage(results):
-    (results / "outcomes.zarr/cost/c/0/0/0").unlink()
-    flip(results / "outcomes.zarr/crc_cases/c/0/0/0")
+    (results / "outcomes.zarr/cost/c.0.0.0").unlink()
+    flip(results / "outcomes.zarr/crc_cases/c.0.0.0")
     cube = xr.open_zarr(results / "outcomes.zarr")
     assert np.isnan(cube.cost).all()
     with pytest.raises(ValueError, match="checksum"):
         cube.crc_cases.load()
 
 
-def test_a_deleted_store_is_due_again(tiny, results):
+def test_a_deleted_store_is_due_again(tiny, results, reasons):
     shutil.rmtree(results / "ledger.zarr")
-    assert "missing or altered" in plan(tiny(), results)["simulate"].reason
+    assert "missing or altered" in reasons(tiny(), results)["simulate"]
 
 
 @pytest.mark.parametrize("setting", ["simulation.seed=2", "economics.discount_rate=0"])

@@ -47,8 +47,12 @@ def test_the_cube_opens_with_bare_xarray(out):
     assert not cube.qalys_gained.sel(strategy="none").any()
     parts = sum(cube[f"cost_{p}"] for p in ("screening", "surveillance", "complications", "care"))
     xr.testing.assert_allclose(parts, cube.cost)
-    assert (cube.attrs["format_version"], cube.attrs["seed"]) == (1, 1)
+    assert (cube.attrs["format_version"], cube.attrs["seed"]) == (2, 1)
     assert json.loads(cube.attrs["study"])["simulation"]["people"] == 1_000_000
+
+
+def test_the_results_fit_a_quota_of_files(out):
+    assert len(list(out.rglob("*"))) <= 500
 
 
 def test_the_tables_follow_from_the_cube(out, summary):

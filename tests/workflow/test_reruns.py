@@ -10,14 +10,9 @@ import pytest
 import xarray as xr
 
 from stratascope.paths import CONFIG, PACKAGE, ROOT
-from stratascope.pipeline.plan import plan
 from stratascope.study import load_study
 
 CORE = ["calibrate", "simulate", "evaluate", "decide"]
-
-
-def due(study, out):
-    return [name for name, step in plan(study, out).items() if step.reason and name in CORE]
 
 
 def stamps(store):
@@ -35,7 +30,7 @@ def stamps(store):
         ("economics.discount_rate=0.05", "evaluate"),
         ("scenarios.new.economics.discount_rate=0.05", "evaluate"),
         ("population.life_table={life}", "evaluate"),
-        ("population.risk_groups={groups}", "evaluate"),
+        ("population={{risk_groups: {groups}, only: null}}", "evaluate"),
         ("screening.tests.fit.specificity=0.9", "simulate"),
         ("strategies.colonoscopy.once=[60, 65]", "simulate"),
         ("simulation.seed=2", "simulate"),
@@ -43,13 +38,17 @@ def stamps(store):
         ("calibration.dwell=11", "calibrate"),
     ],
 )
-def test_the_first_step_that_a_change_reaches(tiny, tiny_results, tmp_path, setting, first):
+def test_the_first_step_that_a_change_reaches(
+    tiny, tiny_results, reasons, tmp_path, setting, first
+):
     files = {"life": tmp_path / "life.csv", "groups": tmp_path / "groups.csv"}
     life = (CONFIG / "tables/us_life_table_2013.csv").read_text()
     files["life"].write_text(life.replace("0.002105", "0.003"))
     files["groups"].write_text("crc_risk,weight\n0.5,2\n2,1\n")
     study = tiny(setting.format(**files))
-    assert due(study, tiny_results) == CORE[CORE.index(first) :]
+    assert [rule for rule in reasons(study, tiny_results) if rule in CORE] == CORE[
+        CORE.index(first) :
+    ]
 
 
 def test_comments_cores_task_sizes_and_a_move_rerun_nothing(cli, tiny_file, results, tmp_path):
@@ -118,17 +117,21 @@ def test_edited_source_reruns_the_steps_that_use_it(
     cli, tiny_file, tiny_results, tmp_path, module, first
 ):
     copy = shutil.copytree(PACKAGE, tmp_path / "src/stratascope")
-    shutil.copytree(CONFIG, tmp_path / "config")
+    for name in ("config", "workflow", "profiles"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    shutil.copy(ROOT / "Snakefile", tmp_path)
     with (copy / module).open("a") as file:
         file.write("EDITED = True\n")
     environment = os.environ | {"PYTHONPATH": str(copy.parent)}
     told = cli("run", tiny_file, "--out", tiny_results, "--dry-run", env=environment).stdout
-    first_due = next(line for line in told.splitlines() if "would run" in line)
+    first_due = next(
+        line for line in told.splitlines() if line.startswith(tuple(CORE)) and "would" in line
+    )
     assert first_due == f"{first}: would run, as its source code changed"
 
 
 def test_plain_snakemake_on_one_core_with_small_tasks_gives_the_same_bits(
-    tiny_file, tiny_results, tmp_path, chunks
+    tiny_file, tiny_results, tmp_path, chunks, reasons
 ):
     out = tmp_path / "results"
     command = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", "1"]
@@ -140,4 +143,4 @@ def test_plain_snakemake_on_one_core_with_small_tasks_gives_the_same_bits(
     assert (out / "tables/summary.csv").read_text() == (
         tiny_results / "tables/summary.csv"
     ).read_text()
-    assert not due(load_study(tiny_file), out)
+    assert not reasons(load_study(tiny_file), out)

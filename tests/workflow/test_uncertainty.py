@@ -4,8 +4,6 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from stratascope.pipeline.plan import plan
-
 SMALL = "uncertainty={draws: 12, people: 40_000, posterior_steps: 40}"
 
 
@@ -53,11 +51,10 @@ def test_the_tables_follow_from_the_cube_of_draws(analysed):
     assert "have no spread" not in (analysed / "report.html").read_text()
 
 
-def test_a_new_wtp_samples_nothing(tiny, analysed):
-    due = [
-        name for name, step in plan(tiny(SMALL, "economics.wtp=1"), analysed).items() if step.reason
-    ]
-    assert due == ["decide", "simplify", "appraise", "report"]
+def test_a_new_wtp_samples_nothing(tiny, analysed, reasons):
+    due = reasons(tiny(SMALL, "economics.wtp=1"), analysed)
+    plots = {"plot_gains", "plot_groups", "plot_draws"}
+    assert due.keys() == {"decide", "simplify", "appraise", "explore", *plots, "report"}
 
 
 def test_more_draws_keep_the_earlier_ones_and_none_leaves_nothing_stale(

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 
 import typer
@@ -16,6 +17,7 @@ from stratascope.cli.run import run
 from stratascope.cli.sojourn import sojourn
 from stratascope.cli.validate import validate
 from stratascope.errors import StratascopeError, describe
+from stratascope.machine import ONE_THREAD
 
 app = typer.Typer(
     help="Who should be screened for colorectal cancer, when, and is tailoring worth its cost?",
@@ -36,8 +38,9 @@ app.command()(case_control)
 
 
 def main() -> None:
+    os.environ |= ONE_THREAD
     gc.set_threshold(200_000)  # imports make many objects and no garbage
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # or Python spends a second tidying the libraries' modules
     try:
         app()
     except (StratascopeError, OSError) as error:

@@ -34,7 +34,7 @@ def inspect(
 ) -> None:
     """Describe results, show one risk group, compare two runs, or export a slice."""
     from stratascope.errors import InputError
-    from stratascope.pipeline.status import problems
+    from stratascope.pipeline.records import problems
     from stratascope.report import export as exporting
     from stratascope.report.results import Results, nearest
     from stratascope.report.terminal import say
@@ -65,8 +65,8 @@ def inspect(
 
 
 def _overview(results: "Results", scenario: str, complete: bool) -> None:
-    from stratascope.pipeline.status import sizes
     from stratascope.report.terminal import print_rows, say
+    from stratascope.storage.stores import sizes
 
     study, cube = results.study, results.cube(scenario)
     simulation = study.simulation

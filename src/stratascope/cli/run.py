@@ -22,7 +22,7 @@ def run(
     settings: Settings = None,
     cores: Annotated[
         int | None,
-        typer.Option(min=1, help="Cores to use here. [default: all, or 1 with --cluster]"),
+        typer.Option(min=1, help="Cores to use here. [default: up to 8, or 1 with --cluster]"),
     ] = None,
     cluster: Annotated[
         Cluster | None, typer.Option(help="Simulate in jobs, as set in cluster/slurm.yaml.")
@@ -35,37 +35,40 @@ def run(
     ] = False,
 ) -> None:
     """Run a study, or just the steps that a change calls for."""
-    from stratascope.pipeline.launch import check, check_cluster, forewarn, launch
-    from stratascope.pipeline.plan import plan
-    from stratascope.pipeline.submit import submit_run
-    from stratascope.report.terminal import print_headline
-    from stratascope.study import load_study
-    from stratascope.study.cluster import load_slurm
+    from stratascope.pipeline.launch import launch
+    from stratascope.pipeline.server import Server
 
-    loaded, slurm = load_study(study, settings or ()), load_slurm() if cluster else None
-    if dry_run:
-        check(loaded, planned := plan(loaded, out))
-        for name, step in planned.items():
-            print(f"{name}: would run, as {step.reason}" if step.reason else f"{name}: up to date")
-        forewarn(loaded, planned, cores, slurm)
-        return
-    if submit:
-        if not slurm:
-            raise InputError("--submit needs a cluster. Add --cluster slurm.")
-        check_cluster(loaded, slurm)
-        check(loaded, planned := plan(loaded, out))
-        forewarn(loaded, planned, cores, slurm)
-        options = [f"--out={out}", *(f"--set={setting}" for setting in settings or ())]
-        job = submit_run(slurm, [*options, "--", study])
-        print(f"Submitted job {job}. It reports to slurm-{job}.out")
-        return
-    interrupt_once()
+    if submit and not cluster:
+        raise InputError("--submit needs a cluster. Add --cluster slurm.")
+    # Started first, so that it imports the libraries while this process imports Snakemake
+    server = None if dry_run or submit else Server()
     try:
-        planned = launch(loaded, out, cores, slurm)
+        interrupt_once()
+        from stratascope.report.terminal import print_headline
+        from stratascope.study import load_study
+        from stratascope.study.cluster import load_slurm
+
+        loaded, slurm = load_study(study, settings or ()), load_slurm() if cluster else None
+        reasons = launch(loaded, out, cores, slurm, server)
     except KeyboardInterrupt:
         print(INTERRUPTED, file=sys.stderr)
         raise typer.Exit(130) from None
-    if not any(step.reason for step in planned.values()):
-        print("Everything is up to date.")
-    print_headline(out)
-    print(f"\nThe report is {out / 'report.html'}")
+    finally:
+        if server:
+            server.stop()
+    if dry_run:
+        for name, reason in reasons.items():
+            print(f"{name}: would run, as {reason}" if reason else f"{name}: up to date")
+    elif slurm and submit:
+        from stratascope.execution.checks import before_writing
+        from stratascope.execution.submit import submit_run
+
+        before_writing(loaded, out, slurm)
+        options = [f"--out={out}", *(f"--set={setting}" for setting in settings or ())]
+        job = submit_run(slurm, out, [*options, "--", study])
+        print(f"Submitted job {job}. It reports to slurm-{job}.out")
+    else:
+        if not any(reasons.values()):
+            print("Everything is up to date.")
+        print_headline(out)
+        print(f"\nThe report is {out / 'report.html'}")

@@ -25,7 +25,7 @@ def validate(
     from stratascope.report.validation import figure, markdown, sections, tally
 
     table = validation.validate(settings or ())
-    text = publish(out, "validation", {"rows": table}, [figure(table)])
+    text = publish(out, "validation", {"rows": table}, {"validation": figure(table)})
     if page:
         write_text(page, markdown(table))
     if as_json:

@@ -1,6 +1,7 @@
 """Cubes of outcomes: risk group by strategy, per 1000 people."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,8 @@ from stratascope.risk.life_tables import survival_curves
 from stratascope.study import Study
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
+
+MOST_THREADS = 4  # each holds a ledger in memory
 
 
 def pricing_for(case: Case, ccd_risks: np.ndarray, applied: bool = False) -> Pricing:
@@ -30,47 +33,64 @@ def evaluate(
     pricing: Pricing,
     variables: Sequence[str],
 ) -> np.ndarray:
-    """One batch of the ledger, with `sizes` people by stratum -> [*GRID, variable]."""
+    """A ledger, with people by stratum in proportion to `sizes` -> [*GRID, variable]."""
     mixture = cohort.strata / sizes
     # Only those who are undiagnosed at the start have events, or count as people.
-    mixture *= PER / (mixture @ ledger[0, :, Event.ENROLLED].sum(axis=-1))[:, None]
+    mixture *= PER / (mixture @ ledger[0, :, Event.ENROLLED].sum(axis=-1, dtype=float))[:, None]
     by_stratum = against_no_screening(pricing.value(ledger, strategies, variables), variables)
     by_group = mixture @ by_stratum.reshape(*ledger.shape[:2], -1)
     return np.moveaxis(by_group.reshape(len(ledger), len(mixture), -1, len(variables)), 0, 2)
 
 
 def weigh(
-    study: Study, batches: Iterable[np.ndarray], wanted: Sequence[tuple[Case, Sequence[str]]]
+    study: Study,
+    ledger_of: Callable[[int], np.ndarray],
+    wanted: Sequence[tuple[Case, Sequence[str]]],
+    strategies: Sequence[Strategy] = (),
+    threads: int = 1,
 ) -> list[np.ndarray]:
-    """For each case and its variables: [replicate, crc_risk, ccd_risk, strategy, variable]."""
-    sizes, strategies, simulation = stratum_sizes(study), study.all_strategies, study.simulation
-    jobs = []
+    """For each case and its variables: [replicate, crc_risk, ccd_risk, strategy, variable].
+
+    `ledger_of` gives a batch under the `strategies`, by default all. The first is no screening.
+    """
+    sizes, simulation = stratum_sizes(study), study.simulation
+    strategies, jobs = strategies or study.all_strategies, []
     for case, variables in wanted:
         people = cohort(case.population, study.natural_history)
-        shape = (simulation.replicates, *people.weight.shape, len(strategies), len(variables))
-        jobs.append(
-            (np.zeros(shape, np.float32), people, pricing_for(case, people.ccd_risk), variables)
-        )
-    share = simulation.replicates / simulation.batches
-    for batch, ledger in enumerate(batches):
+        shape = (len(variables), simulation.replicates, *people.weight.shape, len(strategies))
+        values = np.moveaxis(np.empty(shape, np.float32), 0, -1)  # each variable in one piece
+        jobs.append((values, people, pricing_for(case, people.ccd_risk), variables))
+
+    def price(replicate: int) -> None:
+        first, *others = range(replicate, simulation.batches, simulation.replicates)
+        ledger = ledger_of(first)
+        for batch in others:
+            ledger = np.add(ledger, ledger_of(batch), dtype=float)
         for values, people, pricing, variables in jobs:
-            cube = evaluate(ledger, sizes, strategies, people, pricing, variables)
-            values[batch % len(values)] += share * cube
+            values[replicate] = evaluate(ledger, sizes, strategies, people, pricing, variables)
+
+    with ThreadPoolExecutor(min(threads, MOST_THREADS)) as pool:
+        list(pool.map(price, range(simulation.replicates)))
     return [values for values, *_ in jobs]
 
 
 def replicate_cube(
     values: np.ndarray,
     variables: Sequence[str],
-    strategies: Sequence[Strategy],
+    study: Study,
     cohort: Cohort,
-    currency: str,
+    case: Case,
+    block: slice = slice(None),
 ) -> xr.Dataset:
-    """Label independent, equally sized estimates of a cube: [replicate, *GRID, variable]."""
+    """Label independent estimates of a cube: [replicate, *GRID, variable].
+
+    `block` says which of the study's strategies it holds.
+    """
+    strategies, currency = study.all_strategies, case.economics.currency
     data = {
         name: (
             ("replicate", *GRID),
-            values[..., i].astype(np.float32),
+            values[..., i].astype(np.float32, copy=False),
             {
                 "long_name": VARIABLES[name].label,
                 "units": VARIABLES[name].units.format(currency=currency),
@@ -92,8 +112,8 @@ def replicate_cube(
         coords={
             "crc_risk": (GRID[0], cohort.crc_risk, _about("Predicted CRC risk", relative)),
             "ccd_risk": (GRID[1], cohort.ccd_risk, _about("Competing-death risk", relative)),
-            "strategy": np.array([strategy.name for strategy in strategies]),
-            "schedule": (GRID[2], np.array([strategy.words for strategy in strategies])),
+            "strategy": np.array([strategy.name for strategy in strategies])[block],
+            "schedule": (GRID[2], np.array([strategy.words for strategy in strategies])[block]),
         },
         attrs={
             "copula_correlation": cohort.true_risk.correlation,

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from stratascope.economics.frontier import Frontier
 from stratascope.economics.menu import Menu, menu
 from stratascope.economics.names import NEAR_TIE
-from stratascope.economics.policies import policies
+from stratascope.economics.policies import Policy, Steps, best_uniform, policies
 from stratascope.economics.resampling import COST, QALYS, Samples
 from stratascope.economics.summary import summarise
 from stratascope.economics.variables import HEADLINE, PER
@@ -26,12 +27,12 @@ def decide(
     cubes: Mapping[str, xr.Dataset], cases: Mapping[str, Case], strategies: Sequence[Strategy]
 ) -> Tables:
     """Every case's rows, under its name. `cubes` holds the replicates of each `Case.cube`."""
-    tables = {}
+    tables: dict[str, Tables] = {}
+    keys = {name: case.cube for name, case in cases.items()}
     for key, cube in cubes.items():
-        samples = Samples(cube)
-        for name, case in cases.items():
-            if case.cube == key:
-                tables[name] = decide_case(samples, case, strategies)
+        tables |= _on_one_cube(
+            Samples(cube), {n: c for n, c in cases.items() if keys[n] == key}, strategies
+        )
     return Tables._make(
         pd.concat({name: tables[name][i] for name in cases}, names=["scenario"])
         .reset_index("scenario")
@@ -40,35 +41,55 @@ def decide(
     )
 
 
-def decide_case(samples: Samples, case: Case, strategies: Sequence[Strategy]) -> Tables:
-    choices = menu(samples.cube, case.decision, strategies)
-    wtp, fee = case.economics.wtp, PER * case.economics.risk_test_cost
-    chosen = [
-        policies(choices, cost, qalys, efficient, wtp, fee)
-        for cost, qalys, efficient in zip(
-            samples.cost, samples.qalys, samples.frontiers(choices), strict=True
+def _on_one_cube(
+    samples: Samples, cases: Mapping[str, Case], strategies: Sequence[Strategy]
+) -> dict[str, Tables]:
+    menus = {name: menu(samples.cube, case.decision, strategies) for name, case in cases.items()}
+    terms = {name: (c.economics.wtp, PER * c.economics.risk_test_cost) for name, c in cases.items()}
+    stratified: dict[str, list[dict[str, Policy]]] = {name: [] for name in cases}
+    uniform: dict[str, list[np.ndarray]] = {name: [] for name in cases}
+    groups = {}
+    for sample, (cost, qalys) in enumerate(samples):
+        steps: dict[bytes, Steps] = {}
+        for name, choices in menus.items():
+            if choices.key not in steps:
+                steps[choices.key] = Steps(choices.pooled(cost), choices.pooled(qalys))
+            chosen = policies(choices, cost, qalys, steps[choices.key], *terms[name])
+            stratified[name].append(chosen)
+            uniform[name].append(best_uniform(choices, cost, qalys, terms[name][0]))
+            if not sample:  # the whole, before its halves
+                efficient = steps[choices.key].efficient
+                groups[name] = pd.concat(
+                    _groups(samples, choices, efficient, policy, each.strategy, each.wtp)
+                    for policy, each in chosen.items()
+                    if each.strategy is not None
+                )
+    return {
+        name: Tables(
+            summarise(
+                samples, menus[name], stratified[name], np.array(uniform[name]), *terms[name]
+            ),
+            groups[name],
         )
-    ]
-    groups = [
-        _groups(samples, choices, policy.strategy, policy.wtp).assign(policy=name)
-        for name, policy in chosen[0].items()
-        if policy.strategy is not None
-    ]
-    by_group = pd.concat(groups)
-    return Tables(
-        summarise(samples, choices, chosen, wtp, fee), by_group[["policy", *by_group.columns[:-1]]]
-    )
+        for name in cases
+    }
 
 
-def _groups(samples: Samples, choices: Menu, strategy: np.ndarray, wtp: float) -> pd.DataFrame:
+def _groups(
+    samples: Samples,
+    choices: Menu,
+    efficient: Frontier,
+    policy: str,
+    strategy: np.ndarray,
+    wtp: float,
+) -> pd.DataFrame:
     cube, groups = samples.cube, np.arange(len(strategy))
     names = cube["strategy"].to_numpy()
     crc_risk, ccd_risk = np.meshgrid(cube["crc_risk"], cube["ccd_risk"], indexing="ij")
     option = np.searchsorted(choices.options, strategy)
 
-    efficient = samples.frontiers(choices)[0]
     step = (efficient.strategy[choices.unit] == option[:, None]).argmax(axis=1)
-    benefit = choices.pooled(wtp * samples.qalys[0] - samples.cost[0])[choices.unit]
+    benefit = choices.pooled(wtp * samples.mean[QALYS] - samples.mean[COST])[choices.unit]
     benefit[groups, option] = -np.inf
     rival = benefit.argmax(axis=1)
 
@@ -80,6 +101,7 @@ def _groups(samples: Samples, choices: Menu, strategy: np.ndarray, wtp: float) -
     error = margin.std(axis=0, ddof=1) / np.sqrt(len(margin))
     return pd.DataFrame(
         {
+            "policy": policy,
             "crc_risk": crc_risk.ravel(),
             "ccd_risk": ccd_risk.ravel(),
             "weight": choices.weight,

@@ -22,30 +22,38 @@ class Frontier(NamedTuple):
 
 
 def frontier(cost: np.ndarray, effect: np.ndarray) -> Frontier:
-    """Walk from the cheapest strategy along the lowest ICER, in every row of [group, strategy].
+    """Drop dominated, then extendedly dominated strategies, in every row of [group, strategy].
 
     Of identical strategies the first is kept. Collinear ones all stay, as no mix beats them.
     """
-    groups = np.arange(len(cost))[:, None]
-    order = np.lexsort((-effect, cost))
-    beaten = _dominated(effect[groups, order])
-    # Only the undominated matter, and they are few.
-    order = order[groups, np.argsort(beaten, kind="stable")[:, : (~beaten).sum(axis=1).max()]]
-    cost, effect = cost[groups, order], effect[groups, order]
-    here = np.zeros(len(cost), int)
-    strategies, icers = [here], [np.full(len(cost), np.nan)]
+    order, first = _by_cost(cost, effect), np.arange(len(cost))[:, None] * cost.shape[1]
+    cost, effect = np.ravel(cost), np.ravel(effect)
+    # From here on, one list of the strategies that are left, group after group
+    left = (first + order)[~_dominated(effect[first + order])]
+    group = left // order.shape[1]
     while True:
-        gain = effect - effect[groups, here[:, None]]
-        if not (better := gain > 0).any():
-            return Frontier(order[groups, np.stack(strategies, axis=1)], np.stack(icers, axis=1))
-        extra = cost - cost[groups, here[:, None]]
-        slope = np.divide(extra, gain, out=np.full(gain.shape, np.inf), where=better)
-        lowest = slope.min(axis=1)
-        on_line = slope <= (lowest + COLLINEAR * np.abs(lowest))[:, None]
-        nearest = np.where(on_line, gain, np.inf).argmin(axis=1)
-        here = np.where(np.isinf(lowest), here, nearest)
-        strategies.append(here)
-        icers.append(np.fmax(lowest, icers[-1]))
+        follows = np.diff(group, prepend=-1) == 0
+        extra, gain = (np.diff(values[left], prepend=0) for values in (cost, effect))
+        icer = np.divide(extra, gain, out=np.full(len(left), np.nan), where=follows)
+        beaten = np.append(icer[:-1] > icer[1:] * (1 + COLLINEAR), False)
+        if not beaten.any():
+            break
+        left, group = left[~beaten], group[~beaten]
+
+    starts = np.flatnonzero(~follows)
+    counts = np.diff(starts, append=len(left))[:, None]
+    steps = np.arange(counts.max())
+    place = starts[:, None] + np.minimum(steps, counts - 1)
+    icers = np.fmax.accumulate(np.where(steps < counts, icer[place], np.inf), axis=1)
+    return Frontier(left[place] - first, icers)
+
+
+def _by_cost(cost: np.ndarray, effect: np.ndarray) -> np.ndarray:
+    """Each row's order: by rising cost, then by falling effect."""
+    order = np.argsort(cost, axis=1)
+    tied = (np.diff(np.sort(cost, axis=1)) == 0).any(axis=1)  # rare, and far slower to sort
+    order[tied] = np.lexsort((-effect[tied], cost[tied]))
+    return order
 
 
 def _dominated(effect: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -29,12 +30,19 @@ class Menu:
     unit: np.ndarray
     """Of each group."""
 
-    @property
+    @cached_property
     def mass(self) -> np.ndarray:
         """The weight that follows each unit's schedule."""
         return np.bincount(self.unit, self.own)
 
-    @property
+    @cached_property
+    def key(self) -> bytes:
+        """Menus with the same key pool alike."""
+        return (
+            self.options.tobytes() + self.unit.tobytes() + self.own.tobytes() * self.merges_groups
+        )
+
+    @cached_property
     def merges_groups(self) -> bool:
         return bool(self.unit.max() + 1 < len(self.unit))
 
@@ -42,12 +50,15 @@ class Menu:
         """[..., group, strategy] -> [..., unit, option]: means over those who follow the choice."""
         leading = self.options[-1] + 1 == len(self.options)  # the usual case, which needs no copy
         values = values[..., : len(self.options)] if leading else values[..., self.options]
-        if not self.merges_groups:
-            return values
+        return self._members @ values if self.merges_groups else values
+
+    @cached_property
+    def _members(self) -> np.ndarray:
+        """[unit, group]: each group's share of its unit."""
         # A unit that holds nobody still gets the schedule that would suit it.
         share = np.where(self.mass[self.unit] > 0, self.own, 1.0)
         members = np.where(self.unit == np.arange(self.unit.max() + 1)[:, None], share, 0)
-        return members / members.sum(axis=1, keepdims=True) @ values
+        return members / members.sum(axis=1, keepdims=True)
 
     def assign(self, option: np.ndarray) -> np.ndarray:
         """From each unit's option to each group's strategy."""

@@ -7,7 +7,7 @@ to its colonoscopies. Each function returns every unit's option, or None if no p
 import ctypes
 import os
 import sys
-from collections import defaultdict
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,13 +39,14 @@ def _solve(
     loss: np.ndarray, whole: np.ndarray, constraints: list[LinearConstraint], presolve: bool = False
 ) -> np.ndarray | None:
     """Minimise over variables in [0, 1]. Those marked `whole` are 0 or 1."""
-    with _silenced():
+    with _silenced(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unrecognized options")  # scipy passes `threads` on
         result = milp(
             loss,
             integrality=whole,
             bounds=Bounds(0, 1),
             constraints=constraints,
-            options={"mip_rel_gap": GAP, "presolve": presolve},
+            options={"mip_rel_gap": GAP, "presolve": presolve, "threads": 1},
         )
     if result.status not in (SOLVED, INFEASIBLE):
         raise StratascopeError(f"The solver failed on the simple policies: {result.message}")
@@ -69,25 +70,30 @@ def _best_offer(benefit: np.ndarray, count: int) -> np.ndarray:
     A unit loses the gap between its j-th and next best option when none of its best j is offered.
     Neighbouring units share most of those sets, which keeps the programme small.
     """
-    options = benefit.shape[1]
+    options, favourite = benefit.shape[1], benefit.argmax(axis=1)
+    if len(set(favourite)) <= count:
+        return favourite
+    if count == 1:
+        return np.full(len(benefit), benefit.sum(axis=0).argmax())
     ranking = np.argsort(-benefit, axis=1, kind="stable")
+    place = np.argsort(ranking, axis=1)
     gaps = -np.diff(np.take_along_axis(benefit, ranking, axis=1))
     # Ranks past `depth` are left out. That is exact once no unit has to go further.
     depth = np.full(len(benefit), min(6, options - 1))
     while True:
-        losses: dict[frozenset[int], float] = defaultdict(float)
-        for order, gap, ranks in zip(ranking.tolist(), gaps.tolist(), depth, strict=True):
-            for j in range(ranks):
-                losses[frozenset(order[: j + 1])] += gap[j]
-        members = np.zeros((len(losses), options))
-        for row, best in zip(members, losses, strict=True):
-            row[list(best)] = 1
+        unit, j = np.nonzero(np.arange(options) < depth[:, None])
+        best = np.packbits(place[unit] <= j[:, None], axis=1)  # the unit's best j, as bytes
+        _, first, same = np.unique(
+            best.view(f"V{best.shape[1]}"), return_index=True, return_inverse=True
+        )
+        members = np.unpackbits(best[first], axis=1, count=options)
+        losses = np.bincount(same.ravel(), gaps[unit, j])
         is_option = np.r_[np.ones(options), np.zeros(len(losses))]
         offered_or_lost = LinearConstraint(
             sparse.hstack([sparse.csr_array(members), sparse.eye(len(losses))]), lb=1
         )
         solution = _solve(
-            np.r_[np.zeros(options), list(losses.values())],
+            np.r_[np.zeros(options), losses],
             is_option,
             [offered_or_lost, LinearConstraint(is_option, 1, count)],
         )

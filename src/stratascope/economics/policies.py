@@ -1,10 +1,11 @@
 """The best single strategy, and stratified policies: at a WTP, or matched to the comparator."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from stratascope.economics.frontier import ROUNDING, Frontier, best_strategy
+from stratascope.economics.frontier import ROUNDING, best_strategy, frontier
 from stratascope.economics.menu import Menu
 from stratascope.economics.names import AT_WTP, EQUAL_COST, EQUAL_QALY
 
@@ -33,54 +34,59 @@ def best_uniform(menu: Menu, cost: np.ndarray, qalys: np.ndarray, wtp: float) ->
     return menu.options[best_strategy(menu.each_uniform(cost), menu.each_uniform(qalys), wtp)]
 
 
-class Path(NamedTuple):
-    """Population totals as the WTP rises: step functions, with a step at each unit's ICERs."""
+class Steps:
+    """What each unit adds as the WTP rises: a step at each ICER of its frontier.
 
-    wtp: np.ndarray
-    """Where each step is taken, from 0."""
-    cost: np.ndarray
-    qalys: np.ndarray
+    Who takes part does not enter, so scenarios that differ only in that share their steps.
+    """
 
+    def __init__(self, cost: np.ndarray, qalys: np.ndarray) -> None:
+        """Both are [unit, option]."""
+        self.efficient = frontier(cost, qalys)
+        icers = self.efficient.icer[:, 1:]
+        taken = np.isfinite(icers)
+        self._unit = np.nonzero(taken)[0]
+        thresholds, self._step = np.unique(icers[taken], return_inverse=True)
+        halfway = (thresholds + np.append(thresholds[1:], np.inf)) / 2
+        self.wtp = np.append(0, np.minimum(thresholds * JUST_ABOVE, halfway))
+        """Where each step is taken, from 0."""
+        along = (np.take_along_axis(v, self.efficient.strategy, axis=1) for v in (cost, qalys))
+        self._rises = [(values[:, 0], np.diff(values)[taken]) for values in along]
 
-def expansion_path(menu: Menu, cost: np.ndarray, qalys: np.ndarray, efficient: Frontier) -> Path:
-    icers = efficient.icer[:, 1:]
-    taken = np.isfinite(icers)
-    thresholds, step = np.unique(icers[taken], return_inverse=True)
+    def totals(self, mass: np.ndarray) -> Iterator[np.ndarray]:
+        """The cost, and then the QALYs, after each step, with this weight in each unit."""
+        for cheapest, rises in self._rises:
+            by_step = np.bincount(self._step, mass[self._unit] * rises, len(self.wtp) - 1)
+            yield np.cumsum(np.append(mass @ cheapest, by_step))
 
-    def totals(values: np.ndarray) -> np.ndarray:
-        along = np.take_along_axis(menu.pooled(values), efficient.strategy, axis=1)
-        along *= menu.mass[:, None]
-        rises = np.bincount(step, np.diff(along)[taken], len(thresholds))
-        return np.cumsum(np.append(menu.unaffected(values) + along[:, 0].sum(), rises))
-
-    halfway = (thresholds + np.append(thresholds[1:], np.inf)) / 2
-    wtp = np.append(0, np.minimum(thresholds * JUST_ABOVE, halfway))
-    return Path(wtp, totals(cost), totals(qalys))
+    def options(self, wtp: float) -> np.ndarray:
+        """Each unit's most effective option whose ICER is below the WTP."""
+        reached = np.count_nonzero(self.efficient.icer[:, 1:] < wtp, axis=1)
+        return self.efficient.strategy[np.arange(len(reached)), reached]
 
 
 def policies(
-    menu: Menu, cost: np.ndarray, qalys: np.ndarray, efficient: Frontier, wtp: float, fee: float
+    menu: Menu, cost: np.ndarray, qalys: np.ndarray, steps: Steps, wtp: float, fee: float
 ) -> dict[str, Policy]:
-    """`cost` and `qalys` are [group, strategy], and `efficient` the frontier of the menu's units.
+    """`cost` and `qalys` are [group, strategy], and `steps` those of the menu's units.
 
     `fee` is what the risk test adds to the total cost.
     """
-    path = expansion_path(menu, cost, qalys, efficient)
 
     def strategy_at(step: int) -> np.ndarray:
-        reached = (efficient.icer[:, 1:] < path.wtp[step]).sum(axis=1)
-        return menu.assign(efficient.strategy[np.arange(len(reached)), reached])
+        return menu.assign(steps.options(steps.wtp[step]))
 
     def at_step(step: int, note: str) -> Policy:
-        return Policy(path.wtp[step], strategy_at(step), note)
+        return Policy(steps.wtp[step], strategy_at(step), note)
 
     def matched(gap: np.ndarray, step: int, toward: int) -> Policy:
         beyond = step + toward if gap[step] else step
         mix = gap[step] / (gap[step] - gap[beyond]) if gap[step] else 0.0
-        return Policy(path.wtp[step], strategy_at(step), "", strategy_at(beyond), mix)
+        return Policy(steps.wtp[step], strategy_at(step), "", strategy_at(beyond), mix)
 
-    more_qalys = difference(path.qalys, menu.uniform(qalys))
-    more_cost = difference(path.cost + fee, menu.uniform(cost))
+    spent, gained = steps.totals(menu.mass)
+    more_qalys = difference(gained + menu.unaffected(qalys), menu.uniform(qalys))
+    more_cost = difference(spent + menu.unaffected(cost) + fee, menu.uniform(cost))
     unmatched = "No WTP matches uniform screening's"
     if more_qalys[-1] < 0:
         equal_qaly = Policy(np.nan, None, f"{unmatched} QALYs: stratifying gains fewer at any WTP.")
@@ -97,5 +103,9 @@ def policies(
         equal_cost = at_step(-1, note)
     else:
         equal_cost = matched(more_cost, np.flatnonzero(more_cost <= 0)[-1], 1)
-    best = best_strategy(menu.pooled(cost), menu.pooled(qalys), wtp)
-    return {AT_WTP: Policy(wtp, menu.assign(best)), EQUAL_QALY: equal_qaly, EQUAL_COST: equal_cost}
+    below_wtp = wtp * (1 - ROUNDING)  # at an ICER of just the WTP, the cheaper strategy wins
+    return {
+        AT_WTP: Policy(wtp, menu.assign(steps.options(below_wtp))),
+        EQUAL_QALY: equal_qaly,
+        EQUAL_COST: equal_cost,
+    }

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ COLONOSCOPIES = (
     (Event.FOLLOW_UP_COLONOSCOPY, "diagnostic_colonoscopy", "cost_screening"),
     (Event.SURVEILLANCE_COLONOSCOPY, "surveillance_colonoscopy", "cost_surveillance"),
 )
+AT_ONCE = 8
 TEST_EVENTS = (Event.FIRST_TEST_NEGATIVE, Event.SECOND_TEST_NEGATIVE)
 
 
@@ -31,6 +33,10 @@ class Term(NamedTuple):
     variable: str
     event: int
     weight: np.ndarray
+
+
+Span = tuple[slice, np.ndarray]
+"""Neighbouring events, which are read without a copy, and their weights: [event and age, group]."""
 
 
 class Pricing:
@@ -49,6 +55,7 @@ class Pricing:
         alive = np.ones_like(survival) if applied else survival
         self._birthday, self._midyear, self._year_on = np.split(alive, 3, axis=-1)
         self._common = _by_variable([*self._colonoscopies(), *self._cancers(), *self._care()])
+        self._known: dict[tuple, list[list[Span]]] = {}
 
     def value(
         self, ledger: np.ndarray, strategies: Sequence[Strategy], variables: Sequence[str]
@@ -58,21 +65,25 @@ class Pricing:
         Gains are still levels here: minus the years lost.
         """
         values = np.zeros((*ledger.shape[:2], len(self._birthday), len(variables)))
-        weights = {}
-        for own, events, strategy in zip(values, ledger, strategies, strict=True):
-            tests = strategy.referring_tests
-            if tests not in weights:
-                weights[tests] = self._weights(tests, variables)
-            # A product per strategy, so that its rounding cannot depend on the others.
-            for column, (used, weight) in enumerate(weights[tests]):
-                own[..., column] = events[:, used].reshape(len(events), -1) @ weight
+        # A few strategies at a time stay in the processor's cache.
+        runs = groupby(range(len(ledger)), lambda i: (strategies[i].referring_tests, i // AT_ONCE))
+        for (tests, _), run in runs:
+            members = list(run)
+            own = slice(members[0], members[-1] + 1)
+            if (key := (tests, *variables)) not in self._known:
+                self._known[key] = self._weights(tests, variables)
+            counts = ledger[own].astype(float)
+            # A product for each strategy, so that its rounding cannot depend on the others.
+            for column, spans in enumerate(self._known[key]):
+                values[own, ..., column] = sum(
+                    counts[:, :, events].reshape(*counts.shape[:2], -1) @ weight
+                    for events, weight in spans
+                )
         return values
 
-    def _weights(self, tests: Sequence[str], variables: Sequence[str]) -> list[tuple]:
+    def _weights(self, tests: Sequence[str], variables: Sequence[str]) -> list[list[Span]]:
         own = _by_variable(self._tests(tests))
-        terms = [self._common[variable] | own[variable] for variable in variables]
-        none = np.zeros((len(self._birthday), 0))
-        return [(list(by_event), np.hstack([none, *by_event.values()]).T) for by_event in terms]
+        return [_spans(self._common.get(name, {}) | own[name]) for name in variables]
 
     def _charge(
         self, part: str, event: int, item: str, amount: np.ndarray, result: str = ""
@@ -160,6 +171,12 @@ def _by_variable(terms: Iterable[Term]) -> dict[str, dict[int, np.ndarray]]:
     for variable, event, weight in terms:
         weights[variable][event] = weights[variable].get(event, 0) + weight
     return weights
+
+
+def _spans(by_event: dict[int, np.ndarray]) -> list[Span]:
+    events = np.array(sorted(by_event), int)
+    runs = np.split(events, np.flatnonzero(np.diff(events) > 1) + 1) if len(events) else []
+    return [(slice(run[0], run[-1] + 1), np.hstack([by_event[e] for e in run]).T) for run in runs]
 
 
 def against_no_screening(values: np.ndarray, variables: Sequence[str]) -> np.ndarray:

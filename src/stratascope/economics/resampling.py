@@ -4,13 +4,12 @@ Each pair splits the replicates in two. The whole decision is made again on each
 halves' differences give the error. For a fixed policy that is exactly the usual standard error.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 import xarray as xr
 
-from stratascope.economics.frontier import Frontier, frontier
-from stratascope.economics.menu import Menu
 from stratascope.economics.variables import GRID, TOTALS
 
 COST, QALYS, USE = map(list(TOTALS).index, ("cost", "qalys_gained", "colonoscopies"))
@@ -50,43 +49,35 @@ def with_errors(replicates: xr.Dataset) -> xr.Dataset:
 
 
 class Samples:
-    """A cube's replicates as arrays, with what scenarios on the same cube can share."""
+    """A cube's replicates as one array, laid out by group and strategy, as policies pick those."""
 
     def __init__(self, cube: xr.Dataset) -> None:
-        self.cube = cube
-        # Laid out by group and strategy, since policies pick from those.
-        unknown = np.full(cube["cost"].shape, np.nan, np.float32)  # format 1 has no other_tests
-        arrays = (cube[name].values if name in cube else unknown for name in TOTALS)
-        stacked = np.stack([np.moveaxis(array, 0, -1) for array in arrays], axis=-2)
-        self.values = stacked.reshape(-1, *stacked.shape[2:]).transpose(2, 3, 0, 1)
+        self.cube = cube.drop_dims("replicate").load()
+        """Its labels and weights."""
+        replicates, *_, strategies = cube["cost"].shape
+        shape = (self.cube["weight"].size, strategies, len(TOTALS), replicates)
+        self.values = np.empty(shape, cube["cost"].dtype).transpose(2, 3, 0, 1)
         """[variable, replicate, group, strategy]"""
-        self.weights = half_samples(cube.sizes["replicate"])
-        self._frontiers: dict[bytes, list[Frontier]] = {}
+        for values, name in zip(self.values, TOTALS, strict=True):
+            # Format 1 has no other_tests.
+            values[:] = cube[name].to_numpy().reshape(values.shape) if name in cube else np.nan
+        self.weights = half_samples(replicates)
 
     @cached_property
     def mean(self) -> np.ndarray:
         """[variable, group, strategy]"""
         return self.values.mean(axis=1, dtype=float)
 
-    @cached_property
-    def cost(self) -> np.ndarray:
-        """[sample, group, strategy]"""
-        return self._resampled(COST)
+    def __iter__(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Each sample's cost and QALYs, as [group, strategy]."""
+        cost, qalys = (np.ascontiguousarray(self.values[v]) for v in (COST, QALYS))
+        for weights in self.weights:
+            members = np.flatnonzero(weights)
+            yield _mean(cost, members), _mean(qalys, members)
 
-    @cached_property
-    def qalys(self) -> np.ndarray:
-        return self._resampled(QALYS)
 
-    def _resampled(self, variable: int) -> np.ndarray:
-        return np.tensordot(self.weights, self.values[variable], axes=1)
-
-    def frontiers(self, menu: Menu) -> list[Frontier]:
-        """Of the menu's units, in each sample."""
-        key = menu.options.tobytes() + menu.unit.tobytes()
-        if menu.merges_groups:
-            key += menu.own.tobytes()
-        if key not in self._frontiers:
-            self._frontiers[key] = list(
-                map(frontier, menu.pooled(self.cost), menu.pooled(self.qalys))
-            )
-        return self._frontiers[key]
+def _mean(values: np.ndarray, members: np.ndarray) -> np.ndarray:
+    total = np.zeros(values.shape[1:])
+    for member in members:
+        total += values[member]
+    return total / len(members)

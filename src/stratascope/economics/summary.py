@@ -16,7 +16,7 @@ from stratascope.economics.names import (
     UNIFORM,
     verdict,
 )
-from stratascope.economics.policies import Policy, best_uniform, difference
+from stratascope.economics.policies import Policy, difference
 from stratascope.economics.resampling import COST, QALYS, Samples, other_half, standard_error
 from stratascope.economics.variables import HEADLINE, PER, TOTALS
 
@@ -95,9 +95,14 @@ def differences(totals: np.ndarray, other: np.ndarray, wtp: float, fee: float) -
 
 
 def summarise(
-    samples: Samples, choices: Menu, chosen: Sequence[Mapping[str, Policy]], wtp: float, fee: float
+    samples: Samples,
+    choices: Menu,
+    chosen: Sequence[Mapping[str, Policy]],
+    best: np.ndarray,
+    wtp: float,
+    fee: float,
 ) -> pd.DataFrame:
-    """`chosen` holds each sample's stratified policies."""
+    """`chosen` holds each sample's stratified policies, and `best` its best uniform strategy."""
     names, values = samples.cube["strategy"].to_numpy(), samples.values
     unaffected = choices.unaffected(values)
 
@@ -115,7 +120,6 @@ def summarise(
             return np.full(unaffected.shape, np.nan)
         return choices.followers(values, strategy) + unaffected
 
-    best = best_uniform(choices, samples.cost, samples.qalys, wtp)
     single = {
         NO_SCREENING: np.full(len(best), NONE),
         UNIFORM: np.full(len(best), choices.comparator),

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stratascope.economics.frontier import frontier
 from stratascope.economics.menu import NONE, Menu, menu
 from stratascope.economics.names import AT_WTP, BEST_UNIFORM, NO_SCREENING, UNIFORM
-from stratascope.economics.policies import difference, policies
+from stratascope.economics.policies import Steps, difference, policies
 from stratascope.economics.resampling import COST, QALYS, Samples
 from stratascope.economics.summary import DIFFERENCES, differences
 from stratascope.economics.value_of_information import Regressions, noise_variance
@@ -148,9 +147,9 @@ def appraise(
 
 def _base_policies(mean: np.ndarray, choices: Menu, case: Case) -> dict[str, np.ndarray]:
     cost, qalys, economics = mean[COST], mean[QALYS], case.economics
-    efficient = frontier(choices.pooled(cost), choices.pooled(qalys))
+    steps = Steps(choices.pooled(cost), choices.pooled(qalys))
     fee = PER * economics.risk_test_cost
-    chosen = policies(choices, cost, qalys, efficient, economics.wtp, fee)
+    chosen = policies(choices, cost, qalys, steps, economics.wtp, fee)
     return {name: p.strategy for name, p in chosen.items() if p.strategy is not None}
 
 

@@ -1,18 +1,17 @@
 """The model's own figure for each published one, under the keys of published.csv."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stratascope.economics.cube import replicate_cube
+from stratascope.economics.cube import replicate_cube, weigh
 from stratascope.economics.decision import decide
 from stratascope.economics.variables import HEADLINE, TOTALS
 from stratascope.evidence.trials import replay_trial, shipped_trials
 from stratascope.execution import fast
+from stratascope.machine import default_cores
 from stratascope.risk.cohort import cohort, risk_groups
 from stratascope.risk.copula import true_risk
 from stratascope.study import Study
@@ -29,16 +28,11 @@ def cubes_in_memory(study: Study) -> dict[str, xr.Dataset]:
     """What a run's first steps give, without its stores."""
     strategies, variables = study.all_strategies, list(TOTALS)
     simulate = partial(fast.simulate_batch, study, columns=range(len(strategies)))
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        batches = threads.map(simulate, range(study.simulation.batches))
-        values = fast.weigh(study, batches, [(case, variables) for case in study.cubes.values()])
+    wanted = [(case, variables) for case in study.cubes.values()]
+    values = weigh(study, simulate, wanted, threads=default_cores())
     return {
         key: replicate_cube(
-            own,
-            variables,
-            strategies,
-            cohort(case.population, study.natural_history),
-            case.economics.currency,
+            own, variables, study, cohort(case.population, study.natural_history), case
         )
         for (key, case), own in zip(study.cubes.items(), values, strict=True)
     }

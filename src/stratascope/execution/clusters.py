@@ -33,14 +33,14 @@ class _Worker(Worker):
 
 @contextmanager
 def local_pool(cores: int) -> Iterator[Pool]:
-    """Workers are threads: the kernel releases the GIL, and they share one compiled copy of it."""
+    """One worker: the kernel releases the GIL, and its threads share one compiled copy of it."""
     inproc.global_manager._ip = LOOPBACK  # or Dask would look for a route to the internet
     options = {"protocol": "inproc://", "dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
     scheduler = {"cls": Scheduler, "options": options}
-    worker = {"cls": _Worker, "options": options | {"nthreads": 1, "memory_limit": 0}}
+    worker = {"cls": _Worker, "options": options | {"nthreads": cores, "memory_limit": 0}}
     with (
         dask.config.set({**NO_PAGES, **QUIET}),
-        SpecCluster(dict.fromkeys(range(cores), worker), scheduler) as cluster,
+        SpecCluster({0: worker}, scheduler) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         yield Pool(client)

@@ -17,12 +17,13 @@ from stratascope.economics.pricing import against_no_screening
 from stratascope.economics.variables import PER, VARIABLES
 from stratascope.errors import InputError
 from stratascope.execution.inputs import part, simulation_inputs
-from stratascope.execution.tasks import Runner, fill
+from stratascope.execution.tasks import Workload
 from stratascope.model.events import Event
 from stratascope.model.strata import stream_key
 from stratascope.risk.cohort import Cohort, cohort
 from stratascope.risk.individuals import DEATH_AGES, draw_people
 from stratascope.risk.life_tables import survival_curves
+from stratascope.source import source_hash
 from stratascope.storage.task_store import Layout, TaskStore
 from stratascope.study import Study
 from stratascope.study.schema import Case, fingerprint
@@ -89,7 +90,7 @@ def _task(study: Study, row: int, _: Iterable[int]) -> np.ndarray:
     return np.resize(values, (1, max(len(cell.cases) for cell in everyone), *values.shape[1:]))
 
 
-def simulate(study: Study, out: Path, runner: Runner) -> None:
+def workload(study: Study) -> Workload:
     everyone = cells(study)
     inputs = simulation_inputs(study) | part(study, "natural_history")
     labels = xr.Dataset(
@@ -106,8 +107,8 @@ def simulate(study: Study, out: Path, runner: Runner) -> None:
         attrs={"study": json.dumps(inputs), "seed": study.simulation.seed},
     )
     dims = ("cell", "task", "pricing", "replicate", "strategy", "variable")
-    key = fingerprint([inputs, list(study.cubes)])
-    fill(out / STORE, Layout(ARRAY, dims, labels, [key]), partial(_task, study), 1, runner)
+    key = fingerprint([inputs, list(study.cubes), source_hash("execution.direct")])
+    return Workload(STORE, Layout(ARRAY, dims, labels, [key]), partial(_task, study), 1)
 
 
 def replicates(

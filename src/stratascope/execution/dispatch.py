@@ -4,11 +4,14 @@ import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import cloudpickle
+import distributed
 import numpy as np
 from distributed import Client, KilledWorker
 
@@ -16,6 +19,7 @@ from stratascope.errors import StratascopeError
 from stratascope.execution.tasks import Task, Work
 from stratascope.execution.worker import SOURCE, Done
 
+FETCHED = 2  # results in the driver at once
 LOST = "Lost the Dask scheduler. Once it is back, the same command resumes the run."
 
 
@@ -32,9 +36,12 @@ class Pool:
         return "Start workers for the scheduler, or raise execution.timeout."
 
     def run(self, work: Work, tasks: Sequence[Task]) -> Iterator[tuple[Task, np.ndarray]]:
-        executor, attempt = self.client.get_executor(pure=False), _checked(work)
+        """Results stay on their workers until the driver is ready for them."""
+        attempt, fetcher = _checked(work), ThreadPoolExecutor(FETCHED)
         waiting, left, staffed = iter(tasks), len(tasks), time.monotonic()
-        running: dict[Future, Task] = {}
+        running: dict[distributed.Future, Task] = {}
+        finished: SimpleQueue[distributed.Future] = SimpleQueue()
+        fetching: dict[Future, Task] = {}
         while left:
             threads = self._threads()
             self.tend(len(threads), left)
@@ -45,10 +52,18 @@ class Pool:
                     f"No worker has connected for {self.patience:g} s. {self.why_idle()}"
                 )
             # Enough to keep every thread busy, and no more: results wait in memory.
-            for task in islice(waiting, max(2 * max(sum(threads), 1) - len(running), 0)):
-                running[executor.submit(attempt, task.row, task.columns)] = task
-            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-                task, done = running.pop(future), _outcome(future)
+            wanted = sum(threads) + sum(threads) // 4 + 1
+            for task in islice(waiting, max(wanted - len(running), 0)):
+                sent = self.client.submit(attempt, task.row, task.columns, pure=False)
+                running[sent] = task
+                sent.add_done_callback(finished.put)
+            with suppress(Empty):
+                while len(fetching) < FETCHED:
+                    sent = finished.get(block=not fetching, timeout=1)
+                    # In a thread, since a result that is lost meanwhile is waited for.
+                    fetching[fetcher.submit(_outcome, sent)] = running.pop(sent)
+            for future in wait(fetching, timeout=1, return_when=FIRST_COMPLETED).done:
+                task, done = fetching.pop(future), future.result()
                 yield task, done.result
                 left -= 1
                 logging.info(
@@ -85,11 +100,14 @@ def _checked(work: Work) -> Callable[..., Done | None]:
     return task
 
 
-def _outcome(future: Future) -> Done:
-    if future.cancelled():
-        raise StratascopeError(LOST)
+def _outcome(future: distributed.Future) -> Done:
     try:
         done = future.result()
+        future.release()
+    except (CancelledError, OSError) as error:
+        if future.status == "error":
+            raise
+        raise StratascopeError(LOST) from error
     except KilledWorker:
         raise StratascopeError(
             "Worker after worker died on the same task. Give them more memory or time, "

@@ -1,21 +1,20 @@
 """The fast method: one ledger by lesion count, weighed for every risk group."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from stratascope.economics.cube import weigh
 from stratascope.execution.inputs import life_inputs, part, test_inputs
-from stratascope.execution.tasks import Runner, fill
+from stratascope.execution.tasks import Workload
 from stratascope.model.events import AGES, Event
 from stratascope.model.strata import EDGES, stratum_sizes
-from stratascope.storage.task_store import Layout, TaskStore
+from stratascope.source import source_hash
+from stratascope.storage.task_store import Layout
 from stratascope.study import Study
-from stratascope.study.schema import Case, fingerprint
+from stratascope.study.schema import fingerprint
 
 STORE, ARRAY = "ledger.zarr", "events"
 
@@ -29,8 +28,9 @@ def simulate_batch(study: Study, batch: int, columns: Iterable[int]) -> np.ndarr
     return simulator.run_strata(stratum_sizes(study), study.simulation.seed, batch)
 
 
-def simulate(study: Study, out: Path, runner: Runner) -> None:
+def workload(study: Study) -> Workload:
     shared = life_inputs(study) | part(study, "natural_history")
+    shared["source"] = source_hash("execution.fast")
     lives, strategies = fingerprint(shared), study.all_strategies
     labels = xr.Dataset(
         coords={
@@ -49,10 +49,4 @@ def simulate(study: Study, out: Path, runner: Runner) -> None:
     keys = [fingerprint([lives, s.invitations, test_inputs(study, s)]) for s in strategies]
     layout = Layout(ARRAY, ("batch", "strategy", "stratum", "event", "age"), labels, keys)
     size = study.execution.strategies_per_task
-    fill(out / STORE, layout, partial(simulate_batch, study), size, runner)
-
-
-def replicates(
-    study: Study, out: Path, wanted: Sequence[tuple[Case, Sequence[str]]]
-) -> list[np.ndarray]:
-    return weigh(study, TaskStore(out / STORE, ARRAY), wanted)
+    return Workload(STORE, layout, partial(simulate_batch, study), size)

@@ -1,24 +1,29 @@
-"""What stored results depend on: a slice of the study, and the source that reads it."""
+"""The slices of a study that stored results depend on."""
 
 from typing import Any
 
-from stratascope.paths import source_hash
 from stratascope.study import Study
-from stratascope.study.schema import BASE
+from stratascope.study.differences import TABLES
+from stratascope.study.schema import BASE, fingerprint
 from stratascope.study.screening import COLONOSCOPY
 from stratascope.study.strategies import Strategy
 
 
+def _brief(values: Any, key: str = "") -> Any:
+    """With a fingerprint in place of each large table."""
+    if key in TABLES:
+        return fingerprint(values)
+    return {k: _brief(v, k) for k, v in values.items()} if isinstance(values, dict) else values
+
+
 def part(study: Study, *keys: str) -> dict[str, Any]:
-    return study.model_dump(mode="json", include=set(keys))
+    return _brief(study.model_dump(mode="json", include=set(keys)))
 
 
 def life_inputs(study: Study) -> dict[str, Any]:
     """What every strategy's ledger depends on, besides the natural history and its own tests."""
-    return part(study, "survival", "simulation") | {
-        "screening": study.screening.model_dump(mode="json", exclude={"tests"}),
-        "source": source_hash("model", "execution/fast.py"),
-    }
+    screening = study.screening.model_dump(mode="json", exclude={"tests"})
+    return part(study, "survival", "simulation") | {"screening": screening}
 
 
 def test_inputs(study: Study, *strategies: Strategy) -> dict[str, Any]:
@@ -29,35 +34,27 @@ def test_inputs(study: Study, *strategies: Strategy) -> dict[str, Any]:
 def cube_inputs(study: Study) -> dict[str, Any]:
     """What turns events into the cubes of outcomes."""
     base, *others = study.cubes.values()
-    pricing = (f"economics/{module}.py" for module in ("cube", "pricing", "variables"))
-    return base.valuation() | {
-        "the prices or people of a scenario": sorted(case.cube for case in others),
-        "source": source_hash("risk", *pricing),
-    }
+    scenarios = sorted(case.cube for case in others)
+    return _brief(base.valuation()) | {"the prices or people of a scenario": scenarios}
 
 
 def simulation_inputs(study: Study) -> dict[str, Any]:
     inputs = life_inputs(study)
     inputs["screening"]["tests"] = test_inputs(study, *study.all_strategies)
     inputs["strategies"] = [strategy.name for strategy in study.all_strategies]
-    if study.simulation.method == "direct":
-        source = inputs["source"] + source_hash("execution/direct.py")
-        inputs |= (cubes := cube_inputs(study)) | {"source": source + cubes["source"]}
-    return inputs
+    return inputs | (cube_inputs(study) if study.simulation.method == "direct" else {})
 
 
 def draw_inputs(study: Study) -> dict[str, Any]:
     """What each draw depends on, besides its natural history. Their number is not part of it."""
-    lives, cubes = life_inputs(study), cube_inputs(study)
+    lives = life_inputs(study)
     lives["screening"]["tests"] = test_inputs(study, *study.base_strategies)
-    own_source = source_hash("economics/draws.py", "execution/sampling.py")
     return (
         lives
-        | study.cases[BASE].valuation()
+        | _brief(study.cases[BASE].valuation())
         | {
             "simulation": {"seed": study.simulation.seed, "people": study.people_per_draw},
             "uncertainty": study.uncertainty.model_dump(mode="json", include={"parameters"}),
             "strategies": [strategy.name for strategy in study.base_strategies],
-            "source": lives["source"] + cubes["source"] + own_source,
         }
     )

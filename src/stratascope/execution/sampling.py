@@ -3,21 +3,19 @@
 import json
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from stratascope.economics.cube import evaluate, pricing_for
 from stratascope.economics.draws import Draws
-from stratascope.economics.uncertainty import Appraisal, appraise
 from stratascope.economics.variables import GRID, HEADLINE
 from stratascope.execution.inputs import draw_inputs
-from stratascope.execution.tasks import Runner, fill
+from stratascope.execution.tasks import Workload
 from stratascope.model.strata import allocate
 from stratascope.risk.cohort import cohort, risk_groups
-from stratascope.storage.task_store import Layout, TaskStore
+from stratascope.source import source_hash
+from stratascope.storage.task_store import Layout
 from stratascope.study import Study
 from stratascope.study.disease import NaturalHistory
 from stratascope.study.schema import BASE, MAX_BATCHES, fingerprint
@@ -51,10 +49,10 @@ def simulate_draw(
     )
 
 
-def sample(study: Study, histories: Sequence[NaturalHistory], out: Path, runner: Runner) -> None:
+def workload(study: Study, histories: Sequence[NaturalHistory]) -> Workload:
     # An AUC's groups follow the lifetime risk. Every draw must have the base case's.
     groups = risk_groups(study.population, study.natural_history)
-    inputs = draw_inputs(study)
+    inputs = draw_inputs(study) | {"source": source_hash("execution.sampling")}
     study = study.replace(population=study.population.model_copy(update={"risk_groups": groups}))
     people = cohort(study.population, study.natural_history)
     labels = xr.Dataset(
@@ -80,24 +78,4 @@ def sample(study: Study, histories: Sequence[NaturalHistory], out: Path, runner:
         labels,
         [f"{shared}-{half}" for half in range(HALVES)],
     )
-    fill(out / STORE, layout, partial(simulate_draw, study, histories), HALVES, runner)
-
-
-def appraise_draws(
-    study: Study, histories: Sequence[NaturalHistory], cube: xr.Dataset, out: Path
-) -> Appraisal:
-    """`cube` holds the base case's replicates."""
-    draws, strategies = Draws(study.replace(natural_history=histories[0])), study.base_strategies
-    numbers = range(study.uncertainty.draws)
-    drawn = pd.DataFrame(histories[n % len(histories)].fitted_values() for n in numbers)
-    drawn = drawn.loc[:, drawn.nunique() > 1]
-    sources = dict.fromkeys(drawn, "calibration posterior")
-    sources |= {name: parameter.source for name, parameter in study.uncertainty.parameters.items()}
-    prices, means = zip(
-        *((own.economics.risk_test_cost, values) for own, values in map(draws.draw, numbers)),
-        strict=True,
-    )
-    parameters = drawn.assign(**pd.DataFrame(means))
-    cube = cube.sel(strategy=[strategy.name for strategy in strategies])
-    outcomes = zip(TaskStore(out / STORE, ARRAY), prices, strict=True)
-    return appraise(cube, study.cases[BASE], strategies, outcomes, parameters, sources)
+    return Workload(STORE, layout, partial(simulate_draw, study, histories), HALVES)

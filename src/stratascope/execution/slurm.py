@@ -7,24 +7,26 @@ import socket
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from ipaddress import ip_address
 from pathlib import Path
 
 import dask
-from dask_jobqueue.slurm import SLURMJob
+import psutil
 from distributed import Client, Scheduler, Security, SpecCluster
 from distributed.utils import get_ip_interface
 
 from stratascope.errors import StratascopeError
 from stratascope.execution.clusters import LOOPBACK, NO_PAGES
 from stratascope.execution.dispatch import Pool
-from stratascope.execution.slurm_jobs import WorkerJobs, sbatch
-from stratascope.execution.worker import ONE_THREAD
+from stratascope.execution.slurm_jobs import WorkerJobs
+from stratascope.machine import ONE_THREAD
 from stratascope.study.cluster import SETTINGS, Slurm
 
 LOGS = "logs/workers"
 FILE = f"cluster/{SETTINGS}"
 TRIES = 3  # times that all workers may end with no task done in between
+VIRTUAL = ("docker", "virbr", "br-", "cni", "podman")  # interfaces that lead to no node
 DASHBOARD_PAGES = ["distributed.http.statics", "distributed.http.scheduler.info"]
 
 
@@ -54,7 +56,7 @@ class SlurmPool(Pool):
         wanted = min(self.slurm.workers, math.ceil(left / self.slurm.cores))
         self.most = max(self.most, wanted)
         # Spare the controller: the longer nothing has changed, the less often we ask.
-        if connected >= wanted or now - self.asked < min(max((now - self.changed) / 4, 2), 60):
+        if connected >= wanted or now - self.asked < min(max((now - self.changed) / 4, 5), 60):
             return
         self.asked = now
         if self.queued:
@@ -80,18 +82,12 @@ class SlurmPool(Pool):
 
     def _submit(self, wanted: int) -> None:
         logs = str(self.out / LOGS).replace("%", "%%")
+        options = [f"--chdir={self.out}", f"--output={logs}/%j.log", "--no-requeue", "--ntasks=1"]
+        options += [f"--cpus-per-task={self.slurm.cores}", f"--time={self.slurm.walltime}"]
+        options += self.slurm.memory_options()
         while len(self.queued) < wanted:
             try:
-                job = sbatch(
-                    self.slurm,
-                    f"--job-name={self.jobs.name}",
-                    f"--chdir={self.out}",
-                    f"--output={logs}/%j.log",
-                    f"--mem={self.slurm.memory}",
-                    f"--time={self.slurm.walltime}",
-                    "--no-requeue",
-                    script=self.script,
-                )
+                job = self.jobs.submit(self.slurm, options, self.script)
             except StratascopeError as error:
                 if not self.queued:
                     raise
@@ -110,7 +106,8 @@ class SlurmPool(Pool):
             )
         return (
             f"The worker jobs did not reach {self.client.scheduler.address}. "
-            f"In {FILE}, set interface, or raise start_timeout.{self._last_words()}"
+            f"In {FILE}, set interface (this host has {', '.join(_addresses())}) or ports, "
+            f"or raise start_timeout.{self._last_words()}"
         )
 
     def _last_words(self) -> str:
@@ -127,8 +124,8 @@ def slurm_pool(slurm: Slurm, out: Path, step: str) -> Iterator[Pool]:
     jobs, security = WorkerJobs(out, step), Security.temporary()
     options = {
         "protocol": "tls",
-        "host": _own_address(slurm.interface),
-        "port": 0,
+        "host": (host := _own_address(slurm.interface)),
+        "port": _free_port(host, slurm.ports),
         "security": security,
         "dashboard": bool(slurm.dashboard),
         "dashboard_address": f"{LOOPBACK}:{slurm.dashboard or 0}",
@@ -151,17 +148,38 @@ def slurm_pool(slurm: Slurm, out: Path, step: str) -> Iterator[Pool]:
             jobs.release()
 
 
+def _addresses() -> dict[str, str]:
+    """Of each interface that is up."""
+    states = psutil.net_if_stats()
+    return {
+        name: address.address
+        for name, addresses in psutil.net_if_addrs().items()
+        for address in reversed(addresses)
+        if address.family == socket.AF_INET and name in states and states[name].isup
+    }
+
+
 def _own_address(interface: str | None) -> str:
-    name = socket.gethostname()
-    try:
-        # Left to itself, Dask takes the route to the internet, which nodes often cannot reach.
-        return get_ip_interface(interface) if interface else socket.gethostbyname(name)
-    except ValueError as error:
-        raise StratascopeError(f"{FILE}: interface: {error}") from None
-    except OSError:
-        raise StratascopeError(
-            f"This host's name has no address. Set interface in {FILE}."
-        ) from None
+    """Left to itself, Dask takes the route to the internet, which nodes often cannot reach."""
+    if interface:
+        try:
+            return get_ip_interface(interface)
+        except ValueError as error:
+            raise StratascopeError(f"{FILE}: interface: {error}") from None
+    found = [ip for name, ip in _addresses().items() if not name.startswith(VIRTUAL)]
+    found.sort(key=lambda ip: not ip_address(ip).is_private)  # a cluster's own network is private
+    with suppress(OSError):
+        found.insert(0, socket.gethostbyname(socket.gethostname()))
+    return next((ip for ip in found if not ip_address(ip).is_loopback), LOOPBACK)
+
+
+def _free_port(host: str, ports: tuple[int, int] | None) -> int:
+    if not ports:
+        return 0  # any
+    for port in range(ports[0], ports[1] + 1):
+        with suppress(OSError), socket.create_server((host, port)):
+            return port
+    raise StratascopeError(f"{FILE}: ports: all are in use on this host. Give a wider range.")
 
 
 def _write_keys(security: Security, folder: Path) -> Path:
@@ -172,22 +190,25 @@ def _write_keys(security: Security, folder: Path) -> Path:
 
 
 def _script(slurm: Slurm, scheduler: Scheduler, keys: Path) -> str:
-    arguments = ["--protocol", "tls", "--tls-ca-file", str(keys), "--tls-cert", str(keys)]
-    arguments += ["--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
-    arguments += ["--memory-limit", "0"]  # near its own limit Dask pauses, perhaps for good
-    arguments += ["--preload", "stratascope.execution.worker"]
-    if slurm.interface:
-        arguments += ["--interface", slurm.interface]
-    return SLURMJob(
-        scheduler.address,
-        name="$SLURM_JOB_ID",
-        cores=slurm.cores,
-        memory=slurm.memory,
-        processes=1,  # the kernel releases the GIL, and threads share one compiled copy of it
-        nanny=False,  # a worker that dies ends its job, and gets a new one
-        death_timeout=60,
-        python=f"exec {shlex.quote(sys.executable)}",
-        job_directives_skip=["-J ", "--mem=", "-t "],  # given to sbatch, above any SBATCH_ variable
-        job_script_prologue=[ONE_THREAD, "export DASK_DISTRIBUTED__WORKER__HTTP__ROUTES='[]'"],
-        worker_extra_args=[shlex.join(arguments)],  # dask-jobqueue quotes nothing
-    ).job_script()
+    # One process: the kernel releases the GIL, and threads share one compiled copy of it.
+    # A worker that dies ends its job, and gets a new one.
+    words = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", scheduler.address]
+    words += ["--nthreads", str(slurm.cores), "--no-nanny", "--death-timeout", "60"]
+    words += ["--protocol", "tls", "--tls-ca-file", str(keys), "--tls-cert", str(keys)]
+    words += ["--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
+    words += ["--memory-limit", "0"]  # near its own limit Dask pauses, perhaps for good
+    words += ["--preload", "stratascope.execution.worker"]
+    if slurm.ports:
+        words += ["--worker-port", "{}:{}".format(*slurm.ports)]
+    environment = ONE_THREAD | {"DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]"}
+    lines = [
+        "#!/usr/bin/env bash",
+        *(f"export {k}={shlex.quote(v)}" for k, v in environment.items()),
+    ]
+    if slurm.worker_interface:
+        words += ["--interface", slurm.worker_interface]
+    elif slurm.interface:  # a node that lacks it takes its route to the scheduler
+        name = shlex.quote(slurm.interface)
+        names = "tr -d ' ' </proc/net/dev | cut -d: -f1"
+        lines.append(f"{names} | grep -qxF -- {name} && set -- --interface {name}")
+    return "\n".join([*lines, f'exec {shlex.join(words)} --name "$SLURM_JOB_ID" "$@"\n'])

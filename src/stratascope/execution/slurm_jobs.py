@@ -2,9 +2,11 @@
 
 import logging
 import os
+import re
 import shutil
 import subprocess
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -16,7 +18,17 @@ from stratascope.study.schema import fingerprint
 
 RECORDS = f"{STATE}/workers"
 ANSWER_WAIT = 60  # seconds for a command to answer
-CANCEL_WAIT = 45  # SLURM kills a cancelled job after 30 s, by default
+# Seconds between tries. They grow, to spare the controller.
+RETRIES = (2, 5, 15, 40)
+CANCEL_POLLS = (1, 2, 4, 8, 15, 15)  # SLURM kills a cancelled job after 30 s, by default
+BUSY = re.compile(r"timed out|temporarily|unable to contact|connection refused|zero bytes", re.I)
+# Sites put banners and notes around both answers.
+SUBMITTED = re.compile(r"^(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))? *$", re.M)
+QUEUED = re.compile(r"^ *(\d+) ([A-Z_]+) (.*)$", re.M)
+
+
+class BusyError(StratascopeError):
+    """The controller did not answer, which says nothing about the request."""
 
 
 def check_slurm(slurm: Slurm) -> None:
@@ -39,65 +51,107 @@ def _call(*command: str, script: str = "", env: dict[str, str] | None = None) ->
             command, input=script, capture_output=True, text=True, timeout=ANSWER_WAIT, env=env
         )
     except subprocess.TimeoutExpired:
-        raise StratascopeError(f"{command[0]} did not answer in {ANSWER_WAIT} s.") from None
+        raise BusyError(f"{command[0]} did not answer in {ANSWER_WAIT} s.") from None
     if done.returncode:
-        raise StratascopeError(done.stderr.strip() or f"{command[0]} failed.")
+        kind = BusyError if BUSY.search(done.stderr) else StratascopeError
+        raise kind(done.stderr.strip() or f"{command[0]} failed.")
     return done.stdout
 
 
-def sbatch(
-    slurm: Slurm, *arguments: str, script: str = "", env: dict[str, str] | None = None
-) -> str:
-    """Submit a job, and return its number. Options are arguments, which no shell ever reads."""
-    named = {"account": slurm.account, "partition": slurm.partition}
-    options = [f"--{key}={value}" for key, value in named.items() if value] + list(slurm.options)
-    try:
-        told = _call(
-            "sbatch", "--parsable", "--export=ALL", *options, *arguments, script=script, env=env
-        )
-    except StratascopeError as error:
-        raise StratascopeError(
-            f"SLURM refused a job:\n{error}\n"
-            f"Check the account, partition, sizes and options in cluster/{SETTINGS}."
-        ) from None
-    return told.strip().partition(";")[0]
-
-
-class WorkerJobs:
-    """A step's workers, known by a job name that no other step or output folder has.
-
-    Their private folder holds their keys. It exists for as long as any of them may be queued.
-    """
+class Jobs:
+    """Jobs known by a name that no other step or output folder has."""
 
     def __init__(self, out: Path, step: str) -> None:
-        self.folder = out / RECORDS / step
         self.name = f"stratascope-{step}-{fingerprint(str(out.resolve()))}"
+        self.clusters: set[str] = set()
+        """Where they went, if not to the default cluster."""
+        self._seen: set[str] = set()
+
+    def _note(self, *clusters: str) -> None:
+        self.clusters |= set(filter(None, clusters))
+
+    def submit(
+        self, slurm: Slurm, arguments: Sequence[str], script: str, env: dict[str, str] | None = None
+    ) -> str:
+        """Returns the job's number. Options are arguments, which no shell ever reads."""
+        named = {"account": slurm.account, "partition": slurm.partition}
+        # A login node's ulimits are not meant for jobs.
+        command = ["sbatch", "--parsable", "--export=ALL", "--propagate=NONE"]
+        command += [f"--{key}={value}" for key, value in named.items() if value]
+        command += [*slurm.options, f"--job-name={self.name}", *arguments]
+        self._note(*slurm.clusters, *os.environ.get("SBATCH_CLUSTERS", "").split(","))
+        for wait in (*RETRIES, 0):
+            try:
+                answers = SUBMITTED.findall(told := _call(*command, script=script, env=env))
+                break
+            except BusyError as error:
+                logging.info("%s", problem := error)
+                time.sleep(wait)
+                with suppress(StratascopeError):  # the job may have arrived all the same
+                    if answers := [(job, "") for job in self.queued().keys() - self._seen]:
+                        break
+            except StratascopeError as error:
+                raise StratascopeError(
+                    f"SLURM refused a job:\n{error}\n"
+                    f"Check the account, partition, sizes and options in cluster/{SETTINGS}."
+                ) from None
+        else:
+            raise BusyError(f"SLURM's controller does not answer:\n{problem}\nTry again later.")
+        if not answers:
+            raise StratascopeError(f"sbatch gave no job number:\n{told}")
+        job, cluster = answers[-1]
+        self._seen.add(job)
+        if self.clusters:  # a cluster's own name needs no accounting, but --clusters does
+            self._note(cluster)
+        return job
 
     def queued(self) -> dict[str, tuple[str, str]]:
         """The state of each job, and SLURM's reason for it."""
         told = self._about_ours("squeue", "--all", "--noheader", "--format=%i %T %r")
-        rows = (line.split(maxsplit=2) for line in told.splitlines())
-        return {job: (state, reason) for job, state, reason in rows}
-
-    def release(self) -> None:
-        """Cancel the jobs and remove the keys. If SLURM is away, the next run tries again."""
-        for key in self.folder.glob("*"):
-            key.unlink()
-        try:
-            self._about_ours("scancel")
-            deadline = time.monotonic() + CANCEL_WAIT
-            while self.queued() and time.monotonic() < deadline:
-                time.sleep(0.5)
-        except (StratascopeError, OSError) as error:
-            logging.warning("Could not cancel the jobs named %s: %s", self.name, error)
-        else:
-            with suppress(FileNotFoundError):
-                self.folder.rmdir()
+        return {job: (state, reason) for job, state, reason in QUEUED.findall(told)}
 
     def _about_ours(self, *command: str) -> str:
         # A user's own filters, such as SQUEUE_STATES, would hide some of the jobs.
         env = {k: v for k, v in os.environ.items() if not k.startswith(("SQUEUE_", "SCANCEL_"))}
-        return _call(*command, f"--name={self.name}", f"--user={os.getuid()}", env=env)
+        where = [f"--clusters={','.join(sorted(self.clusters))}"] * bool(self.clusters)
+        return _call(*command, *where, f"--name={self.name}", f"--user={os.getuid()}", env=env)
+
+
+class WorkerJobs(Jobs):
+    """A step's workers. Their private folder exists for as long as any of them may be queued."""
+
+    def __init__(self, out: Path, step: str) -> None:
+        super().__init__(out, step)
+        self.folder = out / RECORDS / step
+        with suppress(FileNotFoundError):
+            self.clusters = set((self.folder / "clusters").read_text().split())
+
+    def _note(self, *clusters: str) -> None:
+        """On disk, for a run that has to clear up after this one."""
+        super()._note(*clusters)
+        (self.folder / "clusters").write_text("\n".join(self.clusters))
+
+    def release(self) -> None:
+        """Cancel the jobs and remove the keys. If SLURM is away, the next run tries again."""
+        for key in self.folder.glob("*.pem"):
+            key.unlink()
+        cancelled = False
+        try:
+            for wait in CANCEL_POLLS:
+                with suppress(BusyError):
+                    if not cancelled:
+                        self._about_ours("scancel")
+                        cancelled = True
+                time.sleep(wait)
+                with suppress(BusyError):
+                    if not self.queued():
+                        break
+        except (StratascopeError, OSError) as error:
+            logging.warning("%s", error)
+        if cancelled:
+            shutil.rmtree(self.folder, ignore_errors=True)
+        else:
+            logging.warning("Could not cancel the jobs named %s.", self.name)
 
 
 def release_leftovers(out: Path) -> None:

@@ -7,13 +7,10 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from stratascope.paths import source_hash
+from stratascope.source import source_hash
 
 # Taken at import, so that a worker that has outlived an upgrade owns up to the code that it runs.
-SOURCE = source_hash("study", "model", "risk", "economics", "evidence", "execution")
-
-# Tasks are the parallelism, and threads in BLAS would let the core count change the order of sums.
-ONE_THREAD = "export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1"
+SOURCE = source_hash("execution.fast", "execution.direct", "execution.sampling")
 
 
 def dask_setup(_: object) -> None:

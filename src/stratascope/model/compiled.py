@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_path
 
-from stratascope.paths import source_hash
+from stratascope.source import source_hash
 
 F = TypeVar("F", bound=Callable)
 
@@ -36,9 +36,9 @@ def kernel(function: F) -> F:
 
 
 def _cache_folder() -> Path | None:
-    """Named after the model's source, as numba does not notice changes in other modules."""
+    """Named after the kernel's source, as numba does not notice changes in other modules."""
     base = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("stratascope"))
-    folder = base / f"kernel-{source_hash('model')}"
+    folder = base / f"kernel-{source_hash('model.replay')}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -1,1 +1,1 @@
-"""The steps of a run, which of them are due, and the Snakemake call that runs them."""
+"""What Snakemake cannot do: see inside results, survive a kill, and start steps fast."""

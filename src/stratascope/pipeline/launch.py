@@ -1,157 +1,93 @@
-"""Start a run: check it, plan it, and hand it to Snakemake."""
+"""Start Snakemake for `stratascope run` and the Python API."""
 
-import json
+import io
 import os
-import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
-
-import psutil
-from platformdirs import user_cache_path
+from typing import TYPE_CHECKING
 
 from stratascope.errors import InputError, StratascopeError
-from stratascope.execution.slurm_jobs import check_slurm, release_leftovers
-from stratascope.files import write_text
-from stratascope.paths import ROOT
-from stratascope.pipeline.duration import forecast
-from stratascope.pipeline.locks import run_lock
-from stratascope.pipeline.plan import Planned, plan
-from stratascope.report.terminal import say, warn
-from stratascope.storage.formats import STATE
-from stratascope.study import Study
-from stratascope.study.cluster import Slurm
+from stratascope.machine import default_cores
+from stratascope.paths import ROOT, SNAKEFILE
+from stratascope.pipeline.server import Server
+from stratascope.pipeline.usage import benchmarked
 
-ORDERS = f"{STATE}/orders.json"
-ERROR = "error: "
-STOP_WAIT = 90  # seconds for interrupted steps to cancel their jobs
+if TYPE_CHECKING:
+    from stratascope.study import Study
+    from stratascope.study.cluster import Slurm
 
-
-def check(study: Study, planned: dict[str, Planned]) -> None:
-    """Refuse, before any simulation, what only the model can tell is impossible."""
-    if planned["evaluate"].reason:
-        from stratascope.risk.cohort import cohort
-
-        for case in study.cubes.values():
-            cohort(case.population, study.natural_history)
-    if "sample" in planned and planned["sample"].reason:
-        from stratascope.economics.draws import Draws
-
-        draws = Draws(study)
-        for number in range(study.uncertainty.draws):
-            draws.draw(number)
-
-
-def forewarn(
-    study: Study, planned: dict[str, Planned], cores: int | None, slurm: Slurm | None
-) -> None:
-    warn(study)
-    workers = slurm.workers * slurm.cores if slurm else cores or _usable_cores()
-    if told := forecast(study, [name for name, step in planned.items() if step.reason], workers):
-        say(told)
-
-
-def check_cluster(study: Study, slurm: Slurm) -> None:
-    if study.execution.scheduler:
-        raise InputError(
-            "execution.scheduler and SLURM both say where tasks run. "
-            "Set execution.scheduler to null, or leave out the cluster."
-        )
-    check_slurm(slurm)
+STATUS = {2: StratascopeError, 3: InputError}
 
 
 @contextmanager
-def holding(out: Path) -> Iterator[None]:
-    """Take the folder, and leave no worker job or key from before or during the run."""
-    with run_lock(out):
-        release_leftovers(out)
-        try:
-            yield
-        finally:
-            release_leftovers(out)
-
-
-def write_orders(study: Study, out: Path, planned: dict[str, Planned], slurm: Slurm | None) -> None:
-    """What the Snakefile and the steps read, so that editing a study cannot disturb its run."""
-    orders = {
-        "study": study.model_dump(mode="json"),
-        "plan": {name: step._asdict() for name, step in planned.items()},
-        "slurm": slurm and slurm.model_dump(mode="json"),
-        "driver": {"host": socket.gethostname(), "pid": os.getpid()},
-    }
-    write_text(out / ORDERS, json.dumps(orders))
+def _cache_in(folder: str) -> Iterator[None]:
+    """Snakemake insists on a cache, and compute nodes may have a read-only home."""
+    before = os.environ.copy()
+    os.environ["XDG_CACHE_HOME"] = folder
+    try:
+        yield
+    finally:
+        del os.environ["XDG_CACHE_HOME"]
+        os.environ.update(before)
 
 
 def launch(
-    study: Study, out: Path, cores: int | None = None, slurm: Slurm | None = None
-) -> dict[str, Planned]:
-    """Run the steps that are due, and return the plan. With `slurm`, their workers are jobs."""
-    if slurm:
-        check_cluster(study, slurm)
-    with holding(out):
-        planned = plan(study, out)
-        if any(step.reason for step in planned.values()):
-            check(study, planned)
-            forewarn(study, planned, cores, slurm)
-            write_orders(study, out, planned, slurm)
-            _snakemake(out, cores or (1 if slurm else _usable_cores()))
-    return planned
+    study: "Study", out: Path, cores: int | None, slurm: "Slurm | None", server: Server | None
+) -> dict[str, str]:
+    """Run the workflow in this process, and return why each rule was due.
+
+    Without a `server` it is a dry run. Snakemake works in a scratch folder, through a link to
+    `out`. So the working folder may be read-only, and `out` may hold what looks like a wildcard.
+    """
+    from stratascope.pipeline.run import Run
+
+    out, said = out.resolve(), io.StringIO()
+    run = Run.launched = Run(study, "results", slurm, server)
+    options = ["--snakefile", str(SNAKEFILE), "--profile", "none", "--quiet", "all"]
+    options += ["--workflow-profile", str(ROOT / "profiles/default")]
+    options += ["--cores", str(cores or (1 if slurm else default_cores()))]
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        chdir(scratch),
+        redirect_stdout(said),
+        redirect_stderr(said),
+        _cache_in(scratch),
+    ):
+        if server:
+            out.mkdir(parents=True, exist_ok=True)
+        if out.exists():
+            Path(run.out).symlink_to(out)
+        import snakemake.benchmark
+        from snakemake.cli import args_to_api, parse_args
+
+        snakemake.benchmark.benchmarked = benchmarked
+        parser, arguments = parse_args(options + ["--dry-run"] * (not server))
+        arguments.max_jobs_per_timespan = None  # its timer would hold the process for a second
+        success = args_to_api(arguments, parser)
+    if run.errors:
+        raise run.errors[0]
+    if not success:
+        raise StratascopeError(f"Snakemake failed:\n{said.getvalue()[-4000:]}")
+    return run.reasons
 
 
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _environment(out: Path) -> dict[str, str]:
-    """Snakemake insists on a cache, and compute nodes may have a read-only home."""
-    try:
-        tempfile.TemporaryFile(dir=user_cache_path(ensure_exists=True)).close()
-    except OSError:
-        return os.environ | {"XDG_CACHE_HOME": str(out.absolute() / STATE / "cache")}
-    return dict(os.environ)
-
-
-def _snakemake(out: Path, cores: int) -> None:
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-    command += ["--profile", str(ROOT / "workflow/profiles/default")]
-    command += ["--cores", str(cores), "--config", "planned=True"]
+def launch_apart(study: "Study", out: Path, cores: int | None) -> None:
+    """Snakemake changes the working folder and the signal handlers, which a caller would mind."""
+    command = [sys.executable, "-P", "-m", __package__, str(out), str(cores or 0)]
     sys.stdout.flush()
-    # Snakemake holds the reading end too: on a broken pipe, after a kill of this process, it hangs.
-    reading, writing = os.pipe()
-    with os.fdopen(reading, errors="replace") as pipe, ThreadPoolExecutor(1) as reader:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdin
+        assert process.stderr
         try:
-            process = subprocess.Popen(
-                command, cwd=out, env=_environment(out), stderr=writing, pass_fds=[reading]
-            )
-        finally:
-            os.close(writing)
-        said = reader.submit(pipe.read)
-        try:
-            stderr = said.result()
+            process.stdin.write(study.model_dump_json().encode() + b"\n")
+            process.stdin.flush()
+            said = process.stderr.read().decode(errors="replace")
         except KeyboardInterrupt:
-            _stop(process, said)
+            process.communicate()  # hangs up, and waits until the steps have stopped
             raise
-    if process.wait():
-        told = [line.removeprefix(ERROR) for line in stderr.splitlines() if line.startswith(ERROR)]
-        raise StratascopeError("\n".join(told) or f"Snakemake failed:\n{stderr[-4000:]}")
-
-
-def _stop(snakemake: subprocess.Popen[bytes], said: Future[str]) -> None:
-    """Snakemake would let its steps finish, so go past it and interrupt them."""
-    steps = []
-    with suppress(psutil.NoSuchProcess):
-        (parent := psutil.Process(snakemake.pid)).suspend()  # it must not start another meanwhile
-        steps = parent.children(recursive=True)
-    snakemake.kill()
-    snakemake.wait()
-    for stop in (psutil.Process.terminate, psutil.Process.kill):
-        for step in steps:
-            with suppress(psutil.NoSuchProcess):
-                stop(step)
-        with suppress(TimeoutError):
-            said.result(STOP_WAIT)  # the steps share its pipe until they end
-            return
+    if process.returncode:
+        raise STATUS.get(process.returncode, StratascopeError)(said.strip())

@@ -1,9 +1,10 @@
-"""One run to a folder. The system drops these locks with their process, so none is ever stale."""
+"""One run to a folder. The system drops these locks with their process, so none is ever stale.
+
+They are POSIX locks, which hold across the nodes of GPFS where `flock` does not.
+"""
 
 import fcntl
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -20,32 +21,27 @@ def _open(out: Path, name: str) -> IO[str]:
 
 def _take(lock: IO[str]) -> bool:
     try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+        fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
         return False
     return True
 
 
-@contextmanager
-def run_lock(out: Path) -> Iterator[None]:
-    busy = StratascopeError(
+def run_lock(out: Path) -> IO[str]:
+    """Held until the file is closed."""
+    run, deadline = _open(out, "run.lock"), time.monotonic() + STRAGGLER_WAIT
+    with _open(out, "steps.lock") as steps:
+        while _take(run) and time.monotonic() < deadline:
+            if _take(steps):
+                return run
+            time.sleep(0.1)
+    run.close()
+    raise StratascopeError(
         f"Another run is writing to {out}. Wait for it, or choose another --out."
     )
-    with _open(out, "run.lock") as run:
-        if not _take(run):
-            raise busy
-        with _open(out, "steps.lock") as steps:
-            deadline = time.monotonic() + STRAGGLER_WAIT
-            while not _take(steps):
-                if time.monotonic() > deadline:
-                    raise busy
-                time.sleep(0.1)
-        yield
 
 
-@contextmanager
-def step_lock(out: Path) -> Iterator[None]:
+def step_lock(out: Path) -> IO[str]:
     """Keeps a new run out while a step outlives the run that started it."""
-    with _open(out, "steps.lock") as steps:
-        fcntl.flock(steps, fcntl.LOCK_SH)
-        yield
+    fcntl.lockf(steps := _open(out, "steps.lock"), fcntl.LOCK_SH)
+    return steps

@@ -1,7 +1,7 @@
 """What the evidence commands print and write."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +19,10 @@ def _plain(value: object) -> Any:
     return value.model_dump() if isinstance(value, BaseModel) else str(value)
 
 
-def publish(out: Path, name: str, content: Mapping[str, Any], figures: Iterable[Figure]) -> str:
+def publish(out: Path, name: str, content: Mapping[str, Any], figures: Mapping[str, Figure]) -> str:
     """Write the figures and NAME.json, and return the JSON."""
-    for figure in figures:
-        figure.save(out)
+    for stem, figure in figures.items():
+        figure.save(out, stem)
     text = json.dumps(content, default=_plain, indent=2, allow_nan=False)
     write_text(out / f"{name}.json", text + "\n")
     return text

@@ -2,6 +2,7 @@
 
 import colorsys
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,10 @@ def colours(ranks: np.ndarray) -> list[str]:
 
 def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
     cube: xr.Dataset = samples.cube
-    choices, wtps = menu(cube, study.decision, study.all_strategies), wtp_range(study.economics.wtp)
+    choices, wtps = (
+        menu(cube, study.decision, study.base_strategies),
+        wtp_range(study.economics.wtp),
+    )
     groups = np.arange(cube["weight"].size).reshape(cube["weight"].shape)
     stride = math.ceil(
         math.sqrt(groups.size * (2 * len(choices.options) + 2 * len(wtps)) / MOST_NUMBERS)
@@ -54,21 +58,20 @@ def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
     cost, qalys = (choices.pooled(samples.values[v]).astype(float) for v in (COST, QALYS))
     mean_cost, mean_qalys = cost.mean(axis=0), qalys.mean(axis=0)
     units = choices.unit[shown]
-    cost, qalys = cost[:, units], qalys[:, units]
+    cost, qalys = (np.ascontiguousarray(values[:, units]) for values in (cost, qalys))
 
     steps, by_intensity = [], np.argsort(intensity(samples)[choices.options], kind="stable")
     for wtp in wtps:
         by_unit = best_strategy(mean_cost, mean_qalys, wtp)
         best, benefit = by_unit[units], wtp * qalys - cost
         lead = benefit[:, np.arange(len(best)), best, None] - benefit
-        margin, error = lead.mean(axis=0), lead.std(axis=0, ddof=1) / np.sqrt(len(lead))
-        tied = margin < NEAR_TIE * error
-        ties = {
-            int(group): sorted(np.flatnonzero(tied[group]).tolist(), key=margin[group].__getitem__)[
-                :MOST_TIES
-            ]
-            for group in np.flatnonzero(tied.any(axis=1))
-        }
+        margin = lead.mean(axis=0)
+        spread = np.einsum("rgo,rgo->go", lead, lead) / len(lead) - margin**2
+        tied = margin < NEAR_TIE * np.sqrt(spread.clip(0) / (len(lead) - 1))
+        ties: dict[int, list[int]] = defaultdict(list)
+        for group, option in np.argwhere(tied)[np.argsort(margin[tied], kind="stable")].tolist():
+            if len(ties[group]) < MOST_TIES:
+                ties[group].append(option)
         shares = np.bincount(by_unit[choices.unit], choices.weight, len(choices.options))
         places, ranks = np.unique(np.argsort(by_intensity)[by_unit], return_inverse=True)
         used = by_intensity[places]

@@ -1,14 +1,26 @@
 """What every figure shares: its look, and being saved as SVG beside its data."""
 
+import html
+import io
+import logging
+import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import altair as alt
 import pandas as pd
-import vl_convert
 
 from stratascope.files import write_text
 from stratascope.storage.csv import write_csv
+
+logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it does fine without a writable home
+
+import matplotlib.figure  # noqa: E402
+import matplotlib.style  # noqa: E402
+from matplotlib.axes import Axes  # noqa: E402
+from matplotlib.axis import Axis  # noqa: E402
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG  # noqa: E402
+from matplotlib.ticker import MaxNLocator  # noqa: E402
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = PALETTE = (
@@ -20,65 +32,108 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = PALETTE = (
     "#56B4E9",
     "#666666",
 )
-WIDTH, HEIGHT = 300, 220  # of one panel: still readable when scaled to a phone
-# Text is laid out with vl-convert's Liberation Sans, which has Arial's widths.
-CONFIG = {
-    "font": "Arial, Liberation Sans, Helvetica, sans-serif",
-    "background": "white",
-    "view": {"continuousWidth": WIDTH, "continuousHeight": HEIGHT, "stroke": None},
-    "axis": {
-        "labelFontSize": 12,
-        "titleFontSize": 13,
-        "titleFontWeight": "normal",
-        "gridColor": "#eee",
-        "labelLimit": 0,
-    },
-    "legend": {"orient": "top", "title": None, "labelFontSize": 12, "labelLimit": 0},
-    "header": {"labelFontSize": 13, "titleFontSize": 13, "labelLimit": 0},
-    "range": {"category": list(PALETTE)},
-    "mark": {"color": BLUE},
+DASHES = ("-", "--", ":", "-.")
+WIDTH, HEIGHT = 300, 220  # of one panel, in pixels: still readable when scaled to a phone
+GAP = 75  # between panels
+PIXELS = 72  # to matplotlib's inch
+STYLE: Any = {
+    "font.sans-serif": ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"],
+    "font.size": 12,
+    "axes.labelsize": 13,
+    "axes.titlesize": 13,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#eeeeee",
+    "legend.frameon": False,
+    "lines.linewidth": 2,
+    "svg.fonttype": "none",  # text stays text
+    "text.parse_math": False,  # or a user's $ would start a formula
 }
 
 
 class Figure(NamedTuple):
-    name: str
-    """Of its files."""
     caption: str
     data: pd.DataFrame
-    chart: Any
-    """An Altair chart, built on `alt.Chart()` with no data of its own."""
+    draw: Callable[..., object]
+    """Called with each panel's axes."""
+    size: tuple[float, float] = (WIDTH, HEIGHT)
+    panels: int = 1
+    """One above the other."""
 
-    def svg(self) -> str:
-        spec = self.chart.properties(data=alt.NamedData("figure")).to_dict(validate=False)
-        rows = self.data.astype(object).where(self.data.notna(), None).to_dict("records")
-        spec |= {"config": CONFIG, "datasets": {"figure": rows}}
-        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    def svg(self, name: str) -> str:
+        (width, height), text = self.size, io.StringIO()
+        tall = self.panels * (height + GAP) - GAP
+        style = ["default", STYLE | {"svg.hashsalt": name}]
+        with matplotlib.style.context(style), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # the browser has more fonts
+            figure = matplotlib.figure.Figure((width / PIXELS, tall / PIXELS), dpi=PIXELS)
+            FigureCanvasSVG(figure)
+            tops = (1 - i * (height + GAP) / tall for i in range(self.panels))
+            self.draw(*(figure.add_axes((0, t - height / tall, 1, height / tall)) for t in tops))
+            box = figure.get_tightbbox(RendererSVG(width, tall, io.StringIO())).padded(0.1)
+            blank = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+            figure.savefig(text, format="svg", bbox_inches=box, metadata=blank)
+        tag, _, body = text.getvalue()[text.getvalue().index("<svg") :].partition(">")
+        tag = tag.replace('pt"', '"')
+        return f"{tag}><desc>{html.escape(self.caption)}</desc>{body}"
 
-    def save(self, folder: Path) -> str:
-        """Write NAME.svg and NAME.csv, and return the SVG."""
-        write_text(folder / f"{self.name}.svg", svg := self.svg())
-        write_csv(self.data, folder / f"{self.name}.csv")
-        return svg
+    def save(self, folder: Path, name: str) -> None:
+        """Write NAME.svg and NAME.csv."""
+        write_text(folder / f"{name}.svg", self.svg(name))
+        write_csv(self.data, folder / f"{name}.csv")
 
 
-def number_axis(channel: Any, field: str, title: str | list[str]) -> Any:
+def _short(value: float, _: object) -> str:
+    for unit, suffix in ((1e9, "G"), (1e6, "M")):
+        if abs(value) >= unit:
+            return f"{value / unit:g}{suffix}"
+    return f"{value / 1e3:g}k" if abs(value) >= 1e4 else f"{round(value, 10):z,g}"
+
+
+def number_axis(axis: Axis, title: str, whole: bool = False) -> None:
     """With few ticks, and thousands and millions as k and M."""
-    short = "abs(datum.value) >= 1e4 ? format(datum.value, '~s') : format(datum.value, ',~g')"
-    return channel(f"{field}:Q", title=title).axis(labelExpr=short, tickCount=5)
+    axis.set_label_text(title)
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+    axis.set_major_formatter(_short)
 
 
-def lines(data: pd.DataFrame, titles: dict[str, str], by: str = "", points: bool = True) -> Any:
+def name_axis(axis: Axis, names: Sequence[str], title: str = "", most: int = 1000) -> None:
+    """A place for each name, from 0. If there are over `most`, only some are labelled."""
+    every = -(-len(names) // most) or 1
+    axis.set_ticks(range(0, len(names), every), list(names)[::every])
+    axis.set_label_text(title)
+    axis.grid(False)
+
+
+def legend(axes: Axes, keys: dict[str, Any], columns: int = 2) -> None:
+    """Above the panel."""
+    axes.legend(
+        keys.values(), keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderpad=0
+    )
+
+
+def lines(
+    axes: Axes, data: pd.DataFrame, titles: dict[str, str], by: str = "", points: bool = True
+) -> None:
     """`titles` names the x and the y column. Lines differ in their dashes as well as in colour."""
-    x, y = titles.items()
-    base = alt.Chart().encode(number_axis(alt.X, *x).scale(zero=False), number_axis(alt.Y, *y))
-    line = base.mark_line()
+    (x, x_title), (y, y_title) = titles.items()
+    keys = {}
+    for i, (name, rows) in enumerate(data.groupby(by, sort=False) if by else [("", data)]):
+        rows = rows.sort_values(x)
+        colour, dashes = PALETTE[i % len(PALETTE)], DASHES[i % len(DASHES)]
+        (keys[name],) = axes.plot(
+            rows[x], rows[y], dashes + "o" * points, color=colour, markersize=3
+        )
+    axes.update_datalim([(data[x].mean(), 0)])
+    number_axis(axes.xaxis, x_title, whole=data[x].dtype.kind == "i")
+    number_axis(axes.yaxis, y_title)
     if by:
-        order = data[by].unique().tolist()
-        legend = alt.Legend(symbolType="stroke", symbolSize=400, columns=2 if len(order) < 5 else 5)
-        base = base.encode(alt.Color(f"{by}:N", legend=legend).scale(domain=order))
-        line = base.mark_line().encode(alt.StrokeDash(f"{by}:N", legend=legend).scale(domain=order))
-    return alt.layer(line, *([base.mark_circle(size=16, opacity=1)] if points else []))
+        legend(axes, keys, 2 if len(keys) < 5 else 3)
 
 
-def zero_line(channel: str) -> alt.Chart:
-    return alt.Chart().mark_rule(color=GREY).encode(**{channel: alt.datum(0)})
+def guide(line: Callable[..., object], at: float = 0, dashes: str = "-") -> None:
+    """`line` is an axes' axhline or axvline."""
+    line(at, color=GREY, linewidth=1, linestyle=dashes)

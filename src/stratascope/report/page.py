@@ -1,7 +1,9 @@
-"""report.html, and its figures as files."""
+"""report.html."""
 
+import html
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,66 +12,74 @@ import pandas as pd
 from stratascope.calibration.targets import fit_rows
 from stratascope.economics.draws import Draws
 from stratascope.economics.names import AT_WTP
-from stratascope.economics.resampling import Samples
-from stratascope.files import write_text
 from stratascope.report import headline, verdict
-from stratascope.report.charts import policy, risk, uncertainty
-from stratascope.report.explorer import explorer_data
-from stratascope.report.figure import Figure
-from stratascope.report.findings import Findings
-from stratascope.report.results import Results, opening
+from stratascope.report.charts.names import sections
+from stratascope.report.charts.sources import Sources
+from stratascope.report.findings import Findings, stored_study
+from stratascope.report.headline import Rows
+from stratascope.report.results import opening
 from stratascope.report.templating import render
+from stratascope.risk.cohort import whole_true_risk
+from stratascope.risk.copula import LEEWAY
 from stratascope.storage.formats import attributes
 from stratascope.study import Study
 from stratascope.study.cautions import us_inputs
 
-Rows = list[list[str]]
+RESHAPED = 0.001  # a smaller share of people is not worth a sentence
 
 
-def write_report(out: Path) -> list[Path]:
-    """Returns the files that it wrote."""
-    results, findings, written = Results(out), Findings(out), [out / "report.html"]
-    study, samples, policies = results.study, Samples(results.replicates()), results.policy
-    schedules, tiers, fit = map(results.table, ("simple_policies", "risk_tiers", "calibration"))
+def page(out: Path, explorer: str) -> str:
+    """`explorer` is the policy map's data, as JSON that is safe inside a page."""
+    sources = Sources(study := stored_study(out), out)
+    findings, at_wtp = sources.findings, sources.groups(AT_WTP)
 
-    def drawn(figures: Iterable[Figure]) -> list[dict[str, str]]:
-        shown = []
-        for figure in figures:
-            shown.append({"caption": figure.caption, "svg": figure.save(out / "figures")})
-            written.extend(out / f"figures/{figure.name}.{kind}" for kind in ("svg", "csv"))
-        return shown
+    def shown(name: str) -> dict[str, str]:
+        svg = (out / f"figures/{name}.svg").read_text(encoding="utf-8")
+        return {
+            "svg": svg,
+            "caption": html.unescape(re.findall("<desc>(.*?)</desc>", svg, re.S)[0]),
+        }
 
-    at_wtp = policy.chosen(policies, AT_WTP)
-    page = render(
+    return render(
         "report.html",
         study=study,
         **opening(findings),
+        **{section: list(map(shown, names)) for section, names in sections(study).items()},
         scenarios=headline.titled_scenarios(findings),
         scenario_units=headline.scenario_units(findings),
-        population=[*verdict.population(findings), *risk.mappings(study)],
+        population=[*verdict.population(findings), *_mappings(study)],
         us_inputs=us_inputs(study),
         held_fixed=Draws(study).held_fixed() if study.uncertainty.draws else [],
         near_ties=at_wtp.weight @ at_wtp.near_tie,
-        explorer=explorer_data(samples, study),
-        still_map=drawn([policy.policy_map(samples, policies)]),
-        gains=drawn([policy.against_uniform(findings), *policy.by_scenario(findings)]),
-        axes=drawn(policy.along_the_axes(samples, policies, study)),
-        accuracy=drawn(risk.by_auc(findings, policies)),
-        risks=drawn([*risk.distributions(samples.cube), *risk.copula(study)]),
-        simple=drawn([policy.simple_policies(schedules, tiers)]),
+        explorer=explorer,
         simple_tables={
-            "schedules": _simple(schedules, findings, study),
-            "tiers": _simple(tiers, findings, study),
+            "schedules": _simple(sources.table("simple_policies"), findings, study),
+            "tiers": _simple(sources.table("risk_tiers"), findings, study),
         },
-        sensitivity=drawn(uncertainty.sensitivity(results) if study.uncertainty.draws else ()),
-        calibration=drawn(uncertainty.calibration(fit)),
-        fit=fit_rows(fit),
+        fit=fit_rows(sources.table("calibration")),
         assumptions=_assumptions(study, findings),
         prices=_prices(study),
         provenance=_provenance(study, attributes(out / "outcomes.zarr") or {}),
     )
-    write_text(written[0], page)
-    return written
+
+
+def _mappings(study: Study) -> Iterator[str]:
+    """Says where the copula was not enough."""
+    populations = [case.population for case in study.cases.values()]
+    for i, (name, population) in enumerate(zip(study.cases, populations, strict=True)):
+        if population in populations[:i]:
+            continue
+        if (risk := whole_true_risk(population, study.natural_history)).shifted:
+            yield (
+                f"{study.case_title(name)}: the copula would put a group's true CRC risk "
+                f"{risk.copula_error:.0%} off its predicted one, where we allow {LEEWAY:.0%}. "
+                "So a mapping that keeps each group's mean is used instead."
+            )
+        if risk.reshaped > RESHAPED:
+            yield (
+                "The groups differ by more than the model's distribution of true risk allows, so "
+                f"that distribution is changed for {risk.reshaped:.1%} of people."
+            )
 
 
 def _simple(table: pd.DataFrame, findings: Findings, study: Study) -> Rows:

@@ -18,6 +18,7 @@ from stratascope.report import headline
 from stratascope.report.findings import Findings, stored_study
 from stratascope.report.templating import render
 from stratascope.report.verdict import Verdict, judge, paragraphs
+from stratascope.storage.csv import read_csv
 from stratascope.storage.formats import attributes
 from stratascope.storage.stores import read_store
 from stratascope.study import Study
@@ -82,9 +83,7 @@ class Results:
         tables = {path.stem: path for path in (self.folder / "tables").glob("*.csv")}
         if name not in tables:
             raise InputError(f"{self.folder} has no table '{name}'. {did_you_mean(name, tables)}")
-        return pd.read_csv(
-            tables[name], dtype={"scenario": str}, keep_default_na=False, na_values=[""]
-        )
+        return read_csv(tables[name])
 
     def cube(self, scenario: str = BASE) -> xr.Dataset:
         """A scenario's cube. Only the base case's has more than the headline variables."""

@@ -1,9 +1,9 @@
 """The validation table as text, as a figure, and as the manual's page."""
 
-import altair as alt
 import pandas as pd
+from matplotlib.axes import Axes
 
-from stratascope.report.figure import BLUE, VERMILION, Figure
+from stratascope.report.figure import BLUE, VERMILION, Figure, guide, legend, name_axis, number_axis
 from stratascope.report.templating import render
 
 
@@ -37,17 +37,21 @@ def markdown(table: pd.DataFrame) -> str:
 
 
 def figure(table: pd.DataFrame) -> Figure:
-    verdicts = ["match", "MISS"]
-    chart = (
-        alt.Chart()
-        .mark_point(size=50)
-        .encode(
-            alt.X("ratio:Q", title="Model / published (ratio)"),
-            alt.Y("source:N", title=None, sort=None),
-            alt.Color("verdict:N").scale(domain=verdicts, range=[BLUE, VERMILION]),
-            alt.Shape("verdict:N").scale(domain=verdicts, range=["circle", "triangle"]),
-        )
-        .properties(height=alt.Step(30))
+    data, sources = (
+        table.assign(ratio=table.model / table.published),
+        table.source.unique().tolist(),
     )
-    data = table.assign(ratio=table.model / table.published)
-    return Figure("validation", "Each comparison with outside evidence.", data, chart)
+
+    def draw(axes: Axes) -> None:
+        keys = {}
+        for verdict, marker, colour in (("match", "o", BLUE), ("MISS", "^", VERMILION)):
+            rows = data[data.verdict == verdict]
+            places = rows.source.map(sources.index)
+            (keys[verdict],) = axes.plot(rows.ratio, places, marker, color=colour, fillstyle="none")
+        guide(axes.axvline, 1)
+        axes.set_ylim(len(sources) - 0.5, -0.5)
+        name_axis(axes.yaxis, sources)
+        number_axis(axes.xaxis, "Model / published (ratio)")
+        legend(axes, keys)
+
+    return Figure("Each comparison with outside evidence.", data, draw, (420, 30 * len(sources)))

@@ -17,10 +17,10 @@ from stratascope.economics.names import (
     verdict,
 )
 from stratascope.inputs import RiskGroups
+from stratascope.report.charts.names import accuracies
 from stratascope.report.findings import Findings, Row
 from stratascope.study import Study
 from stratascope.study.economics import Decision
-from stratascope.study.population import Auc
 from stratascope.study.schema import BASE
 from stratascope.study.strategies import label
 
@@ -183,14 +183,7 @@ def _matched(findings: Findings) -> Iterator[str]:
 
 def _by_auc(findings: Findings) -> Iterator[str]:
     study = findings.study
-    rows = {
-        groups.auc: findings.rows[name][AT_WTP]
-        for name, case in study.cases.items()
-        if isinstance(groups := case.population.risk_groups, Auc)
-        and case.population.model_copy(update={"risk_groups": study.population.risk_groups})
-        == study.population
-        and (case.decision, case.economics) == (study.decision, study.economics)
-    }
+    rows = {auc: findings.rows[name][AT_WTP] for name, auc in accuracies(study).items()}
     if len(rows) > 1:
         paying = [f"from AUC {auc:.2f}" for auc in sorted(rows) if rows[auc]["verdict"] == GAIN]
         prices = (

@@ -39,10 +39,15 @@ def risk_groups(population: Population, history: NaturalHistory) -> RiskGroups:
     return family_history_groups(source) if isinstance(source, FamilyHistory) else source
 
 
-def cohort(population: Population, history: NaturalHistory) -> Cohort:
-    """The copula is fitted to the whole population, even if only a part of it is run."""
+def whole_true_risk(population: Population, history: NaturalHistory) -> TrueRisk:
+    """Of every CRC-risk group, even if only some are run."""
     groups = risk_groups(population, history)
-    risk = true_risk(groups, history.risk_variance, population.calibration_slope)
+    return true_risk(groups, history.risk_variance, population.calibration_slope)
+
+
+def cohort(population: Population, history: NaturalHistory) -> Cohort:
+    groups = risk_groups(population, history)
+    risk = whole_true_risk(population, history)
     rows = _select("crc_risk", groups.crc_risk, population.only.crc_risk)
     columns = _select("ccd_risk", groups.ccd_risk, population.only.ccd_risk)
     weight = np.array(groups.weights)[np.ix_(rows, columns)]

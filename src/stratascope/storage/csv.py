@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,19 +26,29 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     write_text(path, csv_text(frame))
 
 
+def read_csv(path: Path) -> pd.DataFrame:
+    """One of our own tables. A scenario may be called NA, or 1."""
+    return pd.read_csv(path, dtype={"scenario": str}, keep_default_na=False, na_values=[""])
+
+
 def _cells(column: pd.Series) -> Iterable[str]:
     # Long tables repeat their values. But 1, 1.0 and True would count as one in a mixed column.
     if column.dtype == object:
         return map(_cell, column)
     codes, distinct = pd.factorize(column)
-    return np.array([*map(_cell, distinct.tolist()), ""], object)[codes].tolist()
+    cell = _number if column.dtype.kind == "f" else _cell
+    return np.array([*map(cell, distinct.tolist()), ""], object)[codes].tolist()
+
+
+def _number(value: Any) -> str:
+    return f"{value + 0.0:.10g}"  # adding zero turns -0 into 0
 
 
 def _cell(value: object) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, float | np.floating):
-        return f"{value + 0.0:.10g}"  # adding zero turns -0 into 0
+        return _number(value)
     if isinstance(value, int | np.integer):
         return str(value)
     # The writer quotes a line feed, but would let a lone carriage return start a new row.

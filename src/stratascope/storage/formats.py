@@ -8,14 +8,20 @@ from typing import Any
 
 from stratascope.errors import StratascopeError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STATE = ".stratascope"  # a run's own bookkeeping, in the output folder
+PARTS = f"{STATE}/parts"
+STORES = [f"{name}.zarr" for name in ("ledger", "cells", "outcomes", "replicates", "draws")]
 SOFTWARE = ("stratascope", "numpy", "numba", "scipy", "xarray", "zarr", "dask")
 
 
 class DamagedError(StratascopeError):
     def __init__(self, path: Path, problem: str = "is missing or damaged") -> None:
         super().__init__(f"{path} {problem}. Run the study again to recompute it.")
+
+
+def partial_path(store: Path) -> Path:
+    return store.with_suffix(".partial.zarr")
 
 
 def provenance() -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import os
 import shutil
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,26 +13,34 @@ import xarray as xr
 import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
-from stratascope.storage.formats import STATE, DamagedError, attributes, provenance
+from stratascope.storage.formats import STATE, DamagedError, attributes
 
-COMPRESSORS = (BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"), Crc32cCodec())
+COMPRESSORS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
 # What a damaged store can raise in Zarr, its codecs and xarray
 DAMAGE = (ValueError, KeyError, TypeError, RuntimeError, FileNotFoundError)
 
+# With dots, a chunk needs no folders of its own. Some sites count every file.
+FLAT: Any = {"name": "default", "configuration": {"separator": "."}}
+
 # Otherwise a chunk of zeros is not written, and cannot be told from a lost one.
 zarr.config.set({"array.write_empty_chunks": True})
+zarr.config.set({"threading.max_workers": 4})  # not one for each core of a login node
 
 
-def save(dataset: xr.Dataset, path: Path, group: str | None = None) -> None:
-    """One checksummed chunk for each variable."""
-    encoding = {
-        name: {"compressors": COMPRESSORS, "chunks": variable.shape}
-        | ({"fill_value": np.nan} if variable.dtype.kind == "f" else {})
-        for name, variable in dataset.variables.items()
-    }
-    dataset.drop_encoding().to_zarr(
-        path, group=group, mode="a", encoding=encoding, consolidated=False, write_empty_chunks=True
-    )
+def save(
+    dataset: xr.Dataset, path: Path, group: str | None = None, along: str | None = None
+) -> None:
+    """One checksummed chunk for each variable. With `along`, it is added to what is there."""
+    options: dict[str, Any] = {"mode": "a", "consolidated": False, "write_empty_chunks": True}
+    if along:
+        options["append_dim"] = along
+    else:
+        options["encoding"] = {
+            name: {"compressors": COMPRESSORS, "chunks": variable.shape, "chunk_key_encoding": FLAT}
+            | ({"fill_value": np.nan} if variable.dtype.kind == "f" else {})
+            for name, variable in dataset.variables.items()
+        }
+    dataset.drop_encoding().to_zarr(path, group=group, **options)
 
 
 def _scratch(path: Path, use: str) -> Path:
@@ -66,34 +74,47 @@ def replacing(path: Path) -> Iterator[Path]:
         shutil.rmtree(new, ignore_errors=True)
 
 
-def write_store(
-    path: Path, dataset: xr.Dataset, groups: Mapping[str, xr.Dataset] = {}, **attrs: Any
-) -> None:
-    with replacing(path) as new:
-        save(dataset.assign_attrs(attrs | provenance()), new)
-        for name, member in groups.items():
-            save(member, new, name)
-
-
-def read_store(path: Path, group: str = "") -> xr.Dataset:
-    """The whole dataset, in memory. A lost or damaged chunk is refused by name."""
-    if attributes(path) is None:
-        raise DamagedError(path, "is missing")
-    place = path / group
+@contextmanager
+def _blaming(place: Path) -> Iterator[None]:
     try:
-        for array in (folder for folder in place.iterdir() if folder.is_dir()):
-            if not group and '"group"' in (array / "zarr.json").read_text():
-                continue
-            place = array / "c"
-            if not any(files for _, _, files in os.walk(place)) and not place.is_file():
-                raise FileNotFoundError
-        place = path / group
-        dataset = xr.open_zarr(
-            path, group=group or None, consolidated=False, chunks=None, create_default_indexes=False
-        )
-        for name, variable in dataset.variables.items():
-            place = path / group / str(name)
-            variable.load()
+        yield
     except DAMAGE:
         raise DamagedError(place) from None
+
+
+def open_store(path: Path, group: str = "") -> xr.Dataset:
+    """Its variables are read when used, and not kept. A lost chunk is refused by name."""
+    if attributes(path) is None:
+        raise DamagedError(path, "is missing")
+    with _blaming(path / group):
+        dataset = xr.open_dataset(
+            path, engine="zarr", group=group or None, cache=False, create_default_indexes=False
+        )
+    for name, variable in dataset.variables.items():
+        place = path / group / str(name)
+        chunks = np.ceil(np.divide(variable.shape, variable.encoding["chunks"])).prod()
+        if sum(file != "zarr.json" for *_, files in os.walk(place) for file in files) < chunks:
+            raise DamagedError(place)
+        if name in dataset.coords:
+            with _blaming(place):
+                variable.load()
     return dataset.assign_coords({name: dataset[name].variable for name in dataset.coords})
+
+
+def read_store(path: Path, group: str = "", variables: Sequence[str] = ()) -> xr.Dataset:
+    """Those variables, or else all, in memory. A damaged chunk is refused by name."""
+    dataset = open_store(path, group)
+    dataset = dataset[list(variables)] if variables else dataset
+    for name, variable in dataset.variables.items():
+        with _blaming(path / group / str(name)):
+            variable.load()
+    return dataset
+
+
+def sizes(out: Path) -> dict[str, float]:
+    """In MB, for each store and for the whole output folder."""
+
+    def size(folder: Path) -> float:
+        return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / 1e6
+
+    return {store.name: size(store) for store in sorted(out.glob("*.zarr"))} | {"in all": size(out)}

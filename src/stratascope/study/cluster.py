@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from stratascope.errors import InputError
 from stratascope.inputs import Frozen
@@ -39,6 +39,7 @@ Walltime = Annotated[
 SchedulerAddress = Annotated[
     str, _matching(r"(tcp|tls)://([\w.-]+|\[[\w:]+\]):\d{1,5}", "like tls://head:8786 or tcp://...")
 ]
+Port = Annotated[int, Field(ge=1024, le=65535)]
 KeyFile = Annotated[str, BeforeValidator(_existing_file)]
 
 
@@ -59,13 +60,35 @@ class Slurm(Frozen):
     workers: Annotated[int, Field(ge=1, le=1000)]
     """The most worker jobs at once."""
     cores: Annotated[int, Field(ge=1, le=1024)]
-    memory: Memory
+    memory: Memory | None
+    """None asks for none."""
+    memory_per_cpu: Memory | None
+    """Takes the place of `memory`."""
     walltime: Walltime
     interface: Name | None
+    worker_interface: Name | None
+    ports: Annotated[tuple[Port, Port], AfterValidator(lambda ends: tuple(sorted(ends)))] | None
+    """The first and last that a firewall leaves open."""
     start_timeout: Annotated[float, Field(gt=0)]
     """Seconds without any worker before the run gives up."""
-    dashboard: Annotated[int, Field(ge=1024, le=65535)] | None
+    dashboard: Port | None
     """A port on loopback."""
+
+    def _given(self, pattern: str) -> list[str]:
+        """The values of the `options` whose names match."""
+        return [found[1] for o in self.options if (found := re.fullmatch(f"--{pattern}=(.*)", o))]
+
+    @property
+    def clusters(self) -> list[str]:
+        return [name for names in self._given("clusters?") for name in names.split(",")]
+
+    def memory_options(self, one_core: str | None = None) -> list[str]:
+        """How this site is asked for a worker's memory, or for that of a job with one core."""
+        if self._given("mem(?:-per-[cg]pu)?"):
+            return []
+        if self.memory_per_cpu:
+            return [f"--mem-per-cpu={one_core or self.memory_per_cpu}"]
+        return [f"--mem={one_core or self.memory}"] if self.memory else []
 
 
 def cluster_file(name: str) -> Path:

@@ -12,6 +12,7 @@ from stratascope.study.located import Located
 from stratascope.study.slips import MAYBE_THOUSANDS, Dotted
 from stratascope.tables.grid import decode
 
+LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000  # counted after aliases are expanded
@@ -40,6 +41,15 @@ def number(text: str) -> int | float:
     if INTEGER.fullmatch(text):
         return int(text)
     return Dotted(text) if MAYBE_THOUSANDS.fullmatch(text) else float(text)
+
+
+def typed(value: Any) -> Any:
+    """Snakemake leaves what is inside {braces} in its --config as text, such as 1e9 and null."""
+    if isinstance(value, dict):
+        return {key: typed(inner) for key, inner in value.items()}
+    if isinstance(value, str) and DECIMAL.fullmatch(value) and not INTEGER.fullmatch(value):
+        return number(value)
+    return None if value in NULL else value
 
 
 def merge(below: Any, above: Any) -> Any:
@@ -112,12 +122,12 @@ class _Reader:
     def read(self, text: str, key: Key) -> Any:
         try:
             depth = 0
-            for event in yaml.parse(text, yaml.BaseLoader):  # composing recurses without a limit
+            for event in yaml.parse(text, LOADER):  # composing recurses without a limit
                 depth += isinstance(event, yaml.CollectionStartEvent)
                 depth -= isinstance(event, yaml.CollectionEndEvent)
                 self.count += 1
                 self._check_size(depth, event.start_mark)
-            node = yaml.compose(text, yaml.BaseLoader)
+            node = yaml.compose(text, LOADER)
         except yaml.MarkedYAMLError as error:
             problem = ", ".join(filter(None, [error.context, error.problem]))
             raise InputError(

@@ -46,7 +46,7 @@ def _problem(detail: ErrorDetails, key: Key, schema: type[BaseModel]) -> str:
             problem = "should be a list in [brackets]"
         case "string_pattern_mismatch":
             problem = "should have only small letters, digits and _"
-        case "float_parsing" | "int_parsing":
+        case "float_parsing" | "int_parsing" if any(map(str.isdigit, str(given))):
             return f"should be a number, not {given!r:.60}.{advice(given, None)}"
         case "less_than" | "less_than_equal":
             (limit,) = detail["ctx"].values()

@@ -57,7 +57,7 @@ class Simulation(Frozen):
     people: Annotated[int, Field(ge=100, le=10**11), WHOLE]
     """Simulated lives in all. Each is replayed under every strategy."""
     batches: Annotated[int, Field(ge=2, le=MAX_BATCHES)]
-    """Independent batches of people, a power of two. Their spread gives the standard errors."""
+    """Independent batches of people. Their spread gives the standard errors."""
     seed: Annotated[int, Field(ge=0, lt=2**63)]
     """The same seed gives the same results, bit for bit."""
     method: Literal["fast", "direct"] = "fast"
@@ -65,13 +65,11 @@ class Simulation(Frozen):
 
     @property
     def replicates(self) -> int:
-        """Batches are pooled into this many estimates of each cube."""
-        return min(self.batches, MAX_REPLICATES)
+        """Batches are pooled into this many estimates of a cube: a power of 2, for half-samples."""
+        return min(2 ** (self.batches.bit_length() - 1), MAX_REPLICATES)
 
     @model_validator(mode="after")
     def _fills_its_batches(self) -> Self:
-        if self.batches.bit_count() != 1:  # balanced half-samples need that
-            raise ValueError("batches must be a power of two, such as 16 or 32")
         if self.people < MIN_BATCH * self.batches:
             needed = MIN_BATCH * self.batches
             raise ValueError(f"{self.batches} batches need at least {needed} people; raise people")

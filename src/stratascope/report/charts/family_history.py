@@ -1,50 +1,40 @@
 """Figures of how screening hides family history."""
 
-import altair as alt
+from matplotlib.axes import Axes
 
 from stratascope.estimators.family_history import FamilyHistoryResult
-from stratascope.report.figure import WIDTH, Figure
+from stratascope.report.figure import Figure, lines, name_axis
 
 RATIO = "Observed relative risk"
 
 
-def figures(result: FamilyHistoryResult) -> list[Figure]:
-    by_generation = (
-        alt.Chart()
-        .mark_line(point=True)
-        .encode(
-            alt.X("generation:O", title="Generation (screening starts in 2)").axis(
-                labelAngle=0, labelOverlap=True, labelSeparation=4
-            ),
-            alt.Y("relative_risk:Q", title=f"{RATIO} (ratio)"),
+def figures(result: FamilyHistoryResult) -> dict[str, Figure]:
+    def by_generation(axes: Axes) -> None:
+        titles = {"generation": "Generation (screening starts in 2)", "relative_risk": RATIO}
+        lines(axes, result.by_generation, titles)
+
+    def by_uptake(axes: Axes) -> None:
+        grid = result.by_uptake.pivot_table(
+            "relative_risk", "uptake_history", "uptake_others", dropna=False
         )
-        .properties(width=WIDTH)
-    )
-    by_uptake = (
-        alt.Chart()
-        .mark_rect()
-        .encode(
-            alt.X("uptake_others:O", title="Uptake without an observed history (%)").axis(
-                format=".0%", labelAngle=0, labelOverlap=True
-            ),
-            alt.Y("uptake_history:O", title="Uptake with one (%)", sort="descending").axis(
-                format=".0%", labelOverlap=True
-            ),
-            alt.Color("relative_risk:Q").scale(scheme="cividis").legend(title=RATIO),
-        )
-        .properties(width=420, height=300)
-    )
-    return [
-        Figure(
-            "family_history_by_generation",
+        cells = axes.imshow(grid, "cividis", origin="lower", aspect="auto", interpolation="none")
+        axes.figure.colorbar(cells, axes.inset_axes((1.04, 0, 0.04, 1)), label=RATIO)
+        for axis, shares, title in (
+            (axes.xaxis, grid.columns, "Uptake without an observed history"),
+            (axes.yaxis, grid.index, "Uptake with one"),
+        ):
+            name_axis(axis, [f"{share:.0%}" for share in shares], title, most=11)
+
+    return {
+        "family_history_by_generation": Figure(
             "The relative risk of a family history, as each generation would observe it.",
             result.by_generation,
             by_generation,
         ),
-        Figure(
-            "family_history_by_uptake",
+        "family_history_by_uptake": Figure(
             f"The same in generation {result.settings.generation}, by uptake.",
             result.by_uptake,
             by_uptake,
+            (420, 300),
         ),
-    ]
+    }

@@ -1,22 +1,29 @@
 """Figures of who gets what, and of what that gains."""
 
-from collections.abc import Iterator
-
-import altair as alt
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
 
-from stratascope.economics.menu import menu
-from stratascope.economics.names import AT_WTP, BEST_UNIFORM, EQUAL_COST, STRATIFIED
-from stratascope.economics.resampling import Samples
+from stratascope.economics.names import AT_WTP, BEST_UNIFORM, EQUAL_COST, STRATIFIED, UNIFORM
 from stratascope.economics.variables import HEADLINE, PER
-from stratascope.report.explorer import colours, intensity
-from stratascope.report.figure import Figure, lines, number_axis, zero_line
-from stratascope.report.findings import POLICY_LABELS, Findings
-from stratascope.study import Study
+from stratascope.report.charts.sources import Sources
+from stratascope.report.explorer import colours
+from stratascope.report.figure import (
+    BLUE,
+    PALETTE,
+    Figure,
+    guide,
+    legend,
+    lines,
+    name_axis,
+    number_axis,
+)
+from stratascope.report.findings import POLICY_LABELS
 from stratascope.study.schema import BASE
 
 AXES = {"crc_risk": "Predicted CRC risk", "ccd_risk": "Competing-death risk"}
-MORE_QALYS = "More QALYs (per 1000 people)"
 Z = 2  # standard errors in an error bar
 
 
@@ -24,145 +31,101 @@ def axis_title(axis: str) -> str:
     return f"{AXES[axis]} (× the mean)"
 
 
-def chosen(policy: pd.DataFrame, name: str) -> pd.DataFrame:
-    return policy[(policy.scenario == BASE) & (policy.policy == name)]
-
-
-def policy_map(samples: Samples, policy: pd.DataFrame) -> Figure:
-    data = chosen(policy, AT_WTP)[["crc_risk", "ccd_risk", "weight", "strategy"]]
-    cube = samples.cube
+def policy_map(sources: Sources) -> Figure:
+    cube, weight = sources.cube, sources.cube["weight"].to_numpy()
+    intensity = np.tensordot(weight, cube["colonoscopies"].to_numpy()) / PER
     strategies = pd.DataFrame(
-        {"intensity": intensity(samples), "schedule": cube["schedule"]}, cube["strategy"].to_numpy()
+        {"intensity": intensity, "schedule": cube["schedule"]}, cube["strategy"].to_numpy()
     )
+    data = sources.groups(AT_WTP)[["crc_risk", "ccd_risk", "weight", "strategy"]]
     data = data.join(strategies, on="strategy")
     used = data.sort_values("intensity").schedule.unique().tolist()
-    ranks = data.schedule.map(used.index).to_numpy().reshape(cube["weight"].shape)
-    grid = alt.Chart().encode(
-        alt.X("crc_risk:O", title=axis_title("crc_risk")).axis(
-            labelAngle=0, labelOverlap="greedy", labelSeparation=12, format=".3~g", ticks=False
-        ),
-        alt.Y("ccd_risk:O", title=axis_title("ccd_risk"), sort="descending").axis(
-            labelOverlap=True, format=".3~g"
-        ),
-    )
-    cells = grid.mark_rect().encode(
-        alt.Color("schedule:N")
-        .scale(domain=used, range=colours(ranks))
-        .legend(orient="bottom", columns=2, symbolLimit=0, symbolType="square", symbolSize=200)
-    )
-    people = grid.mark_circle(color="white", stroke="black", strokeWidth=0.3, opacity=0.9).encode(
-        alt.Size("weight:Q")
-        .scale(range=[0, 90])
-        .legend(title="Share of people", format=".1%", tickCount=2)
-    )
-    caption = "Each group's best schedule at the study's WTP."
-    return Figure("policy_map", caption, data, (cells + people).properties(width=520, height=300))
+    ranks = data.schedule.map(used.index).to_numpy().reshape(weight.shape)
+    shades = colours(ranks)
+
+    def draw(axes: Axes) -> None:
+        image = np.array(list(map(to_rgb, shades)))[ranks.T]
+        axes.imshow(image, origin="lower", aspect="auto", interpolation="none")
+        dots = x, y = np.nonzero(weight > weight.max() / 100)
+        axes.scatter(x, y, 80 * weight[dots] / weight.max(), "white", edgecolors="black", lw=0.3)
+        for axis, name in zip((axes.xaxis, axes.yaxis), AXES, strict=True):
+            name_axis(axis, [f"{risk:.3g}" for risk in cube[name].values], axis_title(name), 8)
+        keys = [Patch(color=shade) for shade in shades]
+        axes.legend(keys, used, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.5)
+
+    caption = "Each group's best schedule at the study's WTP. The dots show where people are."
+    return Figure(caption, data, draw, (520, 380))
 
 
-def along_the_axes(samples: Samples, policy: pd.DataFrame, study: Study) -> Iterator[Figure]:
+def along_axis(sources: Sources, variable: str, axis: str) -> Figure:
     """Among people who follow their schedule."""
-    name = EQUAL_COST if len(chosen(policy, EQUAL_COST)) else AT_WTP
-    stratified = chosen(policy, name)
-    comparator = menu(samples.cube, study.decision, study.all_strategies).comparator
-    uniform = stratified.assign(**dict(zip(HEADLINE, samples.mean[..., comparator], strict=False)))
-    both = pd.concat([uniform.assign(policy="uniform"), stratified])
-    titles = {
+    study = sources.study
+    stratified = sources.groups(EQUAL_COST)
+    stratified = stratified if len(stratified) else sources.groups(AT_WTP)
+    current = sources.cube[variable].sel(strategy=study.decision.comparator).to_numpy().ravel()
+    both = pd.concat([stratified.assign(policy=UNIFORM, **{variable: current}), stratified])
+    both["total"] = both.weight * both[variable]
+    sums = both.groupby(["policy", axis], sort=False)[["total", "weight"]].sum()
+    data = (sums.total / sums.weight).rename(variable).reset_index()
+    data["policy"] = data.policy.map(POLICY_LABELS)
+    title = {
         "qalys_gained": "QALYs gained (per 1000 people)",
         "cost": f"Cost ({study.economics.currency} per 1000 people)",
         "colonoscopies": "Colonoscopies (per 1000 people)",
-    }
-    for axis in AXES:
-        if both[axis].nunique() < 2:
-            continue
-        for variable, title in titles.items():
-            sums = (
-                both.assign(total=both.weight * both[variable])
-                .groupby(["policy", axis], sort=False)[["total", "weight"]]
-                .sum()
-            )
-            data = (sums.total / sums.weight).rename(variable).reset_index()
-            data["policy"] = data.policy.map(POLICY_LABELS)
-            chart = lines(data, {axis: axis_title(axis), variable: title}, "policy")
-            caption = f"{HEADLINE[variable].label}, by {AXES[axis][0].lower()}{AXES[axis][1:]}."
-            yield Figure(f"{variable}_by_{axis}", caption, data, chart)
+    }[variable]
+    titles = {axis: axis_title(axis), variable: title}
+    caption = f"{HEADLINE[variable].label}, by {AXES[axis][0].lower()}{AXES[axis][1:]}."
+    return Figure(caption, data, lambda axes: lines(axes, data, titles, "policy"))
 
 
-def _with_bars(data: pd.DataFrame, *figures: str) -> pd.DataFrame:
-    for name in figures:
-        data[f"{name}_low"], data[f"{name}_high"] = (
-            data[name] + sign * Z * data[f"{name}_se"] for sign in (-1, 1)
-        )
-    return data
-
-
-def against_uniform(findings: Findings) -> Figure:
-    figures = ("qalys_difference", "cost_difference")
-    rows = pd.DataFrame(findings.exact(BASE, name) for name in (*STRATIFIED, BEST_UNIFORM))
-    rows = rows.dropna(subset=list(figures))
-    data = _with_bars(
-        rows[["policy", *(f + twin for f in figures for twin in ("", "_se"))]].copy(), *figures
-    )
+def against_uniform(sources: Sources) -> Figure:
+    rows = (sources.findings.exact(BASE, name) for name in (*STRATIFIED, BEST_UNIFORM))
+    columns = [f"{f}_difference{twin}" for f in ("qalys", "cost") for twin in ("", "_se")]
+    data = pd.DataFrame(rows)[["policy", *columns]].dropna(subset="cost_difference")
     data["policy"] = data.policy.map(POLICY_LABELS)
-    x = number_axis(alt.X, "qalys_difference", MORE_QALYS)
-    y = number_axis(
-        alt.Y, "cost_difference", f"More cost ({findings.study.economics.currency} per 1000 people)"
-    )
-    # With one domain, colour and shape share a legend.
-    key: dict = {
-        "legend": alt.Legend(direction="vertical"),
-        "scale": alt.Scale(domain=list(data.policy)),
-    }
-    base = alt.Chart().encode(alt.Color("policy:N", **key))
-    chart = alt.layer(
-        zero_line("x"),
-        zero_line("y"),
-        base.mark_point(filled=True, size=90, opacity=1).encode(x, y, alt.Shape("policy:N", **key)),
-        base.mark_rule().encode(y, x="qalys_difference_low:Q", x2="qalys_difference_high:Q"),
-        base.mark_rule().encode(x, y="cost_difference_low:Q", y2="cost_difference_high:Q"),
-    )
+
+    def draw(axes: Axes) -> None:
+        keys = {}
+        for row, colour, marker in zip(data.itertuples(index=False), PALETTE, "os^D", strict=False):
+            label, x, x_error, y, y_error = row
+            bars = axes.errorbar(x, y, Z * y_error, Z * x_error, marker, color=colour, ms=8, lw=1)
+            keys[label] = bars[0]
+        guide(axes.axhline)
+        guide(axes.axvline)
+        number_axis(axes.xaxis, "More QALYs (per 1000 people)")
+        number_axis(axes.yaxis, f"More cost ({sources.study.economics.currency} per 1000 people)")
+        legend(axes, keys, 1)
+
     caption = f"Each policy against the current one, the origin. Bars are {Z} standard errors."
-    return Figure("against_uniform", caption, data, chart)
+    return Figure(caption, data, draw)
 
 
-def by_scenario(findings: Findings) -> Iterator[Figure]:
-    study = findings.study
+def scenarios(sources: Sources) -> Figure:
+    study = sources.study
     data = pd.DataFrame(
         {"scenario": name, "title": study.case_title(name)}
         | {column: rows[AT_WTP][column] / PER for column in ("gain", "gain_se")}
-        for name, rows in findings.rows.items()
-    )
-    if len(data) < 2:
-        return
-    data = _with_bars(data, "gain")
-    # Two scenarios may share a title.
-    data.loc[data.title.duplicated(), "title"] += " (" + data.scenario + ")"
-    y = alt.Y("title:N", title=None).scale(domain=data.title.tolist())
-    x = number_axis(alt.X, "gain", f"Net benefit ({study.economics.currency} a person)")
-    bars = alt.Chart().mark_bar().encode(x, y)
-    errors = alt.Chart().mark_rule(color="black").encode(y, x="gain_low:Q", x2="gain_high:Q")
-    yield Figure(
-        "scenarios",
-        "What stratifying gains over the best uniform strategy, after the risk test, by scenario.",
-        data,
-        (bars + errors + zero_line("x")).properties(width=280, height=alt.Step(20)),
+        for name, rows in sources.findings.rows.items()
     )
 
+    def draw(axes: Axes) -> None:
+        axes.barh(data.index, data.gain, xerr=Z * data.gain_se, color=BLUE, error_kw={"lw": 1})
+        guide(axes.axvline)
+        axes.set_ylim(len(data) - 0.5, -0.5)
+        name_axis(axes.yaxis, data.title)
+        number_axis(axes.xaxis, f"Net benefit ({study.economics.currency} a person)")
 
-def simple_policies(schedules: pd.DataFrame, tiers: pd.DataFrame) -> Figure:
-    kinds = {
-        "Schedules, by both risks": schedules.rename(columns={"schedules": "k"}),
-        "Tiers of CRC risk": tiers.rename(columns={"tiers": "k"}),
-    }
+    caption = "What stratifying gains over the best uniform strategy, after the risk test."
+    return Figure(caption, data, draw, (280, 20 * len(data)))
+
+
+def simple_policies(sources: Sources) -> Figure:
+    kinds = {"Schedules, by both risks": "simple_policies", "Tiers of CRC risk": "risk_tiers"}
+    tables = {kind: sources.table(name) for kind, name in kinds.items()}
     data = pd.concat(
-        table[["k", "share_kept"]].assign(policy=kind) for kind, table in kinds.items()
+        pd.DataFrame({"k": rows.iloc[:, 0], "policy": kind, "percent_kept": 100 * rows.share_kept})
+        for kind, rows in tables.items()
     )
-    data["percent_kept"] = 100 * data.pop("share_kept")
-    chart = lines(
-        data, {"k": "Schedules or tiers (number)", "percent_kept": "Gain kept (%)"}, "policy"
-    )
-    return Figure(
-        "simple_policies",
-        "How much of the gain from stratifying a simple policy keeps.",
-        data,
-        chart,
-    )
+    titles = {"k": "Schedules or tiers (number)", "percent_kept": "Gain kept (%)"}
+    caption = "How much of the gain from stratifying a simple policy keeps."
+    return Figure(caption, data, lambda axes: lines(axes, data, titles, "policy"))

@@ -165,6 +165,8 @@ function select(group) {
   redraw();
 }
 
+Object.assign(byId("wtp"), { max: data.steps.length - 1, value: data.start });
+if (data.stride > 1) byId("stride").textContent = `The grid is large, so the map shows one group in ${data.stride} along each axis.`;
 byId("wtp").addEventListener("input", redraw);
 byId("map").addEventListener("click", (event) => select(Number(event.target.dataset.group)));
 byId("map").addEventListener("keydown", (event) => {

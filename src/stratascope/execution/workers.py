@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stratascope.study.cluster import Slurm
 from stratascope.study.schema import Execution
@@ -15,11 +15,16 @@ if TYPE_CHECKING:
     from stratascope.execution.tasks import Runner, Task, Work
 
 
+class Place(NamedTuple):
+    threads: int
+    slurm: Slurm | None
+    portless: bool
+    """The step is a job of Snakemake's executor. It does its tasks itself, as Dask opens ports."""
+
+
 @contextmanager
-def step_runner(
-    execution: Execution, slurm: Slurm | None, cores: int, out: Path, step: str
-) -> Iterator["Runner"]:
-    """Workers start with the step's first task, if it has any, and stop when the step ends."""
+def workers(execution: Execution, place: Place, out: Path, step: str) -> Iterator["Runner"]:
+    """They start with the step's first task, if it has any, and stop when the step ends."""
 
     def choose() -> AbstractContextManager["Pool"]:
         from stratascope.execution import clusters  # Dask is slow to import
@@ -28,18 +33,20 @@ def step_runner(
         dask_log.handlers, dask_log.propagate = [], True
         dask_log.setLevel(logging.WARNING)
         logging.captureWarnings(True)
-        if slurm:
+        if place.slurm:
             from stratascope.execution.slurm import slurm_pool
 
-            return slurm_pool(slurm, out, step)
+            return slurm_pool(place.slurm, out, step)
         if execution.scheduler:
             return clusters.existing_pool(execution)
-        return clusters.local_pool(cores)
+        return clusters.local_pool(place.threads)
 
     with ExitStack() as stack:
         pool = cache(lambda: stack.enter_context(choose()))
 
         def runner(work: "Work", tasks: Sequence["Task"]) -> Iterator[Any]:
+            if place.portless:
+                return ((task, work(*task)) for task in tasks)
             return pool().run(work, tasks)
 
         yield runner

@@ -1,0 +1,94 @@
+"""Each step runs in a process of its own, forked from one that has imported the libraries once.
+
+Importing takes longer than most steps. Snakemake's threads could share it too, but they cannot be
+interrupted, and hold each other up. multiprocessing's fork server would import Snakemake anew.
+"""
+
+import gc
+import os
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from multiprocessing.connection import Connection
+from typing import Any
+
+from stratascope.errors import StratascopeError
+from stratascope.machine import ONE_THREAD
+from stratascope.pipeline import usage
+
+SHARED = [f"stratascope.steps.{name}" for name in ("decide", "simplify", "explore", "report")]
+SHARED += ["stratascope.report.charts.policy", "stratascope.steps.evaluate"]
+# Or glibc returns each large array's memory, and the next has to fault it in again
+REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
+
+
+class Server:
+    def __init__(self, shared: Sequence[str] = SHARED) -> None:
+        self._lines: set[socket.socket] = set()
+        self._line, theirs = socket.socketpair()
+        with theirs:
+            command = [sys.executable, "-P", "-m", __name__, *shared]
+            self._process = subprocess.Popen(
+                command, stdin=theirs.fileno(), env=REUSE_MEMORY | os.environ | ONE_THREAD
+            )
+
+    def run(self, order: Any) -> None:
+        line, theirs = socket.socketpair()
+        self._lines.add(line)
+        with line, Connection(os.dup(line.fileno())) as step:
+            try:
+                with theirs:
+                    socket.send_fds(self._line, [b"."], [theirs.fileno()])
+                step.send(order)
+                answer = step.recv()
+            except (EOFError, OSError):
+                answer = StratascopeError(
+                    "A step was killed. If it ran out of memory, ask for more or use fewer cores. "
+                    "The same command resumes the run."
+                )
+            finally:
+                self._lines.remove(line)
+        if isinstance(answer, Exception):
+            raise answer
+        usage.last.usage = answer
+
+    def stop(self) -> None:
+        """Hang up on the steps, which then cancel their jobs and answer."""
+        self._process.kill()
+        for line in list(self._lines):
+            with suppress(OSError):
+                line.shutdown(socket.SHUT_WR)
+
+
+def serve(line: socket.socket, shared: Sequence[str]) -> None:
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # end without a traceback
+    gc.disable()  # imports make many objects and no garbage
+    # xarray would import it, to see whether our arrays are Dask's. None is.
+    sys.modules["dask.array"] = None  # type: ignore[assignment]
+    from stratascope.pipeline.step import answer
+
+    for name in shared:
+        with suppress(Exception):  # the step that needs it will say what is wrong
+            import_module(name)
+    gc.freeze()
+    gc.enable()
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    while steps := socket.recv_fds(line, 1, 1)[1]:
+        if not os.fork():
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+            try:
+                answer(Connection(steps[0]))
+            finally:
+                os._exit(0)  # an interrupted step must not wait for its threads' tasks
+        os.close(steps[0])
+
+
+if __name__ == "__main__":
+    serve(socket.socket(fileno=0), sys.argv[1:])
+    os._exit(0)

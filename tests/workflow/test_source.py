@@ -1,0 +1,65 @@
+"""Every module that can change a result is part of that result's source."""
+
+import json
+
+import grimp
+import pytest
+
+from stratascope import source
+from stratascope.paths import PACKAGE, ROOT
+
+# They decide where and when steps run, or only read results.
+NO_RESULT = (
+    *("__main__", "api", "cli", "pipeline", "report.comparison", "report.export", "report.trace"),
+    *(f"execution.{name}" for name in ("checks", "clusters", "dispatch", "duration", "slurm")),
+    *("execution.submit", "execution.worker", "model.twin"),
+)
+MODULES = {
+    ".".join(file.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): file
+    for file in sorted(PACKAGE.rglob("*.py"))
+    if file.parent != PACKAGE or file.stem != "__init__"
+}
+
+
+@pytest.fixture(scope="module")
+def imported():
+    """For the modules that each rule names, all that they import, by another parser."""
+    graph = grimp.build_graph("stratascope", cache_dir=None)
+    text = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
+    text = text.replace('f"', '"')
+    calls = {line.split("code(")[1].split(")")[0] for line in text.splitlines() if "=code(" in line}
+    rules = {
+        tuple(json.loads(f"[{call}]".replace("{METHOD}", method)))
+        for call in calls
+        for method in ("fast", "direct")
+    }
+    return {
+        named: {
+            upstream.removeprefix("stratascope.")
+            for name in named
+            for upstream in (name, *graph.find_upstream_modules(f"stratascope.{name}"))
+        }
+        for named in rules
+    }
+
+
+def edit(monkeypatch, file):
+    content = source._content
+    monkeypatch.setattr(source, "_content", lambda f: content(f) + b"\n" * (f == file))
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_an_edit_reaches_every_rule_that_imports_the_module(imported, monkeypatch, module):
+    before = {named: source.source_hash(*named) for named in imported}
+    edit(monkeypatch, MODULES[module])
+    reached = {named for named in imported if source.source_hash(*named) != before[named]}
+    assert reached >= {named for named, modules in imported.items() if module in modules}
+    assert reached or module.startswith(NO_RESULT)
+
+
+@pytest.mark.parametrize("template", ["report.html", "explorer.js", "report.css"])
+def test_a_template_is_source_too(monkeypatch, template):
+    before = [source.source_hash(f"steps.{name}") for name in ("report", "decide")]
+    edit(monkeypatch, PACKAGE / "report/templates" / template)
+    assert source.source_hash("steps.report") != before[0]
+    assert source.source_hash("steps.decide") == before[1]

@@ -1,0 +1,73 @@
+"""What the rules share. Parsing reads the study, and writes nothing."""
+
+from pathlib import Path
+
+from stratascope.execution import duration
+from stratascope.execution.inputs import (
+    cube_inputs,
+    draw_inputs,
+    part,
+    simulation_inputs,
+)
+from stratascope.paths import CONFIG
+from stratascope.pipeline.records import RECORDS
+from stratascope.pipeline.run import Run
+from stratascope.report.charts.names import figures
+from stratascope.source import digest, source_hash
+from stratascope.storage.formats import PARTS
+
+RUN = Run.of(workflow, config)
+STUDY, OUT = RUN.study, RUN.out
+
+if set(OUT) & set("{}<>"):  # Snakemake would take these for wildcards
+
+    workdir: OUT
+
+    OUT = "."
+
+METHOD = STUDY.simulation.method
+LEDGER = {"fast": "ledger.zarr", "direct": "cells.zarr"}[METHOD]
+DRAWS = STUDY.uncertainty.draws
+POSTERIOR = [f"{OUT}/posterior.json"] if STUDY.uncertainty.natural_history else []
+
+
+# Earlier results stay until their successors are whole.
+outputflags:
+    update
+
+
+wildcard_constraints:
+    part=r"\d+",
+    parts=r"\d+",
+
+
+def code(*modules):
+    """A rule runs the first module. An edit to any, or to what they import, reruns the rule."""
+    return {"modules": modules, "source": source_hash(*modules)}
+
+
+def record(rule):
+    return f"{OUT}/{RECORDS}/{rule}.json"
+
+
+def tables(*names):
+    return {name: report(f"{OUT}/tables/{name}.csv", category="Tables") for name in names}
+
+
+def plots(*sections):
+    names = figures(STUDY, *sections)
+    return {
+        "figures": [report(f"{OUT}/figures/{name}.svg", category="Figures") for name in names],
+        "data": [f"{OUT}/figures/{name}.csv" for name in names],
+    }
+
+
+def evidence(*names):
+    return [f"{OUT}/evidence/{name}.{kind}" for name in names for kind in ("svg", "csv")]
+
+
+def minutes(step):
+    """Three times what the step takes on our machine, and time to start."""
+    return lambda wildcards: 15 + round(
+        3 * duration.seconds(STUDY, [step], int(wildcards.get("parts", 1))) / 60
+    )
