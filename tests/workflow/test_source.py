@@ -10,7 +10,18 @@ from stratascope.paths import PACKAGE, ROOT
 
 # They decide where and when steps run, or only read results.
 NO_RESULT = (
-    *("__main__", "api", "cli", "pipeline", "report.comparison", "report.export", "report.trace"),
+    *(
+        "__main__",
+        "api",
+        "cli",
+        "pipeline",
+        "runner",
+        "storage.records",
+        "storage.locks",
+        "report.comparison",
+        "report.export",
+        "report.trace",
+    ),
     *(f"execution.{name}" for name in ("checks", "clusters", "dispatch", "duration", "slurm")),
     *("execution.submit", "execution.worker", "model.twin"),
 )

@@ -10,7 +10,7 @@ from stratascope.execution.inputs import (
     simulation_inputs,
 )
 from stratascope.paths import CONFIG
-from stratascope.pipeline.records import RECORDS
+from stratascope.storage.records import RECORDS
 from stratascope.pipeline.run import Run
 from stratascope.report.charts.names import figures
 from stratascope.source import digest, source_hash

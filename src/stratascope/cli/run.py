@@ -9,7 +9,7 @@ import typer
 
 from stratascope.cli.options import Settings, StudyName
 from stratascope.errors import InputError
-from stratascope.pipeline.signals import INTERRUPTED, interrupt_once
+from stratascope.runner.signals import INTERRUPTED, interrupt_once
 
 
 class Cluster(StrEnum):
@@ -36,7 +36,7 @@ def run(
 ) -> None:
     """Run a study, or just the steps that a change calls for."""
     from stratascope.pipeline.launch import launch
-    from stratascope.pipeline.server import Server
+    from stratascope.runner.server import Server
 
     if submit and not cluster:
         raise InputError("--submit needs a cluster. Add --cluster slurm.")

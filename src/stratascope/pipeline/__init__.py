@@ -1,1 +1,1 @@
-"""What Snakemake cannot do: see inside results, survive a kill, and start steps fast."""
+"""The seam to Snakemake: what the Snakefile calls, and how the command starts it."""

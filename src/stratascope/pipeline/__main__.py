@@ -7,8 +7,8 @@ from pathlib import Path
 from stratascope.errors import InputError, StratascopeError, describe
 from stratascope.machine import ONE_THREAD
 from stratascope.pipeline.launch import launch
-from stratascope.pipeline.server import Server
-from stratascope.pipeline.signals import INTERRUPTED, interrupt_once, stop_without
+from stratascope.runner.server import Server
+from stratascope.runner.signals import INTERRUPTED, interrupt_once, stop_without
 
 if __name__ == "__main__":
     os.environ |= ONE_THREAD

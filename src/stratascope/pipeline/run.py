@@ -16,12 +16,12 @@ from stratascope.execution import checks
 from stratascope.execution.slurm_jobs import release_leftovers
 from stratascope.execution.workers import Place
 from stratascope.machine import usable_cores
-from stratascope.pipeline import records
-from stratascope.pipeline.locks import run_lock
-from stratascope.pipeline.server import Server
-from stratascope.pipeline.signals import interrupt_once
-from stratascope.pipeline.step import Order
 from stratascope.report.terminal import print_headline, say, warn
+from stratascope.runner.server import Server
+from stratascope.runner.signals import interrupt_once
+from stratascope.runner.step import Order
+from stratascope.storage import records
+from stratascope.storage.locks import run_lock
 from stratascope.study import Study
 from stratascope.study.cluster import Slurm, load_slurm
 from stratascope.study.layers import typed

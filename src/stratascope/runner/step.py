@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from stratascope.errors import InputError, StratascopeError, describe
 from stratascope.execution.workers import Place, workers
-from stratascope.pipeline import records
-from stratascope.pipeline.locks import step_lock
-from stratascope.pipeline.signals import INTERRUPTED, ignore_stops, interrupt_once, stop_without
-from stratascope.pipeline.usage import own_usage
+from stratascope.runner.signals import INTERRUPTED, ignore_stops, interrupt_once, stop_without
+from stratascope.runner.usage import own_usage
 from stratascope.steps import Job, UnfinishedError
+from stratascope.storage import records
+from stratascope.storage.locks import step_lock
 from stratascope.study import Study
 
 

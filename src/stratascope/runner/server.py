@@ -18,7 +18,7 @@ from typing import Any
 
 from stratascope.errors import StratascopeError
 from stratascope.machine import ONE_THREAD
-from stratascope.pipeline import usage
+from stratascope.runner import usage
 
 SHARED = [f"stratascope.steps.{name}" for name in ("decide", "simplify", "explore", "report")]
 SHARED += ["stratascope.report.charts.policy", "stratascope.steps.evaluate"]
@@ -70,7 +70,7 @@ def serve(line: socket.socket, shared: Sequence[str]) -> None:
     gc.disable()  # imports make many objects and no garbage
     # xarray would import it, to see whether our arrays are Dask's. None is.
     sys.modules["dask.array"] = None  # type: ignore[assignment]
-    from stratascope.pipeline.step import answer
+    from stratascope.runner.step import answer
 
     for name in shared:
         with suppress(Exception):  # the step that needs it will say what is wrong

@@ -1,0 +1,1 @@
+"""Running one step in a process of its own, which starts at once and can be interrupted."""
