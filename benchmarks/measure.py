@@ -23,14 +23,11 @@ def show(what: str, value: str) -> None:
     print(f"{what:<66}{value}", flush=True)
 
 
-def children_cpu() -> float:
-    """The CPU seconds of all finished commands."""
-    times = os.times()
-    return times.children_user + times.children_system
-
-
 def command(*arguments: object) -> tuple[float, float]:
-    """Run stratascope. Returns the seconds, and the peak GB of all its processes together."""
+    """Run stratascope. Returns the seconds, and the peak GB of all its processes together.
+
+    They share most of their libraries' pages, which this counts in each of them.
+    """
     words = [sys.executable, "-m", "stratascope", *map(str, arguments)]
     started, peak = time.perf_counter(), 0
     with psutil.Popen(words, stdout=subprocess.DEVNULL) as process:

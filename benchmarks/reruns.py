@@ -10,7 +10,7 @@ from pathlib import Path
 
 from measure import machine, show
 
-REPEATS = 5
+REPEATS = 3
 
 
 def seconds(python: Path, out: Path, *settings: str) -> float:

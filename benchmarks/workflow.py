@@ -1,9 +1,12 @@
 """Whole runs on 2 cores: time, memory, size, precision, reruns and scaling."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from measure import children_cpu, command, show
+from distributed import LocalCluster
+from measure import command, show
 
 from stratascope import load_study, open_results
 from stratascope.storage.stores import sizes
@@ -19,6 +22,15 @@ def run(out: Path, *settings: str, cores: int = 2) -> tuple[float, float]:
     return command("run", "--out", out, "--cores", cores, *(f"--set={s}" for s in settings))
 
 
+@contextmanager
+def many_threads(count: int) -> Iterator[str]:
+    """A scheduler and its worker in this process, so that only the driver is measured."""
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    options |= {"n_workers": 1, "threads_per_worker": count, "memory_limit": 0}
+    with LocalCluster(processes=False, **options) as cluster:
+        yield cluster.scheduler_address
+
+
 def main(folder: Path) -> None:
     run(folder / "compile", "simulation.people=800")
     show("stratascope --help", f"{command('--help')[0]:.2f} s")
@@ -26,7 +38,8 @@ def main(folder: Path) -> None:
     seconds, memory = run(out := folder / "default")
     show(
         "Default study",
-        f"{seconds:.0f} s, {memory:.2f} GB, {sizes(out)['in all']:.0f} MB of results",
+        f"{seconds:.0f} s, {memory:.2f} GB, {sizes(out)['in all']:.0f} MB of results in "
+        f"{len(list(out.rglob('*')))} inodes",
     )
     results = open_results(out)
     uniform = results.summary.query("scenario == 'base' and policy == 'uniform'").iloc[0]
@@ -45,24 +58,19 @@ def main(folder: Path) -> None:
     )
     show("inspect", f"{command('inspect', out)[0]:.1f} s")
     show("Nothing changed", f"{run(out)[0]:.1f} s")
-    show("A new WTP", f"{run(out, 'economics.wtp=50000')[0]:.1f} s")
-    show("A new price", f"{run(out, 'economics.price_changes.polypectomy=2000')[0]:.1f} s")
 
     people = f"simulation.people={10 * results.study.simulation.people}"
-    before = children_cpu()
     two, memory = run(folder / "two", people)
-    between = children_cpu()
     show("Ten times the people", f"{two:.0f} s ({two / seconds:.1f} times), {memory:.2f} GB")
     one_core, _ = run(folder / "one", people, cores=1)
     show("The same on one core", f"{one_core:.0f} s ({one_core / two:.2f} times)")
-    # Cores that share hardware slow each other, which shows as more CPU time for the same work.
-    show(
-        "CPU seconds on two and on one",
-        f"{between - before:.0f} and {children_cpu() - between:.0f}",
-    )
     count = len(load_study(settings=TEN_TIMES_THE_STRATEGIES).all_strategies)
     wide, memory = run(folder / "wide", *TEN_TIMES_THE_STRATEGIES)
     show(f"{count} strategies", f"{wide:.0f} s ({wide / seconds:.1f} times), {memory:.2f} GB")
+    with many_threads(64) as address:
+        quick = "simulation={people: 256000, batches: 256}", f"execution.scheduler={address}"
+        _, memory = run(out := folder / "threads", *quick)
+    show("256 batches on 64 worker threads", f"{memory:.2f} GB, {len(list(out.rglob('*')))} inodes")
 
     # With hardly any people, what is left is scheduling, writing and pricing.
     few, many = (

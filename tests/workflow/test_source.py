@@ -10,20 +10,10 @@ from stratascope.paths import PACKAGE, ROOT
 
 # They decide where and when steps run, or only read results.
 NO_RESULT = (
-    *(
-        "__main__",
-        "api",
-        "cli",
-        "pipeline",
-        "runner",
-        "storage.records",
-        "storage.locks",
-        "report.comparison",
-        "report.export",
-        "report.trace",
-    ),
+    *("__main__", "api", "cli", "pipeline", "runner", "model.twin"),
+    *("storage.records", "storage.locks", "report.comparison", "report.export", "report.trace"),
     *(f"execution.{name}" for name in ("checks", "clusters", "dispatch", "duration", "slurm")),
-    *("execution.submit", "execution.worker", "model.twin"),
+    *("execution.submit", "execution.worker"),
 )
 MODULES = {
     ".".join(file.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): file

@@ -21,7 +21,7 @@ from stratascope.machine import ONE_THREAD
 from stratascope.runner import usage
 
 SHARED = [f"stratascope.steps.{name}" for name in ("decide", "simplify", "explore", "report")]
-SHARED += ["stratascope.report.charts.policy", "stratascope.steps.evaluate"]
+SHARED += ["dask.base", "stratascope.report.charts.policy", "stratascope.steps.evaluate"]
 # Or glibc returns each large array's memory, and the next has to fault it in again
 REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -62,13 +63,16 @@ def run(job: Job) -> None:
     with (
         replacing(*job.output["outcomes"]) as outcomes,
         replacing(*job.output["replicates"]) as replicates,
+        ThreadPoolExecutor(1) as writer,
     ):
         save(xr.Dataset(attrs=attrs), replicates)
         for block, cubes in _blocks(job, study, wanted):
-            along = "strategy" if block.start else None
+            along, saving = "strategy" if block.start else None, []
             for (case, variables), own in zip(wanted, people, strict=True):
                 cube = replicate_cube(cubes.pop(0), variables, study, own, case, block)
+                totals = cube.drop_vars(set(variables) - set(TOTALS))
+                saving.append(writer.submit(save, totals, replicates, case.cube, along))
                 if case.cube == base:
                     save(with_errors(cube).assign_attrs(attrs), outcomes, along=along)
-                    cube = cube.drop_vars(set(VARIABLES) - set(TOTALS))
-                save(cube, replicates, case.cube, along)
+            while saving:
+                saving.pop().result()
