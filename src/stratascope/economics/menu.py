@@ -88,6 +88,14 @@ class Menu:
         """What the others add, given each group's strategy."""
         return values[..., np.arange(len(strategy)), strategy].astype(float) @ self.own
 
+    def change(self, values: np.ndarray, strategy: np.ndarray, other: np.ndarray) -> np.ndarray:
+        """What the totals gain if the groups follow `other` instead."""
+        groups = np.flatnonzero(strategy != other)
+        gains = (
+            values[..., groups, other[groups]].astype(float) - values[..., groups, strategy[groups]]
+        )
+        return gains @ self.own[groups]
+
     def stratified(self, values: np.ndarray, strategy: np.ndarray) -> np.ndarray:
         return self.followers(values, strategy) + self.unaffected(values)
 

@@ -45,8 +45,8 @@ class Steps:
         self.efficient = frontier(cost, qalys)
         icers = self.efficient.icer[:, 1:]
         taken = np.isfinite(icers)
-        self._unit = np.nonzero(taken)[0]
-        thresholds, self._step = np.unique(icers[taken], return_inverse=True)
+        self._unit, self._icer = np.nonzero(taken)[0], icers[taken]
+        thresholds, self._step = np.unique(self._icer, return_inverse=True)
         halfway = (thresholds + np.append(thresholds[1:], np.inf)) / 2
         self.wtp = np.append(0, np.minimum(thresholds * JUST_ABOVE, halfway))
         """Where each step is taken, from 0."""
@@ -61,7 +61,7 @@ class Steps:
 
     def options(self, wtp: float) -> np.ndarray:
         """Each unit's most effective option whose ICER is below the WTP."""
-        reached = np.count_nonzero(self.efficient.icer[:, 1:] < wtp, axis=1)
+        reached = np.bincount(self._unit, self._icer < wtp, len(self.efficient.icer)).astype(int)
         return self.efficient.strategy[np.arange(len(reached)), reached]
 
 

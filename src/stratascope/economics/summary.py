@@ -120,6 +120,11 @@ def summarise(
             return np.full(unaffected.shape, np.nan)
         return choices.followers(values, strategy) + unaffected
 
+    def toward_match(policy: Policy) -> np.ndarray | float:
+        if policy.strategy is None or policy.neighbour is None:
+            return np.nan
+        return policy.mix * choices.change(values, policy.strategy, policy.neighbour)
+
     single = {
         NO_SCREENING: np.full(len(best), NONE),
         UNIFORM: np.full(len(best), choices.comparator),
@@ -140,10 +145,7 @@ def summarise(
         surplus = figures["wtp"] * figures["qalys_difference"] - figures["cost_difference"]
         figures["break_even_price"] = (surplus + fee) / PER
         figures[TIE_PRICE] = (figures["gain"] + fee) / PER
-        mixes = [
-            (1 - p.mix) * own + p.mix * by_group(p.neighbour)
-            for p, own in zip(policies, totals, strict=True)
-        ]
+        mixes = [own + toward_match(p) for p, own in zip(policies, totals, strict=True)]
         exact = _levels(valued(mixes, fee), current, wtp)
         figures |= {f"{figure}_exact": exact[figure] for figure in MIXED}
         rows[name] = _row(figures) | {"note": policies[0].note}

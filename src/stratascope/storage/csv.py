@@ -1,7 +1,5 @@
 """CSV files that a spreadsheet opens without running anything."""
 
-import csv
-import io
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -15,11 +13,8 @@ from stratascope.tables.cells import FORMULA
 
 def csv_text(frame: pd.DataFrame) -> str:
     """The frame's columns, without its index."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, frame.columns))
-    writer.writerows(zip(*(_cells(column) for _, column in frame.items()), strict=True))
-    return text.getvalue()
+    rows = [map(_cell, frame.columns), *zip(*(_cells(c) for _, c in frame.items()), strict=True)]
+    return "".join((",".join(row) or '""') + "\n" for row in rows)
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -51,6 +46,7 @@ def _cell(value: object) -> str:
         return _number(value)
     if isinstance(value, int | np.integer):
         return str(value)
-    # The writer quotes a line feed, but would let a lone carriage return start a new row.
     text = str(value).replace("\r\n", "\n").replace("\r", "\n")
-    return f"'{text}" if FORMULA.match(text) else text
+    text = f"'{text}" if FORMULA.match(text) else text
+    # Quoted here, once for each distinct value: the csv module takes as long again over every cell.
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\n') else text
