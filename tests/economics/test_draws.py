@@ -6,6 +6,7 @@ from stratascope.economics.draws import Draws
 from stratascope.economics.variables import HEADLINE
 from stratascope.errors import InputError
 from stratascope.execution import fast, sampling
+from stratascope.study import load_study
 
 
 def test_draws_have_the_stated_means_and_spreads(tiny):
@@ -41,6 +42,10 @@ def test_a_higher_draw_raises_the_risk_of_the_high_risk_group(tiny, key, variabl
     )
     unscreened = 0, -1, 0, 0, list(HEADLINE).index(variable)
     assert high[unscreened] > 1.15 * low[unscreened]
+
+
+def test_a_test_that_is_not_used_needs_no_price():
+    assert "fit_price" not in Draws(load_study("polygenic")).parameters
 
 
 def test_inputs_without_a_spread_are_named(tiny):

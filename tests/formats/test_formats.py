@@ -1,6 +1,8 @@
 """Results that were stored in each format version open, whole, in this release."""
 
+import json
 import shutil
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 
 from stratascope import open_results
 from stratascope.storage.formats import FORMAT_VERSION
+from stratascope.storage.records import problems
 from stratascope.study.economics import Economics
 
 HERE = Path(__file__).parent
@@ -45,6 +48,20 @@ def test_they_can_be_inspected_and_run_again(cli, stored):
     assert "Stored results" in cli("inspect", stored).stdout
     cli("run", HERE / "study.yaml", "--out", stored)
     assert open_results(stored).outcomes.attrs["format_version"] == FORMAT_VERSION
+
+
+def test_the_receipts_of_format_1_are_still_checked(tmp_path):
+    (tmp_path / ".stratascope").mkdir()
+    (tmp_path / "report.html").write_bytes(b"page")
+    receipt = {
+        "inputs": {"source": "1f"},
+        "after": {},
+        "files": {"report.html": zlib.crc32(b"page")},
+    }
+    (tmp_path / ".stratascope/report-1f.json").write_text(json.dumps(receipt))
+    assert list(problems(tmp_path)) == []
+    (tmp_path / "report.html").write_bytes(b"other")
+    assert list(problems(tmp_path)) == ["Missing or altered: report.html."]
 
 
 def test_a_key_added_later_does_not_rename_a_cube(gera):

@@ -46,7 +46,7 @@ class Draws:
         """For each parameter that matters to the base case, the places of the values it moves."""
         for name, parameter in study.uncertainty.parameters.items():
             for key in parameter.keys:
-                if not any(_matches(leaf.key, key) for leaf in leaves):
+                if not (_matches(key, *unused) or any(_matches(leaf.key, key) for leaf in leaves)):
                     hint = did_you_mean(key, (leaf.key for leaf in leaves))
                     raise InputError(
                         f"uncertainty.parameters.{name}: no number has the key {key}. {hint}"

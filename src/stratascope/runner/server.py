@@ -6,6 +6,7 @@ interrupted, and hold each other up. multiprocessing's fork server would import 
 
 import gc
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -20,8 +21,9 @@ from stratascope.errors import StratascopeError
 from stratascope.machine import ONE_THREAD
 from stratascope.runner import usage
 
-SHARED = [f"stratascope.steps.{name}" for name in ("decide", "simplify", "explore", "report")]
-SHARED += ["dask.base", "stratascope.report.charts.policy", "stratascope.steps.evaluate"]
+# In the order in which steps need them. xarray imports dask.base.
+SHARED = ["stratascope.steps.decide", "dask.base", "stratascope.steps.evaluate"]
+SHARED += ["stratascope.steps.simplify", "stratascope.steps.report", "stratascope.report.figure"]
 # Or glibc returns each large array's memory, and the next has to fault it in again
 REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 
@@ -72,14 +74,17 @@ def serve(line: socket.socket, shared: Sequence[str]) -> None:
     sys.modules["dask.array"] = None  # type: ignore[assignment]
     from stratascope.runner.step import answer
 
-    for name in shared:
-        with suppress(Exception):  # the step that needs it will say what is wrong
-            import_module(name)
-    gc.freeze()
-    gc.enable()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-    while steps := socket.recv_fds(line, 1, 1)[1]:
+    waiting = list(shared)
+    while True:
+        while waiting and not select.select([line], [], [], 0)[0]:  # a step goes first
+            with suppress(Exception):  # the step that needs it will say what is wrong
+                import_module(waiting.pop(0))
+        if not (steps := socket.recv_fds(line, 1, 1)[1]):
+            return
         if not os.fork():
+            gc.freeze()
+            gc.enable()
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             try:

@@ -105,6 +105,9 @@ def problems(out: Path) -> Iterator[str]:
         raise InputError(f"{out} holds no results. Give the output folder of `stratascope run`.")
     files = sorted((out / RECORDS).glob("*.json")) or sorted((out / STATE).glob("*-*.json"))
     records = {file.stem.partition("-")[0]: _read(file) for file in files}  # format 1 adds a token
+    for record in records.values():
+        if "after" in record:  # of format 1, whose inputs are no files
+            del record["inputs"]
     if not records:
         yield "The run's records are gone, so only the stores' own checksums were checked."
         return
