@@ -140,7 +140,7 @@ def test_default_rates_are_those_that_the_model_is_calibrated_to(england):
 
 def test_an_outcome_without_a_share_has_ratios_but_no_risk(estimate, tmp_path):
     result = estimate(odds_ratios=one_ratio("Dukes C or worse", 0.8, 0.7, 0.9), uptake=1)
-    saved = json.loads(publish(tmp_path, "saved", result._asdict(), []), parse_constant=pytest.fail)
+    saved = json.loads(publish(tmp_path, "saved", result._asdict(), {}), parse_constant=pytest.fail)
     assert saved["by_age"][0]["rate_ratio"] == pytest.approx(0.8 * 1.0389, rel=1e-4)
     assert saved["by_age"][0]["rate_with"] is None
     assert saved["cumulative"] == []

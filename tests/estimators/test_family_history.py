@@ -54,5 +54,7 @@ def test_hiding_shrinks_the_group_that_a_programme_can_find():
         cohort(study.cases[n].population, study.natural_history) for n in ("base", "generation_3")
     )
     assert (before.weight[1, 0], after.weight[1, 0]) == pytest.approx((0.14943, 0.09994), abs=1e-5)
-    assert before.true_risk[1] / before.true_risk[0] == pytest.approx(2, rel=1e-3)
-    assert after.true_risk[1] / after.true_risk[0] == pytest.approx(1.57077 * 0.7 / 0.58, rel=1e-3)
+    assert before.true_risk.mean[1] / before.true_risk.mean[0] == pytest.approx(2, rel=1e-3)
+    assert after.true_risk.mean[1] / after.true_risk.mean[0] == pytest.approx(
+        1.57077 * 0.7 / 0.58, rel=1e-3
+    )

@@ -1,6 +1,8 @@
 """`stratascope run`."""
 
+import io
 import sys
+from contextlib import redirect_stdout
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -42,6 +44,7 @@ def run(
         raise InputError("--submit needs a cluster. Add --cluster slurm.")
     # Started first, so that it imports the libraries while this process imports Snakemake
     server = None if dry_run or submit else Server()
+    held = io.StringIO()
     try:
         interrupt_once()
         from stratascope.report.terminal import print_headline
@@ -49,7 +52,9 @@ def run(
         from stratascope.study.cluster import load_slurm
 
         loaded, slurm = load_study(study, settings or ()), load_slurm() if cluster else None
-        reasons = launch(loaded, out, cores, slurm, server)
+        # The job's number comes first, for scripts that read it.
+        with redirect_stdout(held if submit else sys.stdout):
+            reasons = launch(loaded, out, cores, slurm, server)
     except KeyboardInterrupt:
         print(INTERRUPTED, file=sys.stderr)
         raise typer.Exit(130) from None
@@ -67,6 +72,7 @@ def run(
         options = [f"--out={out}", *(f"--set={setting}" for setting in settings or ())]
         job = submit_run(slurm, out, [*options, "--", study])
         print(f"Submitted job {job}. It reports to slurm-{job}.out")
+        print(held.getvalue(), end="")
     else:
         if not any(reasons.values()):
             print("Everything is up to date.")

@@ -48,7 +48,13 @@ def check_slurm(slurm: Slurm) -> None:
 def _call(*command: str, script: str = "", env: dict[str, str] | None = None) -> str:
     try:
         done = subprocess.run(
-            command, input=script, capture_output=True, text=True, timeout=ANSWER_WAIT, env=env
+            command,
+            input=script,
+            capture_output=True,
+            text=True,
+            timeout=ANSWER_WAIT,
+            env=env,
+            process_group=0 if command[0] == "scancel" else None,  # out of a second Ctrl-C's way
         )
     except subprocess.TimeoutExpired:
         raise BusyError(f"{command[0]} did not answer in {ANSWER_WAIT} s.") from None

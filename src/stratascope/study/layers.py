@@ -12,7 +12,6 @@ from stratascope.study.located import Located
 from stratascope.study.slips import MAYBE_THOUSANDS, Dotted
 from stratascope.tables.grid import decode
 
-LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 100_000  # counted after aliases are expanded
@@ -122,12 +121,12 @@ class _Reader:
     def read(self, text: str, key: Key) -> Any:
         try:
             depth = 0
-            for event in yaml.parse(text, LOADER):  # composing recurses without a limit
+            for event in yaml.parse(text, yaml.BaseLoader):  # composing recurses without a limit
                 depth += isinstance(event, yaml.CollectionStartEvent)
                 depth -= isinstance(event, yaml.CollectionEndEvent)
                 self.count += 1
                 self._check_size(depth, event.start_mark)
-            node = yaml.compose(text, LOADER)
+            node = yaml.compose(text, yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
             problem = ", ".join(filter(None, [error.context, error.problem]))
             raise InputError(
