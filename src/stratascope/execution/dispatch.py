@@ -20,6 +20,7 @@ from stratascope.execution.tasks import Task, Work
 from stratascope.execution.worker import SOURCE, Done
 
 FETCHED = 2  # results in the driver at once
+STALLED = 5  # seconds after which a result that has not come makes room for another
 LOST = "Lost the Dask scheduler. Once it is back, the same command resumes the run."
 
 
@@ -37,11 +38,11 @@ class Pool:
 
     def run(self, work: Work, tasks: Sequence[Task]) -> Iterator[tuple[Task, np.ndarray]]:
         """Results stay on their workers until the driver is ready for them."""
-        attempt, fetcher = _checked(work), ThreadPoolExecutor(FETCHED)
+        attempt, fetcher = _checked(work), ThreadPoolExecutor(len(tasks) or 1)
         waiting, left, staffed = iter(tasks), len(tasks), time.monotonic()
         running: dict[distributed.Future, Task] = {}
         finished: SimpleQueue[distributed.Future] = SimpleQueue()
-        fetching: dict[Future, Task] = {}
+        fetching: dict[Future, tuple[Task, float]] = {}
         while left:
             threads = self._threads()
             self.tend(len(threads), left)
@@ -52,18 +53,19 @@ class Pool:
                     f"No worker has connected for {self.patience:g} s. {self.why_idle()}"
                 )
             # Enough to keep every thread busy, and no more: results wait in memory.
-            wanted = sum(threads) + sum(threads) // 4 + 1
+            wanted = sum(threads) + max(sum(threads) // 4, min(sum(threads), 8), 1)
             for task in islice(waiting, max(wanted - len(running), 0)):
                 sent = self.client.submit(attempt, task.row, task.columns, pure=False)
                 running[sent] = task
                 sent.add_done_callback(finished.put)
             with suppress(Empty):
-                while len(fetching) < FETCHED:
+                while sum(time.monotonic() < end for _, end in fetching.values()) < FETCHED:
                     sent = finished.get(block=not fetching, timeout=1)
                     # In a thread, since a result that is lost meanwhile is waited for.
-                    fetching[fetcher.submit(_outcome, sent)] = running.pop(sent)
+                    stalls = time.monotonic() + STALLED
+                    fetching[fetcher.submit(_outcome, sent)] = running.pop(sent), stalls
             for future in wait(fetching, timeout=1, return_when=FIRST_COMPLETED).done:
-                task, done = fetching.pop(future), future.result()
+                (task, _), done = fetching.pop(future), future.result()
                 yield task, done.result
                 left -= 1
                 logging.info(
