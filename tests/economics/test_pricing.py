@@ -20,11 +20,11 @@ FIT = Strategy("fit_50", (Invitation(50, "fit"),))
 @kernel
 def book(courses, diagnosis, death, accounts):
     ledger.note_care(courses[0], diagnosis, death)
-    ledger.post(courses[0], accounts[0])
+    ledger.post(courses[0], accounts, 0)
 
 
 def care(age, stage, crc_death, death=100.0):
-    accounts = np.zeros((1, ledger.CELLS), np.int64)
+    accounts = np.zeros((ledger.CELLS, 1), np.int64)
     book(np.zeros(1, ledger.COURSE), Diagnosis(age, stage - 1, 0, crc_death), death, accounts)
     return ledger.settle(accounts, grow([Strategy("none", ())], [0], [], [], 40)[1], 40)[0]
 

@@ -8,6 +8,7 @@ from stratascope.model import twin
 from stratascope.model.events import Event
 from stratascope.model.parameters import People
 from stratascope.model.simulator import Simulator
+from stratascope.model.tree import LANES
 from stratascope.structures import STRUCTURES
 from stratascope.study import load_study
 from stratascope.study.layers import Replacing
@@ -258,3 +259,11 @@ def test_any_entry_age_matches_the_twin(entry):
     counts, deaths = people(100)
     seen = compare(load_study(settings=settings), 2 * counts, np.maximum(deaths, entry + 1))
     assert {Event.SURVEILLANCE_POLYPECTOMY, Event.FIRST_TEST_POSITIVE} <= seen
+
+
+def test_more_schedules_of_one_kind_than_a_branch_holds_match_the_twin():
+    ages = {"start": list(range(41, 56)), "end": [70, 85], "every": [2, 3, 7]}
+    families = Replacing(colonoscopy=ages | {"test": "colonoscopy"}, fit=ages | {"test": "fit"})
+    study = load_study(settings={"strategies": families, "scenarios": None})
+    assert sum(s.name.startswith("fit") for s in study.all_strategies) > LANES
+    assert Event.FOLLOW_UP_POLYPECTOMY in compare(study, *people(40))

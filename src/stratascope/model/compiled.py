@@ -17,6 +17,8 @@ F = TypeVar("F", bound=Callable)
 # Nothing in the kernel allocates, so it can do without reference counts, which are slow.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# numba's `int` keeps an unsigned number unsigned, and mixing the two kinds gives a float.
+signed = cast(Callable[[Any], int], numba.int64)
 
 
 def inlined(function: F) -> F:

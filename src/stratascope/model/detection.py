@@ -6,10 +6,10 @@ import numpy as np
 
 from stratascope.inputs import MALE, START_AGE
 from stratascope.model.compiled import inlined
-from stratascope.model.draws import normal, uniform
+from stratascope.model.draws import lot, normal
 from stratascope.model.life import Life, is_removed, state_at
 from stratascope.model.parameters import BACKGROUND, Purpose, State
-from stratascope.model.sets import WORD, from_on, size, smallest, without_smallest
+from stratascope.model.sets import WORD, below, smallest, without_smallest
 
 
 class Finding(NamedTuple):
@@ -20,20 +20,20 @@ class Finding(NamedTuple):
 
 @inlined
 def reach(test: np.record, life: Life, age: int) -> float:
-    if test.complete == 1:
-        return test.reach
-    draw = uniform(life.key, Purpose.REACH, age, test.stream)
-    return test.reach * min(1.0, draw / (1 - test.complete))
+    drawn = lot(life.key, Purpose.REACH, age, test.stream)
+    if drawn < test.incomplete:
+        return test.reach * (drawn / test.incomplete)
+    return test.reach
 
 
 @inlined
 def detects(test: np.record, key: np.uint64, state: int, age: int) -> bool:
-    return uniform(key, Purpose.DETECTION, age, test.stream) < test.sensitivity[state]
+    return lot(key, Purpose.DETECTION, age, test.stream) < test.sensitivity[state]
 
 
 @inlined
 def false_positive(test: np.record, life: Life, age: int) -> bool:
-    return uniform(life.key, Purpose.FALSE_POSITIVE, age, test.own_stream) >= test.specificity
+    return lot(life.key, Purpose.FALSE_POSITIVE, age, test.own_stream) >= test.specificity
 
 
 @inlined
@@ -60,11 +60,11 @@ def may_be_positive(test: np.record, life: Life, years: int) -> int:
     suspect = 0
     for lesion in life.lesions:
         if test.endoscopic or test.per_person:
-            suspect = years & from_on(int(lesion.onset) - START_AGE)
+            suspect = years & ~below(int(lesion.onset) - START_AGE)
             break
         shows = lesion.onset if test.sensitivity[State.SMALL.value] else lesion.medium
         shows = min(shows, lesion.cancer) if lesion.bleeding >= test.non_bleeding else lesion.cancer
-        left = years & from_on(int(min(shows, 1000)) - START_AGE)
+        left = years & ~below(int(min(shows, 1000)) - START_AGE)
         while left:
             year, left = smallest(left), without_smallest(left)
             age = START_AGE + year
@@ -80,8 +80,8 @@ def may_be_positive(test: np.record, life: Life, years: int) -> int:
 def concentration(tests: np.ndarray, test: int, life: Life, age: int) -> float:
     """In a quantitative test's sample: the background, and a share from each lesion."""
     shares = life.shares[test, age]
-    if life.sighted[test, age] != life.key:
-        life.sighted[test, age] = life.key
+    if life.sampled[test, age] != life.key:
+        life.sampled[test, age] = life.key
         sample(tests[test], life, age, shares)
     total = shares[-1]
     for i, lesion in enumerate(life.lesions):
@@ -109,32 +109,21 @@ def bleeds(test: np.record, source: int, key: np.uint64, age: int, trend: float)
 
 
 @inlined
-def look(test: np.record, life: Life, age: int, sights: np.ndarray) -> None:
-    reached = reach(test, life, age)
-    for word in range(len(life.removed)):
-        adenomas = large = cancers = 0
-        for i, lesion in enumerate(life.lesions[word * WORD : (word + 1) * WORD]):
+def endoscopy(test: np.record, life: Life, age: int) -> Finding:
+    """Removes the adenomas that it finds."""
+    reached, adenomas, large, cancer = reach(test, life, age), 0, False, False
+    for word, left in enumerate(life.left):
+        removed = 0
+        while left:
+            i, left = smallest(left), without_smallest(left)
+            lesion = life.lesions[np.uint64(word * WORD + i)]
             if lesion.onset > age:
                 break
             state = state_at(lesion, age)
-            seen = int((lesion.position < reached) & detects(test, lesion.key, state, age)) << i
-            adenomas |= seen * (state < State.EARLY_CANCER)
-            large |= seen * (state == State.LARGE)
-            cancers |= seen * (state >= State.EARLY_CANCER)
-        sights[word].adenomas, sights[word].large, sights[word].cancers = adenomas, large, cancers
-
-
-@inlined
-def endoscopy(tests: np.ndarray, test: int, life: Life, age: int) -> Finding:
-    """Removes the adenomas that it finds."""
-    if life.sighted[test, age] != life.key:
-        life.sighted[test, age] = life.key
-        look(tests[test], life, age, life.sights[test, age])
-    adenomas = large = cancers = 0
-    for word, removed in enumerate(life.removed):
-        sight = life.sights[test, age, word]
-        adenomas += size(sight.adenomas & ~removed)
-        large |= sight.large & ~removed
-        cancers |= sight.cancers & ~removed
-        life.removed[word] |= sight.adenomas
-    return Finding(adenomas, large != 0, cancers != 0)
+            seen = (lesion.position < reached) & detects(test, lesion.key, state, age)
+            adenoma = seen & (state < State.EARLY_CANCER)
+            adenomas, removed = adenomas + adenoma, removed | adenoma << i
+            large |= seen & (state == State.LARGE)
+            cancer |= seen & (state >= State.EARLY_CANCER)
+        life.left[word] &= ~removed
+    return Finding(adenomas, large, cancer)

@@ -8,8 +8,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from stratascope.model.compiled import inlined, kernel
-from stratascope.model.parameters import NORMAL_SCORES, Purpose
+from stratascope.model.compiled import inlined, kernel, signed
+from stratascope.model.parameters import LOTS, NORMAL_SCORES, Purpose
 
 SCORES = np.array([NormalDist().inv_cdf((i + 0.5) / NORMAL_SCORES) for i in range(NORMAL_SCORES)])
 
@@ -28,16 +28,22 @@ def lesion_key(person: np.uint64, lesion: int) -> np.uint64:
 
 
 @inlined
+def lot(key: np.uint64, purpose: Purpose, age: int, stream: int) -> int:
+    """One of LOTS. `stream` tells screening tests apart."""
+    bits = derive(key, (stream << 16) + (purpose.value << 8) + age)
+    return signed(bits >> np.uint64(11))
+
+
+@inlined
 def uniform(key: np.uint64, purpose: Purpose, age: int = 0, stream: int = 0) -> float:
-    """In [0, 1). `stream` tells screening tests apart."""
-    bits = derive(key, (stream << 16) | (purpose.value << 8) | age)
-    return np.int64(bits >> np.uint64(11)) * 2.0**-53
+    """In [0, 1)."""
+    return lot(key, purpose, age, stream) / LOTS
 
 
 @inlined
 def normal(key: np.uint64, purpose: Purpose, age: int = 0, stream: int = 0) -> float:
     """One of many equally likely scores, as looking it up is far faster than working it out."""
-    return SCORES[int(uniform(key, purpose, age, stream) * NORMAL_SCORES)]
+    return SCORES[np.uint64(lot(key, purpose, age, stream)) // np.uint64(LOTS // NORMAL_SCORES)]
 
 
 @kernel

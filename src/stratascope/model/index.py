@@ -4,14 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stratascope.inputs import YOUNGEST
 from stratascope.model.compiled import kernel
 from stratascope.model.detection import concentration, endoscopy
 from stratascope.model.lesions import Block
 from stratascope.model.life import diagnose
-from stratascope.model.replay import Scratch, life_of, scratch_for, try_path
+from stratascope.model.paths import Paths, life_of, room_for
 from stratascope.model.screening import COLONOSCOPY, Model
-from stratascope.model.tree import grow
 
 FINDING = np.dtype(
     [
@@ -29,26 +27,26 @@ FINDING = np.dtype(
 
 def findings(model: Model, blocks: Iterable[Block], ages: np.ndarray) -> np.ndarray:
     """Each person's FINDING at their age, if nothing was removed before."""
-    found, first, tests = np.zeros(len(ages), FINDING), 0, [""] * len(model.protocol.tests)
-    found["age"], (no_strategies, _) = ages, grow([], [], tests, [], YOUNGEST)
+    found, first = np.zeros(len(ages), FINDING), 0
+    found["age"] = ages
     for block in blocks:
-        scratch = scratch_for(no_strategies, block.people.lesions.max(initial=0))
-        _examine(model, block, scratch, found[first:])
+        paths = room_for(0, len(model.protocol.tests), block.people.lesions.max(initial=0))
+        _examine(model, block, paths, found[first:])
         first += len(block.people.lesions)
     return found
 
 
 @kernel
-def _examine(model: Model, block: Block, scratch: Scratch, findings: np.ndarray) -> None:
+def _examine(model: Model, block: Block, paths: Paths, findings: np.ndarray) -> None:
     """The concentration is that of the protocol's last test, if it is quantitative."""
-    row, scratch.paths[0], tests = 0, 1, model.protocol.tests
+    row, tests = 0, model.protocol.tests
     for i, count in enumerate(block.people.lesions):
-        life, row = life_of(block.people, i, block.lesions[row : row + count], scratch), row + count
+        life, row = life_of(block.people, i, block.lesions[row : row + count], paths), row + count
         own, age = findings[i], findings[i].age
         own.symptoms = life.symptoms
         if tests[-1].quantitative:
             own.concentration = concentration(tests, len(tests) - 1, life, age)
-        found = endoscopy(tests, COLONOSCOPY, try_path(life, 0, scratch), age)
+        found = endoscopy(tests[COLONOSCOPY], life, age)
         own.adenomas, own.large = found.adenomas, found.large
         own.cancer = found.cancer or life.symptoms <= age
         own.stage = diagnose(model.prognosis, life, age, True).stage if found.cancer else -1

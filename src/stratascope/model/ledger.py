@@ -19,16 +19,17 @@ COLUMNS = len(AGES) + 2  # a span that ends at the last age spills into two more
 IN_SCREENING = len(Event)
 CELLS = (IN_SCREENING + 1) * COLUMNS
 
-# A finding, a colonoscopy in every year, a diagnosis's five events, two lags, and four spans
-MOST_ENTRIES = 5 + len(AGES) + 5 + 2 + 4 * 4
+ENDING = 1 + 5 + 2 + 4 * 4  # screening's end, a diagnosis's five events, two lags, and four spans
+# An ending taken back, a finding, a colonoscopy in every year, and an ending
+MOST_ENTRIES = ENDING + 4 + len(AGES) + ENDING
 COURSE = np.dtype(
     [
         ("resume", np.int64),  # the age from which screening goes on: END_AGE for never
         ("end", np.int64),  # the first birthday after symptoms or death
         ("polypectomy", bool),  # whether the colonoscopy that starts it has one
-        ("entries", np.int32),
-        ("ending", np.int32),  # the first of the entries that hold only if nothing more is found
-        ("cell", np.int32, MOST_ENTRIES),
+        ("entries", np.uint32),
+        ("ending", np.uint32),  # the first of the entries that hold only if nothing more is found
+        ("cell", np.uint32, MOST_ENTRIES),
         ("amount", np.int32, MOST_ENTRIES),
     ],
     align=True,
@@ -49,15 +50,18 @@ def note(course: np.record, event: int, age: float, amount: int = ONE) -> None:
 
 
 @inlined
-def post(course: np.record, account: np.ndarray) -> None:
+def post(course: np.record, books: np.ndarray, account: int) -> None:
     for i in range(course.entries):
-        account[course.cell[i]] += course.amount[i]
+        books[course.cell[i], account] += course.amount[i]
 
 
 @inlined
-def take_back_ending(course: np.record, account: np.ndarray) -> None:
-    for i in range(course.ending, course.entries):
-        account[course.cell[i]] -= course.amount[i]
+def take_back_ending(earlier: np.record, course: np.record) -> None:
+    """Starts a course that follows on an earlier one."""
+    course.entries = earlier.entries - earlier.ending
+    for i in range(course.entries):
+        course.cell[i] = earlier.cell[earlier.ending + i]
+        course.amount[i] = -earlier.amount[earlier.ending + i]
 
 
 @inlined
@@ -102,18 +106,18 @@ def note_diagnosis(
     note_care(course, diagnosis, other_death)
 
 
-def settle(booked: np.ndarray, accounts: Accounts, first_age: int) -> np.ndarray:
+def settle(books: np.ndarray, accounts: Accounts, first_age: int) -> np.ndarray:
     """From what each account adds to its parent, to totals as [strategy, event, age].
 
     Nothing may have been booked before `first_age`, at which the totals start.
     """
     ages = slice(AGES.index(first_age), len(AGES))
-    booked = booked.reshape(len(booked), -1, COLUMNS)[..., ages]
+    booked = books.reshape(-1, COLUMNS, books.shape[1])[:, ages].transpose(2, 0, 1).copy()
     for account in range(1, len(booked)):
         booked[account] += booked[accounts.parent[account]]
     events = booked[accounts.of_strategy]
     np.cumsum(events[:, FIRST_DURATION:], axis=-1, out=events[:, FIRST_DURATION:])
-    negative = np.array(accounts.negative)[accounts.of_strategy, ages]
+    negative = accounts.negative[:, ages]
     strategy, age = np.nonzero(negative)
     events[strategy, negative[strategy, age], age] += events[strategy, IN_SCREENING, age]
     return events[:, :IN_SCREENING] / ONE

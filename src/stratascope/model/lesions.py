@@ -79,17 +79,21 @@ def arise(onsets: Onsets, people: People, lesions: np.ndarray) -> None:
     """Onsets are drawn as order statistics, so that a search can stop at the first future one."""
     row = 0
     for number, count in enumerate(people.lesions):
-        person, remaining = derive(people.key, people.first + number), 1.0
-        for i in range(count):
-            lesion, key = lesions[row + i], lesion_key(person, i)
-            remaining *= np.exp(-exponential(key, Purpose.ONSET) / (count - i))
-            quantile = min(1.0 - remaining, 1.0 - 1e-12)
-            lesion.key = key
-            lesion.onset = at_quantile(onsets.age, quantile)
-            lesion.position = position(onsets, quantile, uniform(key, Purpose.SITE))
-            lesion.bleeding = uniform(key, Purpose.BLEEDS)
-            lesion.late = lesion.symptoms = NEVER
+        person, hazard = derive(people.key, people.first + number), 0.0
+        for i, lesion in enumerate(lesions[row : row + count]):
+            lesion.key = lesion_key(person, i)
+            hazard += exponential(lesion.key, Purpose.ONSET) / (count - i)
+            lesion.onset = hazard
         row += count
+    # In short loops, the processor works on several lesions at once.
+    for lesion in lesions:
+        lesion.onset = min(1.0 - np.exp(-lesion.onset), 1.0 - 1e-12)
+    for lesion in lesions:
+        quantile = lesion.onset
+        lesion.onset = at_quantile(onsets.age, quantile)
+        lesion.position = position(onsets, quantile, uniform(lesion.key, Purpose.SITE))
+        lesion.bleeding = uniform(lesion.key, Purpose.BLEEDS)
+        lesion.late = lesion.symptoms = NEVER
 
 
 @inlined
@@ -106,14 +110,14 @@ def position(onsets: Onsets, quantile: float, along: float) -> float:
 @inlined
 def at_quantile(table: np.ndarray, quantile: float) -> float:
     place = quantile * (len(table) - 1)
-    below = int(place)
+    below = np.uint32(place)
     return table[below] + (place - below) * (table[below + 1] - table[below])
 
 
 @inlined
-def bracket(edges: np.ndarray, value: float) -> int:
+def bracket(edges: np.ndarray | tuple[float, ...], value: float) -> int:
     """The index of the last of a few rising edges that `value` has reached."""
     index = 0
-    for i in range(1, len(edges)):
-        index += edges[i] <= value
+    for edge in edges[1:]:
+        index += edge <= value
     return index

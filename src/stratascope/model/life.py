@@ -11,21 +11,17 @@ from stratascope.model.parameters import Prognosis, Purpose, State
 from stratascope.model.sets import WORD
 from stratascope.structures.interface import NEVER
 
-# The lesions that an endoscopy would detect if none had been removed, as sets
-SIGHT = np.dtype([("adenomas", np.int64), ("large", np.int64), ("cancers", np.int64)])
-
 
 class Life(NamedTuple):
     key: np.uint64
     sex: int
     lesions: np.ndarray  # by age of onset
     cancers: np.ndarray  # the numbers of those that would become one
-    removed: np.ndarray  # a set for each WORD of lesions
+    left: np.ndarray  # those that have not been removed: a set for each WORD of them
     symptoms: float  # the age of diagnosis without screening
     death: float  # of other causes
-    sights: np.ndarray  # of SIGHT, [test, age, word]
     shares: np.ndarray  # of a sample's blood, [test, age, lesion]. The last is the background.
-    sighted: np.ndarray  # [test, age]: the key of the life that those two are of
+    sampled: np.ndarray  # [test, age]: the key of the life that those are of
 
 
 class Diagnosis(NamedTuple):
@@ -52,7 +48,7 @@ def stage_at(lesion: np.record, age: float) -> int:
 
 @inlined
 def is_removed(life: Life, lesion: int) -> bool:
-    return (life.removed[lesion // WORD] >> (lesion % WORD)) & 1 == 1
+    return (life.left[lesion // WORD] >> (lesion % WORD)) & 1 == 0
 
 
 @inlined

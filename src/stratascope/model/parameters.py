@@ -15,6 +15,7 @@ from stratascope.study.screening import COLONOSCOPY, Screening
 
 ONSET_QUANTILES, ONSET_STEPS = 4096, 100
 NORMAL_SCORES = 4096
+LOTS = 2**53  # A test's chances are so many of these, as whole numbers are quicker to compare.
 
 
 class State(IntEnum):
@@ -77,7 +78,7 @@ class Onsets(NamedTuple):
 
     age: np.ndarray  # at evenly spaced quantiles
     rectum: np.ndarray  # its share, at those ages
-    colon: np.ndarray  # the other sites' shares of the rest: cumulative, from 0
+    colon: tuple[float, ...]  # the other sites' shares of the rest: cumulative, from 0
 
 
 class Prognosis(NamedTuple):
@@ -107,11 +108,11 @@ TEST = np.dtype(
     [
         ("stream", np.int64),  # of its random numbers for reach and detection
         ("own_stream", np.int64),  # of those for false positives
-        ("specificity", float),
-        ("sensitivity", float, len(State)),  # for adenomas, among those that bleed
+        ("specificity", np.int64),
+        ("sensitivity", np.int64, len(State)),  # for adenomas, among those that bleed
         ("non_bleeding", float),
         ("reach", float),  # in sites from the anus
-        ("complete", float),
+        ("incomplete", np.int64),
         ("removes_up_to", np.int64),
         ("per_person", bool),
         ("endoscopic", bool),
@@ -149,7 +150,7 @@ def onsets(history: NaturalHistory, sex: int) -> Onsets:
     ages, arisen = age_grid(ONSET_STEPS), _cumulative(history.arising(sex, ONSET_STEPS).sum(axis=0))
     during = slice(np.flatnonzero(arisen)[0] - 1, np.argmax(arisen >= 1) + 1)
     age = np.interp(np.linspace(0, 1, ONSET_QUANTILES + 1), arisen[during], ages[during])
-    return Onsets(age, history.rectum_share(sex, age), _cumulative(history.sites[1:]))
+    return Onsets(age, history.rectum_share(sex, age), tuple(_cumulative(history.sites[1:])))
 
 
 def prognosis(survival: Survival) -> Prognosis:
@@ -189,15 +190,19 @@ def _test(screening: Screening, name: str) -> np.ndarray:
     return record
 
 
+def _lots(chance: ArrayLike) -> np.ndarray:
+    return np.ceil(np.multiply(chance, LOTS))
+
+
 def _yes_or_no(test: ScreeningTest) -> dict[str, Any]:
     sensitivity = np.array([getattr(test.sensitivity, state.name.lower()) for state in State])
     sensitivity[: State.EARLY_CANCER] /= 1 - test.non_bleeding
     return {
-        "specificity": test.specificity,
-        "sensitivity": sensitivity,
+        "specificity": _lots(test.specificity),
+        "sensitivity": _lots(sensitivity),
         "non_bleeding": test.non_bleeding,
         "reach": SITES.index(test.reach.site) + 1,
-        "complete": test.reach.complete,
+        "incomplete": _lots(1 - test.reach.complete),
         "removes_up_to": test.removes_up_to,
         "per_person": test.per == "person",
         "endoscopic": test.endoscopic,

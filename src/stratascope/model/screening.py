@@ -35,8 +35,6 @@ def advice_on(protocol: Protocol, table: int, finding: Finding, before: int, age
 
 @inlined
 def note_finding(course: np.record, finding: Finding, age: int) -> None:
-    """Starts the course."""
-    course.entries = 0
     note(course, IN_SCREENING, age + 1, -ONE)
     if finding.adenomas:
         note(course, Event.ADENOMA_FOUND.value, age)
@@ -63,7 +61,7 @@ def follow(
         if age > advice.stop_age or age >= min(first_symptoms(life), life.death):
             await_symptoms(model, life, END_AGE, course)
             return
-        finding = endoscopy(protocol.tests, COLONOSCOPY, life, age)
+        finding = endoscopy(protocol.tests[COLONOSCOPY], life, age)
         polypectomy = has_polypectomy(protocol, life, age, finding)
         note(course, Event.SURVEILLANCE_COLONOSCOPY + polypectomy, age)
     diagnosis = diagnose(model.prognosis, life, age, True)
@@ -83,8 +81,9 @@ def await_symptoms(model: Model, life: Life, resume: int, course: np.record) -> 
     if resume < course.end:
         course.resume = resume
         note(course, IN_SCREENING, resume)
+    course.ending = course.entries
+    if resume < course.end < END_AGE:
         note(course, IN_SCREENING, course.end, -ONE)
-    course.ending = course.entries - (resume < course.end)
     if symptoms < life.death:
         diagnosis = diagnose(model.prognosis, life, symptoms, False)
         note_diagnosis(course, diagnosis, False, life.death)

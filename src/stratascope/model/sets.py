@@ -1,4 +1,4 @@
-"""Small sets as the bits of one integer: of years, and of up to WORD lesions."""
+"""Small sets as the bits of one integer: of years, of lanes, and of up to WORD lesions."""
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
@@ -8,9 +8,9 @@ WORD = 64
 
 
 @inlined
-def from_on(member: int) -> int:
-    """This and all that are larger."""
-    return -(1 << min(max(member, 0), WORD - 1))
+def below(member: int) -> int:
+    """All that are smaller."""
+    return -1 if member >= WORD else (1 << max(member, 0)) - 1
 
 
 @inlined
@@ -21,12 +21,3 @@ def smallest(members: int) -> int:
 @inlined
 def without_smallest(members: int) -> int:
     return members & (members - 1)
-
-
-@inlined
-def size(members: int) -> int:
-    """The compiler turns this into one instruction."""
-    count = 0
-    while members:
-        members, count = without_smallest(members), count + 1
-    return count

@@ -74,7 +74,7 @@ class Simulator:
 
     def run(self, groups: Iterable[People]) -> np.ndarray:
         """Totals as [strategy, event, age]."""
-        booked = [np.zeros((len(accounts.parent), CELLS), np.int64) for _, accounts in self._trees]
+        booked = [np.zeros((CELLS, len(accounts.parent)), np.int64) for _, accounts in self._trees]
         for people in groups:
             scratches = [scratch_for(t, people.lesions.max(initial=0)) for t, _ in self._trees]
             for block in blocks(self._history, self._onsets[people.sex], people):

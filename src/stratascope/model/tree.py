@@ -1,48 +1,65 @@
-"""Strategies as a tree, in which those that start alike share their first invitations."""
+"""Strategies as a tree. A branch holds the schedules of one kind of invitation, side by side.
 
+Each schedule is a lane of its branch. Where a strategy goes on with another kind, a further branch
+grows from its lane. Lanes that start alike share an account for as long as they are alike.
+"""
+
+from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from stratascope.inputs import END_AGE, SEXES, START_AGE, YOUNGEST
 from stratascope.model.events import AGES, COLONOSCOPY_EVENTS, TEST_EVENTS
+from stratascope.model.sets import WORD
 from stratascope.study.screening import COLONOSCOPY, MOST_BANDS, Recall
 from stratascope.study.strategies import Offer, Strategy
 
 NO_TEST = -1
+LANES = WORD - 1  # so that a set of them is never a negative number
 OFFER = np.dtype(
     [
         ("test", np.int64),
-        ("event", np.int64),  # what a negative result counts as. A positive one is the next event.
-        ("absent", np.int64),  # what staying away counts as
+        ("event", np.uint8),  # what a negative result counts as. A positive one is the next event.
+        ("absent", np.uint8),  # what staying away counts as
         ("cutoff", float, len(SEXES)),
+    ],
+    align=True,
+)
+YEAR = np.dtype(
+    [
+        ("invited", np.int64),  # a set of lanes
+        ("booking", np.int64),  # one of them for each account
+        ("account", np.uint32, LANES),
     ],
     align=True,
 )
 BRANCH = np.dtype(
     [
-        ("parent", np.int64),
-        ("after", np.int64),  # the next branch that does not grow from this one
         ("table", np.int64),  # of surveillance
-        ("origin", np.int64),  # the age from which `years` count
-        ("years", np.int64),  # of its invitations, as a set
+        ("lanes", np.int64),  # as a set
+        ("grows_from", np.int64),  # its parent's lane
+        ("same_test", bool),  # as its parent
+        ("children", np.uint32, 2),  # a range of branches
+        ("origin", np.uint8),  # the age from which `years` count
+        ("years", np.int64),  # in which it invites any lane, as a set
         ("skips", bool),  # whether it passes over those that are sure to end in a negative test
         ("offer", OFFER),
         ("fallback", OFFER),  # for those who stay away
-        ("same_test", bool),  # as its parent
         ("every", np.int64),  # under a recall rule, the schedule's own interval; or else 0
         ("band_from", float, MOST_BANDS),  # the rule's concentrations
         ("band_years", np.int64, MOST_BANDS),
-        ("account", np.int32, len(AGES)),  # in which each invitation is booked
     ],
     align=True,
 )
 
 
 class Tree(NamedTuple):
-    branches: np.ndarray  # runs of one kind of invitation, depth first. Branch 0 has none.
+    branches: np.ndarray
+    roots: int  # the first branches, table by table, grow from no other
+    calendar: np.ndarray  # of YEAR, [branch, year]
     years: np.ndarray  # for each test, those of all the branches that skip
     ages: np.ndarray  # for each test, a range that holds those of all the other branches
     entry_age: int  # whoever is diagnosed before this age is left out
@@ -52,28 +69,33 @@ class Accounts(NamedTuple):
     """Each books only what its invitations add to its parent's. Account 0 is no screening."""
 
     parent: list[int]
-    negative: list[np.ndarray]  # by age: the event that a skipped invitation counts as, or 0
     of_strategy: np.ndarray
+    negative: np.ndarray  # [strategy, age]: the event of a negative test, or 0 if there is none
 
 
 class _Kind(NamedTuple):
     """What the invitations of a branch have in common."""
 
+    table: int
     origin: int  # a set holds too few years for all ages
     offers: tuple[tuple[Offer, tuple[int, int]], ...]  # each with its events
     every: int
     recall: Recall
 
 
-@dataclass
-class _Node:
-    """A schedule up to some invitation."""
+class _Rest(NamedTuple):
+    """What is left of a strategy: runs of invitations, each of one kind."""
 
-    next: dict[tuple[int, _Kind], "_Node"] = field(default_factory=dict)
-    ending: list[int] = field(default_factory=list)  # the strategies that end here
+    strategy: int
+    runs: list[tuple[_Kind, tuple[int, ...]]]
 
-    def goes_on_with(self, kind: _Kind) -> bool:
-        return [other for _, other in self.next] == [kind]
+
+class _Bud(NamedTuple):
+    """A branch that is yet to grow."""
+
+    kind: _Kind
+    lanes: list[tuple[tuple[int, ...], list[_Rest]]]  # each one's ages, and who goes on from it
+    account: int  # of the lane that it grows from
 
 
 def grow(
@@ -84,51 +106,39 @@ def grow(
     entry_age: int,
 ) -> tuple[Tree, Accounts]:
     """`tables` numbers each strategy's surveillance table. `skipping` is for each test."""
-    branches, used = [np.zeros((), BRANCH)], np.zeros(len(tests), np.int64)
-    ages = np.tile([END_AGE, 0], (len(tests), 1))
-    accounts = Accounts([0], [np.zeros(len(AGES), int)], np.zeros(len(strategies), int))
-
-    def open_account(parent: int) -> int:
-        accounts.parent.append(parent)
-        accounts.negative.append(accounts.negative[parent].copy())
-        return len(accounts.parent) - 1
-
-    def add_branches(fork: _Node, parent: int, parent_account: int, table: int) -> None:
-        for (age, kind), node in fork.next.items():
-            number, account = len(branches), open_account(parent_account)
-            branches.append(branch := _branch(kind, tests))
-            offer = branch["offer"]
-            skips = skipping[int(offer["test"])] and kind.origin == START_AGE
-            branch["parent"], branch["table"], branch["skips"] = parent, table, skips
-            branch["same_test"] = offer["test"] == branches[parent]["offer"]["test"]
-            while True:
-                branch["years"] |= 1 << (age - kind.origin)
-                branch["account"][AGES.index(age)] = account
-                accounts.negative[account][AGES.index(age)] = offer["event"] * skips
-                accounts.of_strategy[node.ending] = account
-                if not skips:
-                    first, end = ages[offer["test"]]
-                    ages[offer["test"]] = min(first, age), max(end, age + 1)
-                if not node.goes_on_with(kind):
-                    break
-                account = open_account(account) if node.ending else account
-                (((age, _), node),) = node.next.items()
-            used[offer["test"]] |= branch["years"] * skips
-            add_branches(node, number, account, table)
-            branch["after"] = len(branches)
-
-    roots = {table: _Node() for table in tables}
-    for number, (strategy, table) in enumerate(zip(strategies, tables, strict=True)):
-        node = roots[table]
-        for invitation in _invitations(strategy):
-            node = node.next.setdefault(invitation, _Node())
-        node.ending.append(number)
-    for table, root in roots.items():
-        add_branches(root, 0, 0, table)
-    return Tree(np.array(branches, BRANCH), used, ages, entry_age), accounts
+    count = len(strategies)
+    accounts = Accounts([0], np.zeros(count, int), np.zeros((count, len(AGES)), int))
+    rests = [_Rest(i, _runs(strategies[i], tables[i])) for i in np.argsort(tables).tolist()]
+    for strategy, runs in rests:
+        for kind, ages in runs:
+            _, (negative, _) = kind.offers[0]
+            accounts.negative[strategy, np.subtract(ages, YOUNGEST)] = negative
+    buds = deque(_buds(rests, 0))
+    branches, roots = [_branch(bud, tests, skipping) for bud in buds], len(buds)
+    calendar: list[np.ndarray] = []
+    while buds:
+        bud, branch = buds.popleft(), branches[len(calendar)]
+        years, last_accounts = _open_accounts(bud, accounts.parent)
+        calendar.append(years)
+        first_child = len(branches)
+        for lane, ((_, going_on), account) in enumerate(zip(bud.lanes, last_accounts, strict=True)):
+            accounts.of_strategy[[rest.strategy for rest in going_on]] = account
+            for child_bud in _buds(going_on, account):
+                buds.append(child_bud)
+                branches.append(child := _branch(child_bud, tests, skipping))
+                child["grows_from"] = lane
+                child["same_test"] = child["offer"]["test"] == branch["offer"]["test"]
+        branch["children"] = first_child, len(branches)
+    grown, by_year = np.array(branches, BRANCH), np.array(calendar, YEAR).reshape(-1, WORD)
+    return Tree(grown, roots, by_year, *_reach(grown, len(tests)), entry_age), accounts
 
 
-def _invitations(strategy: Strategy) -> Iterator[tuple[int, _Kind]]:
+def _runs(strategy: Strategy, table: int) -> list[tuple[_Kind, tuple[int, ...]]]:
+    by_kind = groupby(_invitations(strategy, table), key=lambda invitation: invitation[0])
+    return [(kind, tuple(age for _, age in run)) for kind, run in by_kind]
+
+
+def _invitations(strategy: Strategy, table: int) -> Iterator[tuple[_Kind, int]]:
     """Under a recall rule, one may fall in any year up to the last."""
     events = dict(zip(strategy.referring_tests, TEST_EVENTS, strict=False))
     events[COLONOSCOPY] = COLONOSCOPY_EVENTS
@@ -138,15 +148,68 @@ def _invitations(strategy: Strategy) -> Iterator[tuple[int, _Kind]]:
         end = min(invitation.age + (every or 1), strategy.invitations[-1].age + 1)
         for age in range(invitation.age, end):
             origin = START_AGE if age >= START_AGE else YOUNGEST
-            yield age, _Kind(origin, offers, every, strategy.recall)
+            yield _Kind(table, origin, offers, every, strategy.recall), age
 
 
-def _branch(kind: _Kind, tests: Sequence[str]) -> np.ndarray:
-    branch = np.zeros((), BRANCH)
-    branch["origin"], branch["every"], branch["band_from"] = kind.origin, kind.every, np.inf
-    branch["fallback"]["test"] = NO_TEST
+def _buds(rests: Sequence[_Rest], account: int) -> Iterator[_Bud]:
+    """The branches that hold the next run of each."""
+    by_kind: dict[_Kind, dict[tuple[int, ...], list[_Rest]]] = {}
+    for strategy, runs in rests:
+        for kind, ages in runs[:1]:
+            by_kind.setdefault(kind, {}).setdefault(ages, []).append(_Rest(strategy, runs[1:]))
+    for kind, by_ages in by_kind.items():
+        lanes = sorted(by_ages.items())  # those that start alike stay in one branch
+        for first in range(0, len(lanes), LANES):
+            yield _Bud(kind, lanes[first : first + LANES], account)
+
+
+def _branch(bud: _Bud, tests: Sequence[str], skipping: Sequence[bool]) -> np.ndarray:
+    branch, kind = np.zeros((), BRANCH), bud.kind
+    branch["table"], branch["origin"], branch["every"] = kind.table, kind.origin, kind.every
+    branch["lanes"] = (1 << len(bud.lanes)) - 1
+    branch["years"] = sum({1 << (age - kind.origin) for ages, _ in bud.lanes for age in ages})
+    branch["fallback"]["test"], branch["band_from"] = NO_TEST, np.inf
     for name, (offer, events) in zip(("offer", "fallback"), kind.offers, strict=False):
         branch[name] = (tests.index(offer.test), *events, offer.cutoff or np.inf)
+    branch["skips"] = skipping[int(branch["offer"]["test"])] and kind.origin == START_AGE
     for i, band in enumerate(kind.recall):
         branch["band_from"][i], branch["band_years"][i] = band
     return branch
+
+
+def _open_accounts(bud: _Bud, parents: list[int]) -> tuple[np.ndarray, list[int]]:
+    """A branch's calendar, and the account in which each lane ends. `parents` grows.
+
+    Accounts are numbered as they open, so those that are in use at one age lie close together.
+    """
+    calendar, invited = np.zeros(WORD, YEAR), [0] * WORD
+    for lane, (ages, _) in enumerate(bud.lanes):
+        for age in ages:
+            invited[age - bud.kind.origin] |= 1 << lane
+    count, opened = len(bud.lanes), dict[int, int]()
+    alike, account = [(1 << count) - 1] * count, [bud.account] * count
+    for year in np.flatnonzero(invited).tolist():
+        lanes, booking = invited[year], 0
+        for lane in range(count):
+            alike[lane] &= lanes if lanes >> lane & 1 else ~lanes
+            if lanes >> lane & 1:
+                if alike[lane] not in opened:
+                    opened[alike[lane]] = len(parents)
+                    parents.append(account[lane])
+                account[lane] = opened[alike[lane]]
+                booking |= (not alike[lane] & booking) << lane
+        calendar[year] = lanes, booking, account + [0] * (LANES - count)
+    return calendar, account
+
+
+def _reach(branches: np.ndarray, tests: int) -> tuple[np.ndarray, np.ndarray]:
+    """The tree's `years` and `ages`."""
+    years, ages = np.zeros(tests, np.int64), np.tile([END_AGE, 0], (tests, 1))
+    for branch in branches:
+        test, own = branch["offer"]["test"], int(branch["years"])
+        if branch["skips"]:
+            years[test] |= own
+        else:
+            used = [int(branch["origin"]) + year for year in range(WORD) if own >> year & 1]
+            ages[test] = min(ages[test, 0], used[0]), max(ages[test, 1], used[-1] + 1)
+    return years, ages

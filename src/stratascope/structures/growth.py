@@ -24,6 +24,7 @@ from stratascope.structures.interface import (
     NaturalHistory,
     convolve,
     midpoints,
+    or_never,
     pick,
 )
 from stratascope.structures.risk_index import Floats, LogNormal
@@ -154,7 +155,7 @@ class Growth(NaturalHistory):
             late=start + self.late_from * years,
             symptoms=start + years,
             stage=stage,
-            stage_from=[np.where(early >= k, start, NEVER) for k in (1, 2, 3)],
+            stage_from=[or_never(early >= k, start) for k in (1, 2, 3)],
             spared=False,
         )
 

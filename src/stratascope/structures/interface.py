@@ -178,6 +178,11 @@ def convolve(arising: Floats, *chances: Floats) -> Floats:
     return numbers
 
 
+def or_never(happens: np.ndarray, ages: Floats) -> Floats:
+    """Twice as fast as np.where, when there is no pattern to what happens."""
+    return ages + np.take([NEVER, 0], happens)
+
+
 def pick(cumulative: Any, draws: Floats) -> np.ndarray:
     """The category that each draw falls in, given the shares below each category but the first."""
     return sum((draws >= edge for edge in cumulative), np.zeros(len(draws), int))

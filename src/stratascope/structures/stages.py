@@ -26,6 +26,7 @@ from stratascope.structures.interface import (
     convolve,
     for_sex,
     midpoints,
+    or_never,
     pick,
     with_odds,
 )
@@ -145,17 +146,17 @@ class Stages(NaturalHistory):
         return np.divide(self.clinical_stages, sum(self.clinical_stages))
 
     def adenomas(self, sex: int, onset: Floats, site: np.ndarray, draw: Draw) -> Adenomas:
-        progressive = draw(PROGRESSIVE) < self._progressive(sex, onset)
+        progressive = (draw(PROGRESSIVE) < self._progressive(sex, onset)).astype(int)
         pace = -np.log(draw(DWELL))  # scales all of its times as an adenoma
 
         def either(if_progressive: float, otherwise: float) -> Floats:
-            return np.where(progressive, if_progressive, otherwise)
+            return np.take([otherwise, if_progressive], progressive)
 
         dwell, to_medium = self.mean_dwell, self.years_to_medium
         medium = onset + pace * either(self.medium_at * dwell, to_medium)
         large = onset + pace * either(self.large_at * dwell, to_medium + self.years_to_large)
         grows = draw(GROWS_LARGE) < either(self.cancer_from_large, self.nonprogressive_to_large)
-        return Adenomas(medium, np.where(grows, large, NEVER), onset + pace * either(dwell, NEVER))
+        return Adenomas(medium, or_never(grows, large), onset + pace * either(dwell, NEVER))
 
     def cancers(self, sex: int, start: Floats, site: np.ndarray, draw: Draw) -> Cancers:
         stage = pick(np.cumsum(self._stage_shares)[:-1], draw(CLINICAL_STAGE))
@@ -164,7 +165,7 @@ class Stages(NaturalHistory):
             late=start + pace * years[stage],
             symptoms=start + pace * years[stage + 1],
             stage=stage,
-            stage_from=[np.where(stage >= k, start + pace * years[k], NEVER) for k in (1, 2, 3)],
+            stage_from=[or_never(stage >= k, start + pace * years[k]) for k in (1, 2, 3)],
             spared=(stage == 1) | (stage == 2),
         )
 
