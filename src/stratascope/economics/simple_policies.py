@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stratascope.economics import optimisers
 from stratascope.economics.menu import Menu, menu
 from stratascope.economics.names import BY_FINDINGS, PER, verdict
+from stratascope.economics.offers import few_schedules
 from stratascope.economics.policies import difference, untested_steps
 from stratascope.economics.resampling import COST, QALYS, USE, Samples
+from stratascope.economics.tiers import few_tiers
 from stratascope.economics.variables import HEADLINE, TOTALS
 from stratascope.study.economics import SimplePolicies
 from stratascope.study.schema import Case
@@ -54,10 +55,10 @@ def simplify(
 
     counts = range(1, settings.schedules + 1)
     found = {
-        "schedules": {k: best(free, optimisers.few_schedules, k) for k in counts},
-        "tiers": {k: best(by_row, optimisers.few_tiers, k) for k in counts},
+        "schedules": {k: best(free, few_schedules, k) for k in counts},
+        "tiers": {k: best(by_row, few_tiers, k) for k in counts},
     }
-    single, full = found["schedules"][1], best(free, optimisers.few_schedules, len(free.options))
+    single, full = found["schedules"][1], best(free, few_schedules, len(free.options))
     names = cube["strategy"].to_numpy()
     crc_risk, ccd_risk = samples.groups["crc_risk"], samples.groups["ccd_risk"]
 
