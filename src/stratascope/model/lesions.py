@@ -10,7 +10,7 @@ from stratascope.inputs import END_AGE
 from stratascope.model.compiled import inlined, kernel
 from stratascope.model.draws import derive, exponential, fill_uniform, lesion_key, uniform
 from stratascope.model.parameters import Onsets, People, Purpose
-from stratascope.structures.interface import NEVER, NaturalHistory
+from stratascope.structures.interface import NEVER, Adenomas, NaturalHistory
 
 AT_ONCE = 1 << 14  # lesions, which then stay in the processor's cache
 
@@ -34,6 +34,14 @@ LESION = np.dtype(
 )
 
 
+class Arisen(NamedTuple):
+    """As in LESION."""
+
+    key: np.ndarray
+    onset: np.ndarray
+    position: np.ndarray
+
+
 class Block(NamedTuple):
     people: People
     lesions: np.ndarray  # person after person, and each one's by age of onset
@@ -52,16 +60,13 @@ def blocks(history: NaturalHistory, onsets: Onsets, people: People) -> Iterator[
 
 
 def _draw(history: NaturalHistory, onsets: Onsets, people: People) -> np.ndarray:
-    lesions = np.empty(people.lesions.sum(), LESION)
-    arise(onsets, people, lesions)
-    keys, onset, site = (
-        lesions["key"].copy(),
-        lesions["onset"].copy(),
-        lesions["position"].astype(int),
-    )
-    adenomas = history.adenomas(people.sex, onset, site, partial(_uniforms, keys))
-    for name, ages in adenomas._asdict().items():
-        lesions[name] = ages
+    """A structure works on an array for each field, and the kernel on a record for each lesion."""
+    count = people.lesions.sum()
+    arisen = Arisen(np.empty(count, np.uint64), np.empty(count), np.empty(count))
+    arise(onsets, people, arisen)
+    keys, site = arisen.key, arisen.position.astype(int)
+    adenomas = history.adenomas(people.sex, arisen.onset, site, partial(_uniforms, keys))
+    assemble(arisen, adenomas, lesions := np.empty(count, LESION))
     rows = np.flatnonzero(adenomas.cancer < END_AGE)
     start, draw = adenomas.cancer[rows], partial(_uniforms, keys[rows])
     for name, values in history.cancers(people.sex, start, site[rows], draw)._asdict().items():
@@ -75,25 +80,30 @@ def _uniforms(keys: np.ndarray, purpose: int) -> np.ndarray:
 
 
 @kernel
-def arise(onsets: Onsets, people: People, lesions: np.ndarray) -> None:
+def arise(onsets: Onsets, people: People, arisen: Arisen) -> None:
     """Onsets are drawn as order statistics, so that a search can stop at the first future one."""
-    row = 0
+    (keys, ages, positions), row = arisen, np.uint64(0)
     for number, count in enumerate(people.lesions):
         person, hazard = derive(people.key, people.first + number), 0.0
-        for i, lesion in enumerate(lesions[row : row + count]):
-            lesion.key = lesion_key(person, i)
-            hazard += exponential(lesion.key, Purpose.ONSET) / (count - i)
-            lesion.onset = hazard
-        row += count
+        for i in range(count):
+            keys[row] = lesion_key(person, i)
+            hazard += exponential(keys[row], Purpose.ONSET) / (count - i)
+            ages[row], row = hazard, row + np.uint64(1)
     # In short loops, the processor works on several lesions at once.
-    for lesion in lesions:
-        lesion.onset = min(1.0 - np.exp(-lesion.onset), 1.0 - 1e-12)
-    for lesion in lesions:
-        quantile = lesion.onset
-        lesion.onset = at_quantile(onsets.age, quantile)
-        lesion.position = position(onsets, quantile, uniform(lesion.key, Purpose.SITE))
-        lesion.bleeding = uniform(lesion.key, Purpose.BLEEDS)
-        lesion.late = lesion.symptoms = NEVER
+    for i, hazard in enumerate(ages):
+        ages[i] = min(1.0 - np.exp(-hazard), 1.0 - 1e-12)
+    for i, quantile in enumerate(ages):
+        ages[i] = at_quantile(onsets.age, quantile)
+        positions[i] = position(onsets, quantile, uniform(keys[i], Purpose.SITE))
+
+
+@kernel
+def assemble(arisen: Arisen, adenomas: Adenomas, lesions: np.ndarray) -> None:
+    for i, lesion in enumerate(lesions):
+        lesion.key, lesion.onset = arisen.key[i], arisen.onset[i]
+        lesion.position, lesion.bleeding = arisen.position[i], uniform(lesion.key, Purpose.BLEEDS)
+        lesion.medium, lesion.large = adenomas.medium[i], adenomas.large[i]
+        lesion.cancer, lesion.late, lesion.symptoms = adenomas.cancer[i], NEVER, NEVER
 
 
 @inlined

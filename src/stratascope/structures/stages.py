@@ -5,6 +5,7 @@ The structure is the one published for MISCAN-Colon.
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from itertools import accumulate
 from typing import Annotated, Any, ClassVar, Self
 
@@ -25,6 +26,7 @@ from stratascope.structures.interface import (
     by_age,
     convolve,
     for_sex,
+    looked_up,
     midpoints,
     or_never,
     pick,
@@ -146,7 +148,8 @@ class Stages(NaturalHistory):
         return np.divide(self.clinical_stages, sum(self.clinical_stages))
 
     def adenomas(self, sex: int, onset: Floats, site: np.ndarray, draw: Draw) -> Adenomas:
-        progressive = (draw(PROGRESSIVE) < self._progressive(sex, onset)).astype(int)
+        share = looked_up(partial(self._progressive, sex), onset)
+        progressive = (draw(PROGRESSIVE) < share).astype(int)
         pace = -np.log(draw(DWELL))  # scales all of its times as an adenoma
 
         def either(if_progressive: float, otherwise: float) -> Floats:
