@@ -7,7 +7,9 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from stratascope.calibration.fit import best_vector, calibrate
+from stratascope.calibration import mode
+from stratascope.calibration.fit import calibrate
+from stratascope.calibration.mode import best_vector, mode_of
 from stratascope.calibration.objective import Objective
 from stratascope.calibration.targets import Targets
 from stratascope.cli.calibrate import calibrate as command
@@ -63,7 +65,7 @@ def test_the_fit_is_inside_its_tolerances_and_tells_sexes_and_sites_apart(struct
 @pytest.mark.parametrize("structure", ["stages", "growth"])
 def test_distant_starts_reach_the_same_optimum(study, structure):
     objective = Objective(study.under(structure).history, study.calibration)
-    best = best_vector(objective, objective.centre)
+    best = mode_of(objective)
     free = study.under(structure).history.free(study.calibration.prior)
     start = best.copy()
     for name, part in objective.parts.items():
@@ -188,3 +190,23 @@ def test_the_command_says_what_is_fitted_to_the_paper():
 
     assert "Only the multiplier is fitted" in shown()
     assert "multiplier kept 1 " in shown("--set", "natural_history.multiplier=1")
+
+
+def test_a_kept_fit_is_used_only_if_it_is_whole_and_of_the_same_targets(
+    study, tmp_path, monkeypatch
+):
+    searches = []
+
+    def in_a_new_process(calibration):
+        monkeypatch.setattr(mode, "_KNOWN", {})
+        return mode_of(Objective(study.history, calibration)).tolist()
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(mode, "best_vector", lambda _, start: searches.append(1) or start / 3)
+    first = in_a_new_process(study.calibration)
+    assert (in_a_new_process(study.calibration), len(searches)) == (first, 1)
+    (file,) = tmp_path.rglob("*.json")
+    file.write_text(file.read_text().replace("3", "4", 1))
+    assert (in_a_new_process(study.calibration), len(searches)) == (first, 2)
+    in_a_new_process(study.calibration.model_copy(update={"dwell": 11}))
+    assert len(searches) == 3

@@ -1,3 +1,5 @@
+import multiprocessing
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -30,3 +32,9 @@ def test_draws_differ_but_keep_what_the_study_states(tiny, structure, setting, k
     histories = sample_posterior(study.history, study.calibration, steps=20, seed=1).histories
     assert {(h.multiplier, getattr(h, kept)) for h in histories} == {(study.history.multiplier, 30)}
     assert len({getattr(history, free) for history in histories}) > 5
+
+
+def test_a_pool_of_processes_gives_the_same_draws(gera):
+    given = gera.history, gera.calibration, 16, 1
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert sample_posterior(*given, pool.imap).histories == sample_posterior(*given).histories

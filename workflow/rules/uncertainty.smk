@@ -18,6 +18,7 @@ if DRAWS:
             f"{OUT}/logs/posterior.log",
         benchmark:
             f"{OUT}/benchmarks/posterior.tsv"
+        threads: RUN.threads
         resources:
             mem_mb=1000,
             runtime=minutes("posterior"),

@@ -7,20 +7,19 @@ from typing import Any, NamedTuple
 import pandas as pd
 import yaml
 from pydantic import ValidationError
-from scipy.optimize import brentq, least_squares
+from scipy.optimize import brentq
 
+from stratascope.calibration.mode import mode_of
 from stratascope.calibration.objective import Objective
 from stratascope.errors import InputError
 from stratascope.risk.unscreened import unscreened_cases
 from stratascope.structures.interface import MAX_MULTIPLIER, NaturalHistory
-from stratascope.structures.risk_index import Floats
 from stratascope.study import Study
 from stratascope.study.cautions import misses
 from stratascope.study.disease import Calibration
 
 DIGITS = 4
 COLUMNS = ["target", "group", "observed", "model", "tolerance", "fitted", "misfit"]
-_MODES: dict[str, Floats] = {}  # studies in one process mostly share their targets
 
 
 class CalibrationResult(NamedTuple):
@@ -34,13 +33,10 @@ class CalibrationResult(NamedTuple):
 def calibrate(start: NaturalHistory, calibration: Calibration) -> CalibrationResult:
     """Replace the fitted parameters of `start`, but for those that `calibration.keep` names.
 
-    The search begins at the priors' centre, so the values being replaced have no say. Kept values
-    are put back after the fit, so that the other parameters do not make up for them.
+    Kept values are put back after the fit, so that the other parameters do not make up for them.
     """
     objective = Objective(start, calibration)
-    if (key := objective.key) not in _MODES:
-        _MODES[key] = best_vector(objective, objective.centre)
-    best = objective.to_history(_MODES[key])
+    best = objective.to_history(mode_of(objective))
     fitted = {name: _rounded(getattr(best, name)) for name in start.fitted}
     kept = {name: getattr(start, name) for name in calibration.kept(start)}
     history = _checked(start, fitted | kept)
@@ -97,17 +93,6 @@ def checked_fit(study: Study) -> CalibrationResult:
 
 def calibrated(study: Study) -> Study:
     return study.with_history(checked_fit(study).history)
-
-
-def best_vector(objective: Objective, start: Floats) -> Floats:
-    """The posterior mode, converged well beyond the digits that are kept."""
-    search = least_squares(objective.residuals, start, ftol=1e-14, xtol=1e-10, max_nfev=500)
-    if not search.success:
-        raise InputError(
-            "Calibration did not converge. Check the targets' units (incidence is per 100,000 "
-            "person-years), or widen calibration.tolerance."
-        )
-    return search.x
 
 
 def fitted_yaml(history: NaturalHistory) -> str:

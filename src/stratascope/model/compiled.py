@@ -1,14 +1,12 @@
 """The one place that holds numba's options."""
 
 import os
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from platformdirs import user_cache_path
 
+from stratascope.cache import cache_folder
 from stratascope.source import source_hash
 
 F = TypeVar("F", bound=Callable)
@@ -29,21 +27,11 @@ def inlined(function: F) -> F:
 def kernel(function: F) -> F:
     """An entry point: cached on disk, and run without the GIL so that threads can share it."""
     config: Any = numba.config
-    folder, previous = _cache_folder(), config.CACHE_DIR
+    # Named after the kernel's source, as numba does not notice changes in other modules
+    name = f"kernel-{source_hash('model.index', 'model.replay')}"
+    folder, previous = cache_folder(name, os.environ.get("NUMBA_CACHE_DIR")), config.CACHE_DIR
     config.CACHE_DIR = str(folder)
     try:
         return cast(F, numba.njit(function, cache=bool(folder), nogil=True, **OPTIONS))
     finally:
         config.CACHE_DIR = previous
-
-
-def _cache_folder() -> Path | None:
-    """Named after the kernel's source, as numba does not notice changes in other modules."""
-    base = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("stratascope"))
-    folder = base / f"kernel-{source_hash('model.index')}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None  # a read-only home: compile in every process
-    return folder
