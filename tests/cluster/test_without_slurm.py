@@ -18,7 +18,7 @@ from stratascope.execution.clusters import NO_PAGES, existing_pool
 from stratascope.execution.tasks import Task
 from stratascope.paths import PACKAGE
 from stratascope.storage.formats import STATE
-from stratascope.study.schema import Execution
+from stratascope.study.running import Execution
 
 LOOPBACK = "127.0.0.1"
 TASKS = [Task(1, (2,))]

@@ -17,6 +17,7 @@ from stratascope.report.charts.names import figures
 from stratascope.source import digest, source_hash
 from stratascope.storage.formats import PARTS
 from stratascope.structures import STRUCTURES
+from stratascope.study.running import COHORT_ROWS
 
 RUN = Run.of(workflow, config)
 STUDY, OUT = RUN.study, RUN.out

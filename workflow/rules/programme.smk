@@ -27,7 +27,7 @@ if STUDY.programme:
         """Replay every strategy from each age at which a birth cohort may meet it, in Dask tasks."""
         input:
             history=rules.calibrate.output.history,
-            parts=lambda _: RUN.parts(rules.simulate_cohorts_part.output.part, 2),
+            parts=lambda _: RUN.parts(rules.simulate_cohorts_part.output.part, COHORT_ROWS),
             found=FOUND,
         output:
             record=record("simulate_cohorts"),
@@ -115,7 +115,7 @@ if STUDY.programme:
     use rule simulate_cohorts as simulate_cohorts_other with:
         input:
             history=rules.calibrate_other.output.history,
-            parts=lambda w: RUN.parts(rules.simulate_cohorts_part_other.output.part, 2, **w),
+            parts=lambda w: RUN.parts(rules.simulate_cohorts_part_other.output.part, COHORT_ROWS, **w),
             found=FOUND,
         output:
             record=record("simulate_cohorts", OTHER),

@@ -1,8 +1,5 @@
 """The command line. Commands import what they need when called, so that --help is instant."""
 
-import atexit
-import gc
-import os
 import sys
 
 import typer
@@ -19,7 +16,7 @@ from stratascope.cli.sojourn import sojourn
 from stratascope.cli.trial import trial
 from stratascope.cli.validate import validate
 from stratascope.errors import StratascopeError, describe
-from stratascope.machine import ONE_THREAD
+from stratascope.machine import start_process
 
 app = typer.Typer(
     help="Who should be screened for colorectal cancer, when, and is tailoring worth its cost?",
@@ -42,9 +39,7 @@ app.command()(case_control)
 
 
 def main() -> None:
-    os.environ |= ONE_THREAD
-    gc.set_threshold(200_000)  # imports make many objects and no garbage
-    atexit.register(gc.freeze)  # or Python spends a second tidying the libraries' modules
+    start_process()
     try:
         app()
     except (StratascopeError, OSError) as error:

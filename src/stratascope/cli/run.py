@@ -43,7 +43,7 @@ def run(
     if submit and not cluster:
         raise InputError("--submit needs a cluster. Add --cluster slurm.")
     # Started first, so that it imports the libraries while this process imports Snakemake
-    server = None if dry_run or submit else Server()
+    server = None if dry_run or submit else Server.for_run(out)
     held = io.StringIO()
     try:
         interrupt_once()

@@ -11,6 +11,7 @@ from stratascope.economics.years import FIGURES, Calendar, Part
 from stratascope.evidence.reproductions import cubes_in_memory
 from stratascope.execution import cohorts
 from stratascope.study import Study
+from stratascope.study.running import COHORT_ROWS
 
 LATER = 30  # years
 
@@ -20,8 +21,8 @@ def yearly_figures(study: Study) -> Iterator[tuple[str, float]]:
     study = study.replace(strategies={})
     workload = cohorts.workload(study)
     columns = range(len(workload.layout.keys))
-    with ThreadPoolExecutor(cohorts.ROWS) as pool:
-        ledger = np.sum([*pool.map(workload.work, range(cohorts.ROWS), repeat(columns))], axis=0)
+    with ThreadPoolExecutor(COHORT_ROWS) as pool:
+        ledger = np.sum([*pool.map(workload.work, range(COHORT_ROWS), repeat(columns))], axis=0)
     calendar = Calendar(study, lambda: [(slice(0, len(columns)), ledger)])
     unscreened, current = calendar.count(list(map(Part, study.base_strategies))).yearly
     for name, without, screened in zip(FIGURES, unscreened, current, strict=False):

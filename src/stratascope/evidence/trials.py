@@ -19,8 +19,8 @@ from stratascope.risk.copula import true_risk
 from stratascope.risk.life_tables import sex_shares, survival_curves
 from stratascope.study import Study
 from stratascope.study.disease import keep_name
+from stratascope.study.running import MIN_BATCH
 from stratascope.study.schedules import cutoff_at
-from stratascope.study.schema import MIN_BATCH
 from stratascope.study.screening import COLONOSCOPY
 from stratascope.study.strategies import Invitation, Strategy
 

@@ -11,7 +11,7 @@ from distributed.comm import inproc
 
 from stratascope.errors import StratascopeError
 from stratascope.execution.dispatch import Pool
-from stratascope.study.schema import Execution
+from stratascope.study.running import Execution
 
 LOOPBACK = "127.0.0.1"
 CONNECT_WAIT = 20  # seconds

@@ -13,9 +13,10 @@ from stratascope.execution.fast import ledger_layout
 from stratascope.execution.tasks import Workload
 from stratascope.model.strata import Strata
 from stratascope.study import Study
+from stratascope.study.running import COHORT_ROWS
 from stratascope.study.strategies import Strategy, as_met_at_any_age
 
-STORE, ROWS = "cohorts.zarr", 2
+STORE = "cohorts.zarr"
 
 
 def _simulate(
@@ -24,12 +25,12 @@ def _simulate(
     from stratascope.model.simulator import Simulator  # numba is slow to import
 
     simulator = Simulator.of(study, [strategies[column] for column in columns])
-    batches = range(row, study.simulation.batches, ROWS)
+    batches = range(row, study.simulation.batches, COHORT_ROWS)
     return simulator.run_strata(Strata.of(study), study.simulation.seed, *batches)
 
 
 def workload(study: Study) -> Workload:
     met = as_met_at_any_age(study.base_strategies)
-    layout = ledger_layout(study, list(met), list(met.values()), ROWS, "cohorts")
+    layout = ledger_layout(study, list(met), list(met.values()), COHORT_ROWS, "cohorts")
     work = partial(_simulate, study, list(met))
     return Workload(STORE, layout, work, study.execution.strategies_per_task)

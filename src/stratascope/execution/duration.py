@@ -3,12 +3,13 @@
 from collections.abc import Container, Sequence
 
 from stratascope.study import Study
+from stratascope.study.running import COHORT_ROWS
 from stratascope.study.strategies import Strategy, as_met_at_any_age
 
 LONG = 600  # seconds
 # CPU seconds, from `make bench`
-LIFE, INVITATION = 2.3e-6, 2.3e-9  # to draw a life, and to replay one invitation on it; twice that
-# for a quantitative test
+LIFE, INVITATION = 2.1e-6, 1.3e-9  # to draw a life, and to replay one invitation on it
+QUANTITATIVE = 3  # how many invitations one to a quantitative test counts as
 STRATEGY_IN_BATCH = 0.005  # to store and price
 POSTERIOR_STEP = 0.1
 SEARCH = 1.2e-4  # for each life, under all the rules that a search tries
@@ -17,7 +18,7 @@ SEARCH = 1.2e-4  # for each life, under all the rules that a search tries
 def _lives(people: int, strategies: Sequence[Strategy], per_task: int) -> float:
     passes = -(-len(strategies) // per_task)
     invitations = sum(
-        len(s.invitations) * (1 + any(o.cutoff for o in s.offers)) for s in strategies
+        len(s.invitations) * QUANTITATIVE ** any(o.cutoff for o in s.offers) for s in strategies
     )
     return people * (passes * LIFE + INVITATION * invitations)
 
@@ -31,12 +32,12 @@ def seconds(study: Study, due: Container[str], cores: int) -> float:
     steps = {
         "simulate": _lives(simulation.people, strategies, per_task) / min(cores, tasks),
         "evaluate": STRATEGY_IN_BATCH * simulation.batches * len(strategies),
-        "posterior": POSTERIOR_STEP * uncertainty.steps,
+        "posterior": POSTERIOR_STEP * uncertainty.steps / cores,
         "sample": draw * draws / min(cores, draws or 1),
     }
     if study.programme:
         met = list(as_met_at_any_age(study.base_strategies))
-        parts = 2 * -(-len(met) // per_task)
+        parts = COHORT_ROWS * -(-len(met) // per_task)
         steps["simulate_cohorts"] = _lives(simulation.people, met, per_task) / min(cores, parts)
     if study.search:
         steps["search"] = SEARCH * study.search.people / cores

@@ -18,7 +18,8 @@ from stratascope.source import source_hash
 from stratascope.storage.task_store import Layout
 from stratascope.structures import NaturalHistory
 from stratascope.study import Study
-from stratascope.study.schema import BASE, MAX_BATCHES, fingerprint
+from stratascope.study.running import MAX_BATCHES
+from stratascope.study.schema import BASE, fingerprint
 
 STORE, ARRAY = "draws.zarr", "outcomes"
 HALVES = 2  # independent, so that they show each draw's Monte Carlo noise

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stratascope.study.cluster import Slurm
-from stratascope.study.schema import Execution
+from stratascope.study.running import Execution
 
 if TYPE_CHECKING:
     from stratascope.execution.dispatch import Pool

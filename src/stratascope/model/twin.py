@@ -6,7 +6,7 @@ It shares only the table of onset ages with the kernel, which tests hold to it p
 import math
 import zlib
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate
 from statistics import NormalDist
 from typing import Any, NamedTuple
@@ -31,10 +31,12 @@ def derive(key: int, counter: int) -> int:
     return z ^ z >> 31
 
 
+@lru_cache(maxsize=2**16)  # each strategy asks for the same ones
 def uniform(key: int, purpose: Purpose, age: int = 0, test: str = "") -> float:
     return (derive(key, zlib.crc32(test.encode()) << 16 | purpose << 8 | age) >> 11) / 2**53
 
 
+@lru_cache(maxsize=2**16)
 def normal(key: int, purpose: Purpose, age: int = 0, test: str = "") -> float:
     rank = int(uniform(key, purpose, age, test) * NORMAL_SCORES)
     return NormalDist().inv_cdf((rank + 0.5) / NORMAL_SCORES)
@@ -51,7 +53,7 @@ def _place(history: NaturalHistory, sex: int, onset: float, draw: float) -> floa
     return float(np.interp(draw, [0, *accumulate(shares)], range(len(shares) + 1)))
 
 
-@dataclass
+@dataclass(eq=False)
 class Lesion:
     key: int
     position: float
@@ -59,7 +61,10 @@ class Lesion:
     cancer: Cancers | None
 
     def state(self, age: float) -> str | None:
-        return ([None] + [state for state, start in self.enters.items() if start <= age])[-1]
+        for state in reversed(STATES):
+            if self.enters[state] <= age:
+                return state
+        return None
 
 
 def draw_lesions(history: NaturalHistory, sex: int, person: int, count: int) -> list[Lesion]:
@@ -212,6 +217,8 @@ class Person:
             every = second - first
             invited = {a: invited[a - (a - first) % every] for a in range(first, ages[-1] + 1)}
         for age in range(END_AGE):
+            if age not in invited and age != due:
+                continue
             if age >= self.symptoms():
                 break
             if age in invited and invited[age].test != planned:
@@ -223,7 +230,7 @@ class Person:
                     due += interval
                     continue
                 purpose = "surveillance"
-            elif age not in invited or age < resume:
+            elif age < resume:
                 continue
             else:
                 offer, resume = invited[age], age + every

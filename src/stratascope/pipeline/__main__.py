@@ -1,25 +1,25 @@
 """A run on behalf of the Python API: python -m stratascope.pipeline OUT CORES < STUDY."""
 
-import os
 import sys
 from pathlib import Path
 
 from stratascope.errors import InputError, StratascopeError, describe
-from stratascope.machine import ONE_THREAD
+from stratascope.machine import start_process
 from stratascope.pipeline.launch import launch
 from stratascope.runner.server import Server
 from stratascope.runner.signals import INTERRUPTED, interrupt_once, stop_without
 
 if __name__ == "__main__":
-    os.environ |= ONE_THREAD
-    server = Server()
+    start_process()
+    out = Path(sys.argv[1])
+    server = Server.for_run(out)
     try:
         from stratascope.study import Study
 
         study = Study.model_validate_json(sys.stdin.buffer.readline())
         interrupt_once(server.stop)
         stop_without(sys.stdin.fileno())
-        launch(study, Path(sys.argv[1]), int(sys.argv[2]), None, server)
+        launch(study, out, int(sys.argv[2]), None, server)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except (StratascopeError, OSError) as error:

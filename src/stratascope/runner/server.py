@@ -15,15 +15,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 from stratascope.errors import StratascopeError
-from stratascope.machine import ONE_THREAD
+from stratascope.machine import start_process
 from stratascope.runner import usage
 
 # In the order in which steps need them. xarray imports dask.base.
 SHARED = ["stratascope.steps.decide", "dask.base", "stratascope.steps.evaluate"]
 SHARED += ["stratascope.steps.simplify", "stratascope.steps.report", "stratascope.report.figure"]
+SIMULATING = ["stratascope.execution.clusters", "stratascope.model.simulator"]
 # Or glibc returns each large array's memory, and the next has to fault it in again
 REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 
@@ -35,8 +37,13 @@ class Server:
         with theirs:
             command = [sys.executable, "-P", "-m", __name__, *shared]
             self._process = subprocess.Popen(
-                command, stdin=theirs.fileno(), env=REUSE_MEMORY | os.environ | ONE_THREAD
+                command, stdin=theirs.fileno(), env=REUSE_MEMORY | os.environ
             )
+
+    @classmethod
+    def for_run(cls, out: Path) -> Self:
+        """A new folder is sure to need the simulator, which can load while the model calibrates."""
+        return cls(SHARED if out.exists() else SHARED + SIMULATING)
 
     def run(self, order: Any) -> None:
         line, theirs = socket.socketpair()
@@ -77,7 +84,7 @@ class _NoDaskArrays:
 def serve(line: socket.socket, shared: Sequence[str]) -> None:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # end without a traceback
-    gc.disable()  # imports make many objects and no garbage
+    start_process()
     sys.meta_path.insert(0, _NoDaskArrays())
     from stratascope.runner.step import answer
 
@@ -90,8 +97,7 @@ def serve(line: socket.socket, shared: Sequence[str]) -> None:
         if not (steps := socket.recv_fds(line, 1, 1)[1]):
             return
         if not os.fork():
-            gc.freeze()
-            gc.enable()
+            gc.freeze()  # or a collection would copy every page that the step shares
             signal.signal(signal.SIGCHLD, signal.SIG_DFL)
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             try:

@@ -95,8 +95,8 @@ def finish(
 def retire(out: Path, file: Path, keep: Container[str] = ()) -> None:
     """Remove the tables and figures that the study no longer has, unless somebody changed them."""
     for name, checksum in _read(file).get("files", {}).items():
-        is_stale = name not in keep and Path(name).parent.as_posix() in ("tables", "figures")
-        if is_stale and Folder(out).checksum(name) == checksum:
+        is_cheap = name == "search.json" or Path(name).parent.as_posix() in ("tables", "figures")
+        if is_cheap and name not in keep and Folder(out).checksum(name) == checksum:
             (out / name).unlink()
 
 

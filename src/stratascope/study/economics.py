@@ -161,4 +161,4 @@ class SimplePolicies(Frozen):
     schedules: Annotated[int, Field(ge=1, le=30)] = 8
     """Find the best policies with 1 to this many schedules, and with as many tiers."""
     max_colonoscopies: Thousands | None = None
-    """A cap on those policies' lifetime colonoscopies per 1000 people. It slows the solver."""
+    """A cap on those policies' lifetime colonoscopies per 1000 people."""

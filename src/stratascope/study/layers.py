@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -122,6 +123,25 @@ class Layers:
         return self.origins.get(key)
 
 
+class _TooLargeError(Exception):
+    """With the place in the text."""
+
+
+def _check_size(depth: int, count: int, mark: Any) -> None:
+    if depth > MAX_DEPTH or count > MAX_VALUES:
+        raise _TooLargeError(mark)
+
+
+@lru_cache(maxsize=32)  # every study lies on the same defaults, which take a tenth of a second
+def _composed(text: str) -> yaml.Node | None:
+    depth = 0
+    for count, event in enumerate(yaml.parse(text, yaml.BaseLoader), 1):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        _check_size(depth, count, event.start_mark)  # composing recurses without a limit
+    return yaml.compose(text, yaml.BaseLoader)
+
+
 @dataclass
 class _Reader:
     source: str
@@ -132,13 +152,13 @@ class _Reader:
 
     def read(self, text: str, key: Key) -> Any:
         try:
-            depth = 0
-            for event in yaml.parse(text, yaml.BaseLoader):  # composing recurses without a limit
-                depth += isinstance(event, yaml.CollectionStartEvent)
-                depth -= isinstance(event, yaml.CollectionEndEvent)
-                self.count += 1
-                self._check_size(depth, event.start_mark)
-            node = yaml.compose(text, yaml.BaseLoader)
+            node = _composed(text)
+            return None if node is None else self._value(node, key)
+        except _TooLargeError as error:
+            raise InputError(
+                f"{self._at(*error.args)}: a study may nest {MAX_DEPTH} levels and hold "
+                f"{MAX_VALUES:,} values, aliases expanded. Remove aliases that repeat each other."
+            ) from None
         except yaml.MarkedYAMLError as error:
             problem = ", ".join(filter(None, [error.context, error.problem]))
             raise InputError(
@@ -147,8 +167,6 @@ class _Reader:
             ) from None
         except yaml.YAMLError:
             raise InputError(f"{self.source}: holds control characters; save it as text.") from None
-        self.count = 0
-        return None if node is None else self._value(node, key)
 
     def scalar(self, text: str, plain: bool) -> Any:
         if plain and text in NULL:
@@ -162,16 +180,9 @@ class _Reader:
     def _at(self, mark: Any) -> Origin:
         return Origin(self.source, mark.line + 1 if self.lines and mark else None)
 
-    def _check_size(self, depth: int, mark: Any) -> None:
-        if depth > MAX_DEPTH or self.count > MAX_VALUES:
-            raise InputError(
-                f"{self._at(mark)}: a study may nest {MAX_DEPTH} levels and hold {MAX_VALUES:,} "
-                "values, aliases expanded. Remove aliases that repeat each other."
-            )
-
     def _value(self, node: yaml.Node, key: Key) -> Any:
         self.count += 1
-        self._check_size(len(key), node.start_mark)
+        _check_size(len(key), self.count, node.start_mark)
         if node.tag.rpartition(":")[2] not in ("str", "seq", "map", "!replace"):
             raise InputError(f"{self._at(node.start_mark)}: the only tag known is !replace.")
         if isinstance(node, yaml.ScalarNode):

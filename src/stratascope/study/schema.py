@@ -1,11 +1,11 @@
-"""The whole study, and the checks that span its parts."""
+"""The whole study, with its cases and its strategies."""
 
 import hashlib
 import json
 from collections.abc import Iterator
 from functools import cached_property, partial
 from itertools import chain
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import (
     BaseModel,
@@ -18,14 +18,10 @@ from pydantic import (
 
 from stratascope.errors import did_you_mean
 from stratascope.inputs import Frozen, RiskGroups
-from stratascope.structures import STRUCTURES, WIDER_INDEX, Growth, NaturalHistory, Stages
-from stratascope.study.cluster import SchedulerAddress, Tls
+from stratascope.structures import STRUCTURES, Growth, NaturalHistory, Stages
+from stratascope.study.conflicts import check_groups, check_items
 from stratascope.study.disease import Calibration
 from stratascope.study.economics import (
-    CARE_ITEMS,
-    COLONOSCOPY_ITEMS,
-    INVITATION,
-    SYMPTOMS,
     Decision,
     Economics,
     SimplePolicies,
@@ -36,72 +32,20 @@ from stratascope.study.naming import from_name
 from stratascope.study.population import Population
 from stratascope.study.problems import ConflictError
 from stratascope.study.programme import Programme
+from stratascope.study.running import MIN_BATCH, Execution, Simulation
 from stratascope.study.schedules import Schedules
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.search import WINNERS, Search, Winner
-from stratascope.study.slips import WHOLE, listed
+from stratascope.study.slips import listed
 from stratascope.study.strategies import UNDER, Strategy
 from stratascope.study.uncertainty import Uncertainty
 
 BASE = "base"
-FARTHEST_MEAN = 2  # a table whose relative risks average further from 1 holds something else
 MAX_SCENARIOS = 200
-MAX_BATCHES = 1024
-MAX_REPLICATES = 16
-MIN_BATCH = 50
 
 
 def fingerprint(inputs: Any) -> str:
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16]
-
-
-class Simulation(Frozen):
-    people: Annotated[int, Field(ge=100, le=10**11), WHOLE]
-    """Simulated lives in all. Each is replayed under every strategy."""
-    batches: Annotated[int, Field(ge=2, le=MAX_BATCHES)]
-    """Independent batches of people. Their spread gives the standard errors."""
-    seed: Annotated[int, Field(ge=0, lt=2**63)]
-    """The same seed gives the same results, bit for bit."""
-    method: Literal["fast", "direct"] = "fast"
-    """`direct` simulates each risk group apart, sharing the people equally among them."""
-
-    @property
-    def replicates(self) -> int:
-        """Batches are pooled into this many estimates of a cube: a power of 2, for half-samples."""
-        return min(2 ** (self.batches.bit_length() - 1), MAX_REPLICATES)
-
-    @model_validator(mode="after")
-    def _fills_its_batches(self) -> Self:
-        if self.people < MIN_BATCH * self.batches:
-            needed = MIN_BATCH * self.batches
-            raise ValueError(f"{self.batches} batches need at least {needed} people; raise people")
-        return self
-
-
-class Execution(Frozen):
-    """Where and how tasks run. No result depends on it."""
-
-    strategies_per_task: Annotated[int, Field(ge=1)] = 160
-    """Fewer give more and shorter tasks, but share less work."""
-    scheduler: SchedulerAddress | None = None
-    """A Dask scheduler that is running already, such as tls://head:8786."""
-    tls: Tls | None = None
-    """The files that a tls:// scheduler asks of its clients."""
-    timeout: Annotated[float, Field(gt=0)] = 600
-    """Seconds for which that scheduler may have no worker."""
-
-    @model_validator(mode="after")
-    def _has_keys_for_tls(self) -> Self:
-        encrypted = (self.scheduler or "").startswith("tls://")
-        if encrypted and not self.tls:
-            raise ConflictError(
-                ("execution", "scheduler"), "tls:// needs execution.tls: ca_file, cert and key"
-            )
-        if self.tls and self.scheduler and not encrypted:
-            raise ConflictError(
-                ("execution", "scheduler"), "should start with tls://, as execution.tls is given"
-            )
-        return self
 
 
 class Scenario(Frozen):
@@ -306,14 +250,16 @@ class Study(Frozen):
         if self.search:
             self._check_search()
         used = {test for strategy in self.all_strategies for test in strategy.referring_tests}
+        variance = min(self.under(s).history.index.variance for s in self.structures)
         for name, case in self.cases.items():
             for test in case.decision.tests:
                 check_test(_key(name, "decision", "tests"), test, self.screening)
             if case.population.entry_age != self.population.entry_age:
                 problem = "scenarios share their simulated lives; give it a study of its own"
                 raise ConflictError(_key(name, "population", "entry_age"), problem)
-            self._check_groups(_key(name, "population", "risk_groups"), case.population)
-            self._check_items(name, case.economics, sorted(used))
+            if isinstance(groups := case.population.risk_groups, RiskGroups):
+                check_groups(_key(name, "population", "risk_groups"), groups, variance)
+            check_items(_key(name, "economics"), case.economics, self.screening, sorted(used))
         return self
 
     def _check_search(self) -> None:
@@ -325,52 +271,6 @@ class Study(Frozen):
             if WINNERS.fullmatch(name):
                 problem = "the search gives this name to a rule that it finds; pick another"
                 raise ConflictError(("screening", kind, name), problem)
-
-    def _check_groups(self, key: tuple[str, ...], population: Population) -> None:
-        if not isinstance(groups := population.risk_groups, RiskGroups):
-            return
-        mean, variance = groups.crc_moments
-        if not 1 / FARTHEST_MEAN <= mean <= FARTHEST_MEAN:
-            raise ConflictError(
-                key,
-                f"predicted CRC risk averages {mean:.3g}, but is relative to the population's "
-                "mean. Divide it by its mean; to run only some groups, use population.only",
-            )
-        if variance > (limit := min(self.under(s).history.index.variance for s in self.structures)):
-            raise ConflictError(
-                key,
-                f"predicted CRC risk is wider than true risk (variance {variance:.3g} against "
-                f"{limit:.3g}). Recalibrate the scores, or raise {WIDER_INDEX}",
-            )
-
-    def _check_items(self, case: str, economics: Economics, used: list[str]) -> None:
-        common = [*COLONOSCOPY_ITEMS, *CARE_ITEMS, *economics.complications]
-        known = [test for test in self.screening.tests if test != COLONOSCOPY]
-
-        optional = [SYMPTOMS, INVITATION, *(f"{t}_{INVITATION}" for t in self.screening.tests)]
-
-        def results(tests: list[str]) -> list[str]:
-            return [f"{test}_{result}" for test in tests for result in ("negative", "positive")]
-
-        for key, given, items in (
-            ("price_changes", economics.price_changes, common + known + optional),
-            ("disutilities", economics.disutilities, common + results(known)),
-        ):
-            for item in given:
-                if item not in items:
-                    problem = f"unknown item. {did_you_mean(item, items)}"
-                    raise ConflictError(_key(case, "economics", key, item), problem)
-        if missing := [item for item in common + used if item not in economics.all_prices]:
-            raise ConflictError(
-                _key(case, "economics", "prices"),
-                f"no price for {', '.join(missing)}. Add a row to the table, or give "
-                f"economics.price_changes.{missing[0]}",
-            )
-        if missing := [i for i in common + results(used) if i not in economics.disutilities]:
-            raise ConflictError(
-                _key(case, "economics", "disutilities"),
-                f"no QALY loss for {', '.join(missing)}. Give each one, if only as 0",
-            )
 
 
 def _with_tests(decision: Decision, screening: Screening | None) -> Decision:
