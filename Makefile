@@ -4,30 +4,38 @@ INSTALLED := .venv/installed
 # The commit that the benchmarks compare with
 BASELINE := .venv/baseline/ff1d48a
 
-.PHONY: run install test test-cluster bench browser docs lint pin
+.PHONY: run install test test-cluster bench browser kernel docs lint pin
 
 run: $(INSTALLED)
 	$(BIN)/stratascope run
 
 install: $(INSTALLED)
 
-test: lint browser
+test: $(INSTALLED)
+	$(MAKE) --no-print-directory -j 2 lint browser kernel
 	$(BIN)/pytest -q -n 2
 
 # Needs root on Debian: it installs SLURM, and runs it in namespaces of its own.
 test-cluster: $(INSTALLED)
 	cluster/two-nodes.sh install
-	cluster/two-nodes.sh run $(BIN)/pytest -q -m slurm tests/cluster
+	cluster/two-nodes.sh run $(BIN)/pytest -q -m slurm
 
 bench: $(INSTALLED) $(BASELINE)/.venv/installed
+	$(BIN)/python benchmarks/baseline.py $(BASELINE)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/kernel.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/cycles.py
 	$(BIN)/python benchmarks/workflow.py
-	$(BIN)/python benchmarks/reruns.py $(BASELINE)
 
 $(BASELINE)/.venv/installed:
 	mkdir -p $(BASELINE)
 	git archive $(notdir $(BASELINE)) | tar -x -C $(BASELINE)
 	$(MAKE) -C $(BASELINE) install
+
+# Compiled once, or each of the tests' first processes would do it
+kernel: $(INSTALLED)
+	$(BIN)/python -m compileall -q src
+	$(BIN)/python -c 'import stratascope.execution.fast as f, stratascope as s; \
+		f.simulate_batch(s.load_study(settings=["simulation.people=800"]), 0, [0])'
 
 # The report is tested in Chromium: the system's if there is or can be one, or else Playwright's.
 browser: $(INSTALLED)
@@ -39,6 +47,7 @@ browser: $(INSTALLED)
 docs: $(INSTALLED)
 	$(BIN)/python docs/make_keys.py > docs/keys.md
 	$(BIN)/stratascope validate --page docs/validation.md > /dev/null
+	$(BIN)/python docs/stamp.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

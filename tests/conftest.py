@@ -1,20 +1,47 @@
+import os
+import runpy
 import shutil
+import signal
+import socket
 import subprocess
 import sys
+import tempfile
+from functools import partial
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
-from stratascope import run
+import stratascope
+from stratascope.machine import ONE_THREAD
 from stratascope.pipeline.launch import launch
-from stratascope.study import load_study
+from stratascope.runner.server import REUSE_MEMORY
 
 TINY = Path(__file__).with_name("tiny.yaml")
+WARM = Path(__file__).with_name("warm")
+
+
+def pytest_configure(config):
+    """Before pytest-xdist starts its workers, which inherit the environment."""
+    # A background job's would be ignored, also by the commands that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if hasattr(config, "workerinput") or config.option.markexpr == "slurm":
+        return
+    folder = tempfile.TemporaryDirectory()
+    os.environ |= ONE_THREAD | REUSE_MEMORY
+    os.environ |= {"PYTHONPATH": str(WARM), "WARM_SOCKET": f"{folder.name}/socket"}
+    os.environ["WARM_CIRCUMSTANCES"] = runpy.run_path(WARM / "sitecustomize.py")["circumstances"]()
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(os.environ["WARM_SOCKET"])
+        listener.listen()
+        forks = subprocess.Popen([sys.executable, WARM / "forks.py"], stdin=listener)
+    for end in (folder.cleanup, forks.wait, forks.kill):
+        config.add_cleanup(end)
 
 
 @pytest.fixture(scope="session")
 def gera():
-    return load_study()
+    return stratascope.load_study()
 
 
 @pytest.fixture(scope="session")
@@ -25,7 +52,7 @@ def tiny_file():
 @pytest.fixture(scope="session")
 def tiny():
     """Loads the tiny study, with any settings."""
-    return lambda *settings: load_study(TINY, settings)
+    return lambda *settings: stratascope.load_study(TINY, settings)
 
 
 @pytest.fixture(scope="session")
@@ -42,12 +69,32 @@ def cli():
     return call
 
 
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Figures get their data and caption but no drawing, which is half of a small run's time."""
+    monkeypatch.setenv("WARM_UNDRAWN", "1")
+
+
 @pytest.fixture(scope="session")
-def tiny_results(cli, tmp_path_factory):
-    """The tiny study's output folder. Copy it before changing it."""
-    out = tmp_path_factory.mktemp("tiny") / "results"
-    cli("run", TINY, "--out", out, "--cores", 2)
-    return out
+def once(tmp_path_factory, worker_id):
+    """Fills a file or folder once for all of pytest-xdist's workers. Copy it before changing it."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own if worker_id == "master" else own.parent
+
+    def once(name, fill):
+        with FileLock(shared / f"{name}.lock"):
+            if not (done := shared / f"{name}.done").exists():
+                fill(shared / name)
+                done.touch()
+        return shared / name
+
+    return once
+
+
+@pytest.fixture(scope="session")
+def tiny_results(cli, once):
+    """The tiny study's output folder."""
+    return once("tiny", lambda out: cli("run", TINY, "--out", out, "--cores", 2))
 
 
 @pytest.fixture
@@ -84,5 +131,5 @@ def tailoring():
 
 
 @pytest.fixture(scope="session")
-def tailored(tiny, tailoring, tmp_path_factory):
-    return run(tiny(*tailoring), tmp_path_factory.mktemp("tailored"))
+def tailored(tiny, tailoring, once):
+    return stratascope.open_results(once("tailored", partial(stratascope.run, tiny(*tailoring))))

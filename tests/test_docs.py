@@ -9,6 +9,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pandas as pd
@@ -18,8 +19,9 @@ import stratascope
 from stratascope.paths import ROOT
 from stratascope.report.validation import markdown
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-NOT_HERE = re.compile(r"^make |slurm|sbatch|pip |\bactivate\b", re.MULTILINE)
+ON_SLURM, IN_CLONE = "slurm|sbatch", r"^make |^pip "
 # The copy of config/ that the examples find is a small one.
 SMALL = {
     "defaults": {
@@ -27,6 +29,7 @@ SMALL = {
         "batches: 16": "batches: 2",
         "draws: 0": "draws: 0\n  posterior_steps: 20",
     },
+    "gera_uncertainty": {"draws: 1000": "draws: 2"},
     "tailoring": {
         "search: {}": "search: {people: 2000, after_low_risk: [4, 7], "
         "after_clean: 5, after_milder: 5}"
@@ -44,12 +47,25 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-def examples(page):
-    return [
-        (kind, text)
-        for kind, text in blocks(page)
-        if kind in ("sh", "python") and not NOT_HERE.search(text)
-    ]
+def place(text):
+    return next((place for place in (ON_SLURM, IN_CLONE) if re.search(place, text, re.M)), None)
+
+
+def examples(page, where=None):
+    return [(k, text) for k, text in blocks(page) if k in ("sh", "python") and place(text) == where]
+
+
+def everywhere(where):
+    return [example for page in PAGES for example in examples(page, where)]
+
+
+def carry_out(kind, text, folder, **environment):
+    command = [shutil.which("bash"), "-ec"] if kind == "sh" else [sys.executable, "-c"]
+    environment["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    done = subprocess.run(
+        [*command, text], cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, text + done.stdout + done.stderr
 
 
 @pytest.fixture(scope="module")
@@ -70,13 +86,30 @@ def test_the_examples_run(project, page):
     for _, text in blocks(page):
         if name := re.match(r"# (\w+\.(yaml|csv))\n", text):
             (project / name[1]).write_text(text)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    for kind, text in examples(page):
-        command = [shutil.which("bash"), "-ec"] if kind == "sh" else [sys.executable, "-c"]
-        done = subprocess.run(
-            [*command, text], cwd=project, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, text + done.stdout + done.stderr
+    for example in examples(page):
+        carry_out(*example, project)
+
+
+def test_the_examples_that_install_run(tmp_path):
+    """These tests come from make, so it only says what it would do. pip borrows the libraries."""
+    borrowing = {"PIP_NO_DEPS": "1", "PIP_IGNORE_INSTALLED": "1"}
+    borrowing["PYTHONPATH"] = sysconfig.get_path("purelib")
+    for kind, text in everywhere(IN_CLONE):
+        carry_out(kind, text.replace("~", str(tmp_path)), ROOT, MAKEFLAGS="n", **borrowing)
+    assert (tmp_path / "screening/config/gera.yaml").exists()
+
+
+@pytest.mark.slurm
+def test_the_examples_on_slurm_run(project, tmp_path):
+    """The last starts a test cluster of its own, as from a clone."""
+    for name, target in {".venv": sys.prefix, "tests": ROOT / "tests"}.items():
+        (project / name).symlink_to(target)
+    shutil.copy(ROOT / "cluster/two-nodes.sh", project / "cluster")
+    for kind, text in everywhere(ON_SLURM):
+        carry_out(kind, text.replace("/tmp/", f"{tmp_path}/"), project)
+        carry_out("sh", 'while [ "$(squeue --noheader)" ]; do sleep 1; done', project)
+    told = [file.read_text() for file in project.glob("slurm-*.out")]
+    assert ["The report is" in text for text in told] == [True, True]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -101,7 +134,16 @@ def test_the_public_names_are_listed():
 
 
 def test_the_validation_page_is_current():
-    """It is also the baseline of our results: rewrite it with `make docs`, on purpose."""
+    """It is also the baseline of our results: rewrite it with `make docs`, on purpose.
+
+    Working it out takes minutes, so that is done only if the page, the code behind it, its inputs
+    or the libraries have changed since `make docs` did the same.
+    """
+    if (
+        runpy.run_path(ROOT / "docs/stamp.py")["stamp"]()
+        == (ROOT / "docs/validation.stamp").read_text()
+    ):
+        return
 
     def rows(text):
         found = re.findall(r"^\| (.*) \| (?:fitted|predicted) \|.*? to .*?\|(.*)", text, re.M)

@@ -8,6 +8,7 @@ from stratascope.inputs import IncidenceTarget, LifeTable
 from stratascope.paths import CONFIG
 from stratascope.study.plausibility import lifetime_risk
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 SAMPLES = Path(__file__).parents[1] / "tables/samples"
 FALLING = "age,cases,rate\n40-49,9000,400\n50-59,9000,20\n60-69,9000,300\n70+,9000,10\n"
 

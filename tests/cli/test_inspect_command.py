@@ -7,6 +7,8 @@ import xarray as xr
 import stratascope
 from stratascope.economics.variables import VARIABLES
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def test_the_overview(cli, results):
     told = cli("inspect", results).stdout

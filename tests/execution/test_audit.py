@@ -11,6 +11,7 @@ from stratascope.economics.variables import VARIABLES
 from stratascope.execution import direct, fast
 from stratascope.structures import STRUCTURES
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 SETTINGS = (
     "strategies=!replace {}",
     "scenarios=!replace {fit: {decision: {comparator: fit_45_75_1}}}",

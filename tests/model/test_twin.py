@@ -59,6 +59,7 @@ def ledger_of(story, strategy, symptoms, death, entry):
     def span(event, start, end):
         ledger[event] += np.clip(np.minimum(end, years + 1) - np.maximum(start, years), 0, None)
 
+    tests = strategy.referring_tests
     crc_death = next((h.age for h in story if h.what == "crc_death"), None)
     for h in story:
         year = int(h.age) - entry
@@ -68,8 +69,8 @@ def ledger_of(story, strategy, symptoms, death, entry):
             ledger[Event.ADENOMA_FOUND, year] += bool(h.removed)
             ledger[Event.LARGE_FOUND, year] += large and not cancer
             ledger[Event.CANCER_FOUND, year] = cancer
-        if h.what in strategy.referring_tests:
-            which = ("FIRST", "SECOND")[strategy.referring_tests.index(h.what)]
+        if h.what in tests:
+            which = ("FIRST", "SECOND")[tests.index(h.what)]
             ledger[Event[f"{which}_TEST_{h.result.upper()}"], year] += 1
         elif h.result == "absent":
             ledger[Event.COLONOSCOPY_ABSENT, year] += 1

@@ -1,13 +1,15 @@
+from functools import partial
+
 import pytest
 
-from stratascope import run
+from stratascope import open_results, run
 
 
 @pytest.fixture(scope="session")
-def programme(tiny, tmp_path_factory):
+def programme(tiny, once):
     """Loads a small FIT programme, with any settings."""
-    table = tmp_path_factory.mktemp("people") / "people.csv"
-    table.write_text("age,men,women\n0-49,500000,500000\n50-74,200000,220000\n75+,40000,70000\n")
+    people = "age,men,women\n0-49,500000,500000\n50-74,200000,220000\n75+,40000,70000\n"
+    table = once("people.csv", lambda file: file.write_text(people))
     family = "test: qfit, cutoff: [15, 47], start: [50, 55], end: 75, every: 2"
     settings = (
         f"strategies=!replace {{fixed: {{{family}}}, recalled: {{{family}, recall: perfect_fit}}}}",
@@ -23,6 +25,5 @@ def programme(tiny, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def planned(programme, tmp_path_factory):
-    """Its results. Copy them before changing them."""
-    return run(programme(), tmp_path_factory.mktemp("planned"))
+def planned(programme, once):
+    return open_results(once("planned", partial(run, programme())))

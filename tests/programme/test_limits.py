@@ -9,6 +9,8 @@ from scipy.optimize import linprog
 
 from stratascope import run
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 @pytest.fixture(scope="module")
 def limited(programme, planned, tmp_path_factory):

@@ -9,6 +9,7 @@ from stratascope import InputError, run
 from stratascope.risk.life_tables import survival_curves
 from stratascope.study.cautions import cautions
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 FIGURES = ["colonoscopies", "crc_cases", "crc_deaths"]
 STILL = "programme={phasing: null, capacity: null}", "economics.discount_rate=0"
 

@@ -11,6 +11,8 @@ from stratascope.report.findings import Findings
 from stratascope.tables.source import Source
 from stratascope.tables.surveillance import read_surveillance
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 @pytest.fixture
 def copy(tailored, tmp_path):
@@ -102,6 +104,7 @@ def test_the_answer_is_no_if_every_card_is_worse(tiny, copy):
     # Without the search, its tables go.
     run(tiny("strategies.other={test: colonoscopy, once: 60, surveillance: esge_2020}"), copy)
     assert not (copy / "tables/cards.csv").exists()
+    assert not (copy / "search.json").exists()
     ((_, words),) = rules.answers(Findings(copy))
     assert words.startswith("No. None of the other rules")
 

@@ -192,7 +192,7 @@ for kind in ("risk_groups", "life_table", "survival", "surveillance", "incidence
     getattr(located, "read_" + kind)(next(Path({str(CONFIG)!r}).glob(f"tables/*{{kind}}*")))
 assert not {{"pandas", "charset_normalizer", "python_calamine"}} & set(sys.modules)
 """
-    subprocess.run([sys.executable, "-c", script], check=True)
+    subprocess.run([sys.executable, "-I", "-c", script], check=True)
 
 
 CELLS = ["", "0", "1", "0.5", "40", "85", "0-99", "80+", "<50", "1e308", "-1", "I", "no", '"', "#"]

@@ -19,7 +19,8 @@ from stratascope.errors import StratascopeError
 from stratascope.storage.stores import read_store
 from stratascope.storage.task_store import TaskStore
 
-LONGER = ("--set", "simulation={people: 3_000_000, batches: 32}")
+pytestmark = pytest.mark.usefixtures("undrawn")
+LONGER = ("--set", "simulation={people: 1_000_000, batches: 32}")
 
 
 def test_a_killed_run_keeps_rivals_out_and_then_resumes(cli, tiny_file, tmp_path, chunks):

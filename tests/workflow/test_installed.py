@@ -58,7 +58,9 @@ def test_a_wheel_does_the_main_job(cli, tiny_file, tiny_results, tmp_path, chunk
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a clone")
-def test_an_install_from_git_holds_the_workflow(cli, tiny_file, tmp_path):
+def test_an_install_from_git_holds_the_workflow(cli, tiny_file, results, tmp_path):
     environment = install(f"git+{ROOT.as_uri()}", tmp_path / "lib")
     cli("init", env=environment, cwd=tmp_path)
-    assert "equal cost" in cli("run", tiny_file, env=environment, cwd=tmp_path).stdout
+    told = cli("run", tiny_file, "--set=economics.wtp=5e4", env=environment, cwd=tmp_path).stdout
+    assert "equal cost" in told
+    assert "At $50,000 per QALY" in (results / "report.html").read_text()

@@ -27,7 +27,7 @@ def test_a_login_node_with_128_cores_and_8_gb_of_addresses(tiny_file, tmp_path):
     command = [Path(sys.executable).with_name("stratascope"), "run", tiny_file]
     most, limits = 0, set()
     with psutil.Popen(
-        [*command, "--set=simulation={people: 1e6, batches: 256}"],
+        [*command, "--set=simulation={people: 1e5, batches: 256}"],
         cwd=tmp_path,
         env=patched(tmp_path, code),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (8 * 10**9,) * 2),

@@ -12,6 +12,7 @@ import xarray as xr
 from stratascope.paths import CONFIG, PACKAGE, ROOT
 from stratascope.study import load_study
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 CORE = ["calibrate", "simulate", "evaluate", "decide"]
 
 

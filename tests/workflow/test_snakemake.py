@@ -10,6 +10,7 @@ import pytest
 
 from stratascope.paths import ROOT
 
+pytestmark = pytest.mark.usefixtures("undrawn")
 SMALL = "population: {only: {crc_risk: [0.35, 2.55], ccd_risk: [0.7]}}\nscenarios: null\n"
 SMALL += "strategies: {fit: null}\nsimulation: {people: 2e4, batches: 3}\n"
 

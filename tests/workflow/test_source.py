@@ -44,14 +44,18 @@ def imported():
     }
 
 
+@pytest.fixture(scope="module")
+def before(imported):
+    return {named: source.source_hash(*named) for named in imported}
+
+
 def edit(monkeypatch, file):
     content = source._content
     monkeypatch.setattr(source, "_content", lambda f: content(f) + b"\n" * (f == file))
 
 
 @pytest.mark.parametrize("module", MODULES)
-def test_an_edit_reaches_every_rule_that_imports_the_module(imported, monkeypatch, module):
-    before = {named: source.source_hash(*named) for named in imported}
+def test_an_edit_reaches_every_rule_that_imports_the_module(imported, before, monkeypatch, module):
     edit(monkeypatch, MODULES[module])
     reached = {named for named in imported if source.source_hash(*named) != before[named]}
     assert reached >= {named for named, modules in imported.items() if module in modules}
