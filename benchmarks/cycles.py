@@ -1,0 +1,64 @@
+"""Where the kernel's cycles go, by adding one part of its work at a time. One core."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numba
+import numpy as np
+from measure import machine, show
+
+from stratascope import load_study
+from stratascope.model.lesions import blocks
+from stratascope.model.parameters import onsets
+from stratascope.model.simulator import Simulator
+from stratascope.model.strata import Strata
+
+REPEATS, LINKS = 9, 10**8
+
+
+@numba.njit
+def chain(links: int) -> int:
+    """Each link takes 4 cycles on recent x86 processors, and needs the one before it."""
+    value = 1
+    for _ in range(links):
+        value = value * value | 3
+    return value
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def main() -> None:
+    print(machine())
+    study = load_study()
+    strata, everything = Strata.of(study), study.all_strategies
+    groups = [p for place in np.ndindex(strata.sizes.shape) for p in strata.people(*place, 1, 0)]
+    tables, lives = [onsets(study.history, sex) for sex in (0, 1)], strata.sizes.sum()
+
+    def draw() -> int:
+        return sum(len(b.lesions) for p in groups for b in blocks(study.history, tables[p.sex], p))
+
+    parts = {"Drawing the lesions": draw} | {
+        name: partial(Simulator.of(study, strategies).run_strata, strata, 1, 0)
+        for name, strategies in {
+            "The life without screening": everything[:1],
+            "The colonoscopy schedules": study.base_strategies,
+            "The FIT schedules": everything,
+        }.items()
+    }
+    works = [partial(chain, LINKS), *parts.values()]
+    # The least, as a shared machine only ever adds time
+    clock, *sums = np.min([[seconds(work) for work in works] for _ in range(REPEATS)], axis=0)
+    hertz = 4 * LINKS / clock
+    show("Clock, and lesions in a life", f"{hertz / 1e9:.1f} GHz, {draw() / lives:.1f}")
+    for name, own in zip(parts, np.diff(sums, prepend=0), strict=True):
+        show(name, f"{own * hertz / lives:,.0f} cycles a life")
+    show("In all, for each life and strategy", f"{sums[-1] * hertz / lives / len(everything):.0f}")
+
+
+if __name__ == "__main__":
+    main()
