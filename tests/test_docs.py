@@ -6,6 +6,7 @@ Blocks of `sh` or `python` are run. One that starts with `# NAME.yaml` or `# NAM
 import os
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -91,11 +92,11 @@ def test_the_examples_run(project, page):
 
 
 def test_the_examples_that_install_run(tmp_path):
-    """These tests come from make, so it only says what it would do. pip borrows the libraries."""
-    borrowing = {"PIP_NO_DEPS": "1", "PIP_IGNORE_INSTALLED": "1"}
-    borrowing["PYTHONPATH"] = sysconfig.get_path("purelib")
+    """These tests come from make, so it only says what it would do. The libraries are ours."""
+    borrowing = f"\nPYTHONPATH={shlex.quote(sysconfig.get_path('purelib'))} stratascope "
     for kind, text in everywhere(IN_CLONE):
-        carry_out(kind, text.replace("~", str(tmp_path)), ROOT, MAKEFLAGS="n", **borrowing)
+        here = text.replace("~", str(tmp_path)).replace("\nstratascope ", borrowing)
+        carry_out(kind, here.replace("pip install", "pip install --no-deps"), ROOT, MAKEFLAGS="n")
     assert (tmp_path / "screening/config/gera.yaml").exists()
 
 
