@@ -43,8 +43,8 @@ def compare(what: str, timed: Callable[[str, int], float], repeats: int = REPEAT
     return now
 
 
-def compare_kernels(pythons: dict[str, Path]) -> None:
-    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+def compare_kernels(pythons: dict[str, Path], folder: Path) -> None:
+    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": folder}
     options["env"] = os.environ | ONE_THREAD | REUSE_MEMORY
     with ExitStack() as stack:
         kernels = {
@@ -66,7 +66,7 @@ def main(baseline: Path, folder: Path) -> None:
     os.environ.setdefault("NUMBA_CACHE_DIR", str(user_cache_path("stratascope")))
     os.environ.setdefault("MPLCONFIGDIR", str(user_cache_path("matplotlib")))
     pythons = {"then": baseline.absolute() / ".venv/bin/python", "now": Path(sys.executable)}
-    compare_kernels(pythons)
+    compare_kernels(pythons, folder)
 
     def run(name: str, *settings: str) -> float:
         words = [pythons[name], "-m", "stratascope", "run", "--cores=2", f"--out={folder / name}"]
