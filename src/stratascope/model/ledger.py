@@ -7,7 +7,7 @@ depends on how strategies are split into tasks, or on which others are listed.
 import numpy as np
 
 from stratascope.inputs import DISTAL_SITES, YOUNGEST
-from stratascope.model.compiled import inlined
+from stratascope.model.compiled import inlined, kernel
 from stratascope.model.events import AGES, FIRST_DURATION, Event
 from stratascope.model.life import Diagnosis
 from stratascope.model.tree import Accounts
@@ -109,15 +109,30 @@ def note_diagnosis(
 def settle(books: np.ndarray, accounts: Accounts, first_age: int) -> np.ndarray:
     """From what each account adds to its parent, to totals as [strategy, event, age].
 
-    Nothing may have been booked before `first_age`, at which the totals start.
+    Nothing may have been booked before `first_age`, at which the totals start. The books are spent.
     """
-    ages = slice(AGES.index(first_age), len(AGES))
-    booked = books.reshape(-1, COLUMNS, books.shape[1])[:, ages].transpose(2, 0, 1).copy()
-    for account in range(1, len(booked)):
-        booked[account] += booked[accounts.parent[account]]
-    events = booked[accounts.of_strategy]
-    np.cumsum(events[:, FIRST_DURATION:], axis=-1, out=events[:, FIRST_DURATION:])
-    negative = accounts.negative[:, ages]
-    strategy, age = np.nonzero(negative)
-    events[strategy, negative[strategy, age], age] += events[strategy, IN_SCREENING, age]
-    return events[:, :IN_SCREENING] / ONE
+    first = AGES.index(first_age)
+    totals = np.empty((len(accounts.of_strategy), len(Event), len(AGES) - first))
+    add_up(books.reshape(-1, COLUMNS, books.shape[1]), accounts, first, totals)
+    return totals
+
+
+@kernel
+def add_up(books: np.ndarray, accounts: Accounts, first: int, totals: np.ndarray) -> None:
+    """The books are by event, column and account. The totals start at the `first` column."""
+    for event in range(len(books)):
+        for column in range(first, first + totals.shape[2]):
+            booked = books[event, column]
+            for account in range(1, len(booked)):
+                booked[account] += booked[accounts.parent[account]]
+            if event >= FIRST_DURATION and column > first:
+                for account in range(len(booked)):
+                    booked[account] += books[event, column - 1, account]
+    for event in range(totals.shape[1]):
+        for strategy, account in enumerate(accounts.of_strategy):
+            for year in range(totals.shape[2]):
+                totals[strategy, event, year] = books[event, first + year, account] / ONE
+    for strategy, account in enumerate(accounts.of_strategy):
+        for year, negative in enumerate(accounts.negative[strategy, first:]):
+            if negative:
+                totals[strategy, negative, year] += books[IN_SCREENING, first + year, account] / ONE

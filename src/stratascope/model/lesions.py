@@ -12,7 +12,7 @@ from stratascope.model.draws import derive, exponential, fill_uniform, lesion_ke
 from stratascope.model.parameters import Onsets, People, Purpose
 from stratascope.structures.interface import NEVER, Adenomas, NaturalHistory
 
-AT_ONCE = 1 << 14  # lesions, which then stay in the processor's cache
+AT_ONCE = 1 << 16  # lesions: enough for the calls from Python to cost little
 
 LESION = np.dtype(
     [
@@ -81,20 +81,32 @@ def _uniforms(keys: np.ndarray, purpose: int) -> np.ndarray:
 
 @kernel
 def arise(onsets: Onsets, people: People, arisen: Arisen) -> None:
-    """Onsets are drawn as order statistics, so that a search can stop at the first future one."""
-    (keys, ages, positions), row = arisen, np.uint64(0)
+    """Onsets are drawn as order statistics, so that a search can stop at the first future one.
+
+    Each step has a loop of its own, in which the processor works on several lesions at once.
+    """
+    keys, ages, positions = arisen
+    gaps = hazards = quantiles = ages  # each step overwrites the last
+    rectum_shares, row = positions, np.uint64(0)
     for number, count in enumerate(people.lesions):
-        person, hazard = derive(people.key, people.first + number), 0.0
+        person = derive(people.key, people.first + number)
         for i in range(count):
-            keys[row] = lesion_key(person, i)
-            hazard += exponential(keys[row], Purpose.ONSET) / (count - i)
-            ages[row], row = hazard, row + np.uint64(1)
-    # In short loops, the processor works on several lesions at once.
-    for i, hazard in enumerate(ages):
-        ages[i] = min(1.0 - np.exp(-hazard), 1.0 - 1e-12)
-    for i, quantile in enumerate(ages):
+            keys[row], row = lesion_key(person, i), row + np.uint64(1)
+    for i, key in enumerate(keys):
+        gaps[i] = exponential(key, Purpose.ONSET)
+    row = np.uint64(0)
+    for count in people.lesions:
+        hazard = 0.0
+        for to_come in range(count, 0, -1):
+            hazard += gaps[row] / to_come
+            hazards[row], row = hazard, row + np.uint64(1)
+    for i, hazard in enumerate(hazards):
+        quantiles[i] = min(1.0 - np.exp(-hazard), 1.0 - 1e-12)
+    for i, quantile in enumerate(quantiles):
         ages[i] = at_quantile(onsets.age, quantile)
-        positions[i] = position(onsets, quantile, uniform(keys[i], Purpose.SITE))
+        rectum_shares[i] = at_quantile(onsets.rectum, quantile)
+    for i in range(len(keys)):
+        positions[i] = position(onsets.colon, rectum_shares[i], uniform(keys[i], Purpose.SITE))
 
 
 @kernel
@@ -107,14 +119,13 @@ def assemble(arisen: Arisen, adenomas: Adenomas, lesions: np.ndarray) -> None:
 
 
 @inlined
-def position(onsets: Onsets, quantile: float, along: float) -> float:
-    rectum = at_quantile(onsets.rectum, quantile)
-    if along < rectum:
-        return along / rectum
-    along = (along - rectum) / (1 - rectum)
-    site = bracket(onsets.colon[:-1], along)
-    low, high = onsets.colon[site], onsets.colon[site + 1]
-    return 1 + site + (along - low) / (high - low)
+def position(colon: tuple[float, ...], rectum: float, along: float) -> float:
+    in_colon = (along - rectum) / (1 - rectum)
+    site, low, high = 1, colon[0], colon[1]
+    for i in range(1, len(colon) - 1):
+        if colon[i] <= in_colon:
+            site, low, high = 1 + i, colon[i], colon[i + 1]
+    return along / rectum if along < rectum else site + (in_colon - low) / (high - low)
 
 
 @inlined
@@ -122,12 +133,3 @@ def at_quantile(table: np.ndarray, quantile: float) -> float:
     place = quantile * (len(table) - 1)
     below = np.uint32(place)
     return table[below] + (place - below) * (table[below + 1] - table[below])
-
-
-@inlined
-def bracket(edges: np.ndarray | tuple[float, ...], value: float) -> int:
-    """The index of the last of a few rising edges that `value` has reached."""
-    index = 0
-    for edge in edges[1:]:
-        index += edge <= value
-    return index

@@ -6,7 +6,6 @@ import numpy as np
 
 from stratascope.model.compiled import inlined
 from stratascope.model.draws import exponential
-from stratascope.model.lesions import bracket
 from stratascope.model.parameters import Prognosis, Purpose, State
 from stratascope.model.sets import WORD
 from stratascope.structures.interface import NEVER
@@ -88,3 +87,12 @@ def survival_time(years: np.ndarray, hazard: np.ndarray, draw: float) -> float:
     if i == len(hazard) - 1:
         return NEVER
     return years[i] + (years[i + 1] - years[i]) * (draw - hazard[i]) / (hazard[i + 1] - hazard[i])
+
+
+@inlined
+def bracket(edges: np.ndarray, value: float) -> int:
+    """The index of the last of a few rising edges that `value` has reached."""
+    index = 0
+    for edge in edges[1:]:
+        index += edge <= value
+    return index

@@ -68,7 +68,7 @@ class Tree(NamedTuple):
 class Accounts(NamedTuple):
     """Each books only what its invitations add to its parent's. Account 0 is no screening."""
 
-    parent: list[int]
+    parent: np.ndarray
     of_strategy: np.ndarray
     negative: np.ndarray  # [strategy, age]: the event of a negative test, or 0 if there is none
 
@@ -107,22 +107,22 @@ def grow(
 ) -> tuple[Tree, Accounts]:
     """`tables` numbers each strategy's surveillance table. `skipping` is for each test."""
     count = len(strategies)
-    accounts = Accounts([0], np.zeros(count, int), np.zeros((count, len(AGES)), int))
+    parents, of_strategy, negatives = [0], np.zeros(count, int), np.zeros((count, len(AGES)), int)
     rests = [_Rest(i, _runs(strategies[i], tables[i])) for i in np.argsort(tables).tolist()]
     for strategy, runs in rests:
         for kind, ages in runs:
             _, (negative, _) = kind.offers[0]
-            accounts.negative[strategy, np.subtract(ages, YOUNGEST)] = negative
+            negatives[strategy, np.subtract(ages, YOUNGEST)] = negative
     buds = deque(_buds(rests, 0))
     branches, roots = [_branch(bud, tests, skipping) for bud in buds], len(buds)
     calendar: list[np.ndarray] = []
     while buds:
         bud, branch = buds.popleft(), branches[len(calendar)]
-        years, last_accounts = _open_accounts(bud, accounts.parent)
+        years, last_accounts = _open_accounts(bud, parents)
         calendar.append(years)
         first_child = len(branches)
         for lane, ((_, going_on), account) in enumerate(zip(bud.lanes, last_accounts, strict=True)):
-            accounts.of_strategy[[rest.strategy for rest in going_on]] = account
+            of_strategy[[rest.strategy for rest in going_on]] = account
             for child_bud in _buds(going_on, account):
                 buds.append(child_bud)
                 branches.append(child := _branch(child_bud, tests, skipping))
@@ -130,6 +130,7 @@ def grow(
                 child["same_test"] = child["offer"]["test"] == branch["offer"]["test"]
         branch["children"] = first_child, len(branches)
     grown, by_year = np.array(branches, BRANCH), np.array(calendar, YEAR).reshape(-1, WORD)
+    accounts = Accounts(np.array(parents), of_strategy, negatives)
     return Tree(grown, roots, by_year, *_reach(grown, len(tests)), entry_age), accounts
 
 

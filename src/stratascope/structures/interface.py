@@ -166,7 +166,7 @@ def looked_up(curve: Callable[[Floats], Floats], ages: Floats) -> Floats:
     """A smooth curve at very many ages, from a table: several times as fast, and within 1e-6."""
     table, place = curve(age_grid(TABLE_STEPS)), ages * TABLE_STEPS
     row = place.astype(int)
-    return table[row] + (place - row) * np.diff(table, append=0)[row]
+    return table.take(row) + (place - row) * np.diff(table, append=0).take(row)
 
 
 def for_sex(ratio: Any, sex: int) -> Any:
