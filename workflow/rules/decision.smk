@@ -18,6 +18,7 @@ rule evaluate:
         f"{OUT}/logs/evaluate.log",
     benchmark:
         f"{OUT}/benchmarks/evaluate.tsv"
+    priority: 1
     threads: RUN.threads
     resources:
         mem_mb=1500,

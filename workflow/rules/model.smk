@@ -60,6 +60,7 @@ rule simulate:
         f"{OUT}/logs/simulate.log",
     benchmark:
         f"{OUT}/benchmarks/simulate.tsv"
+    priority: 1  # a step that needs one core can wait until there is one to spare
     threads: RUN.threads
     resources:
         mem_mb=1500,
