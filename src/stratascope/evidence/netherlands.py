@@ -34,7 +34,8 @@ def yearly_figures(study: Study) -> Iterator[tuple[str, float]]:
 
 def tailoring_figures(study: Study) -> Iterator[tuple[str, float]]:
     """The percentage of QALYs that tailoring adds, at the cost of the current policy."""
-    (cube,) = cubes_in_memory(study).values()
+    population = study.population.model_copy(update={"by_sex": True})
+    (cube,) = cubes_in_memory(study.replace(population=population)).values()
     by_sex = (cube[["cost", "qalys_gained"]].mean("replicate") * cube.weight).sum(
         ["crc_risk", "ccd_risk"]
     )
