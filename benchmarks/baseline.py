@@ -90,7 +90,7 @@ def main(baseline: Path, folder: Path) -> None:
         return timed
 
     compare("20,000 people from an empty folder", from_empty("simulation.people=20000"))
-    compare("The default study from an empty folder", from_empty())
+    compare("The default study from an empty folder", from_empty(), 5)
     compare("A binding cap", changed("simple_policies.max_colonoscopies", 3500), 1)
     compare("A new WTP", changed("economics.wtp", 50_000))
     compare("A new price", changed("economics.price_changes.polypectomy", 2000))
