@@ -9,10 +9,10 @@ from stratascope.study.strategies import Strategy, as_met_at_any_age
 LONG = 600  # seconds
 # CPU seconds, from `make bench`
 LIFE, INVITATION = 2.1e-6, 1.3e-9  # to draw a life, and to replay one invitation on it
-QUANTITATIVE = 3  # how many invitations one to a quantitative test counts as
-STRATEGY_IN_BATCH = 0.005  # to store and price
+QUANTITATIVE = 8  # how many invitations one to a quantitative test counts as
+STRATEGY_IN_BATCH = 0.002  # to store and price
 POSTERIOR_STEP = 0.1
-SEARCH = 1.2e-4  # for each life, under all the rules that a search tries
+SEARCH = 2.2e-4  # for each life, under all the rules that a search tries
 
 
 def _lives(people: int, strategies: Sequence[Strategy], per_task: int) -> float:
