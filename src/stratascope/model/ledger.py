@@ -111,15 +111,15 @@ def settle(books: np.ndarray, accounts: Accounts, first_age: int) -> np.ndarray:
 
     Nothing may have been booked before `first_age`, at which the totals start. The books are spent.
     """
-    first = AGES.index(first_age)
-    totals = np.empty((len(accounts.of_strategy), len(Event), len(AGES) - first))
-    add_up(books.reshape(-1, COLUMNS, books.shape[1]), accounts, first, totals)
+    totals = np.empty((len(accounts.of_strategy), len(Event), len(AGES) - AGES.index(first_age)))
+    add_up(books.reshape(-1, COLUMNS, books.shape[1]), accounts, totals)
     return totals
 
 
 @kernel
-def add_up(books: np.ndarray, accounts: Accounts, first: int, totals: np.ndarray) -> None:
-    """The books are by event, column and account. The totals start at the `first` column."""
+def add_up(books: np.ndarray, accounts: Accounts, totals: np.ndarray) -> None:
+    """The books are by event, column and account. The totals are of the last ages."""
+    first = accounts.negative.shape[1] - totals.shape[2]
     for event in range(len(books)):
         for column in range(first, first + totals.shape[2]):
             booked = books[event, column]

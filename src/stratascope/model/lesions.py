@@ -62,9 +62,11 @@ def blocks(history: NaturalHistory, onsets: Onsets, people: People) -> Iterator[
 def _draw(history: NaturalHistory, onsets: Onsets, people: People) -> np.ndarray:
     """A structure works on an array for each field, and the kernel on a record for each lesion."""
     count = people.lesions.sum()
-    arisen = Arisen(np.empty(count, np.uint64), np.empty(count), np.empty(count))
-    arise(onsets, people, arisen)
-    keys, site = arisen.key, arisen.position.astype(int)
+    fill_keys(people, keys := np.empty(count, np.uint64))
+    fill_onset_quantiles(people, keys, quantiles := np.empty(count))
+    arisen = Arisen(keys, np.empty(count), np.empty(count))
+    arise(onsets, quantiles, np.empty(count), arisen)
+    site = arisen.position.astype(int)
     adenomas = history.adenomas(people.sex, arisen.onset, site, partial(_uniforms, keys))
     assemble(arisen, adenomas, lesions := np.empty(count, LESION))
     rows = np.flatnonzero(adenomas.cancer < END_AGE)
@@ -80,33 +82,41 @@ def _uniforms(keys: np.ndarray, purpose: int) -> np.ndarray:
 
 
 @kernel
-def arise(onsets: Onsets, people: People, arisen: Arisen) -> None:
-    """Onsets are drawn as order statistics, so that a search can stop at the first future one.
-
-    Each step has a loop of its own, in which the processor works on several lesions at once.
-    """
-    keys, ages, positions = arisen
-    gaps = hazards = quantiles = ages  # each step overwrites the last
-    rectum_shares, row = positions, np.uint64(0)
+def fill_keys(people: People, keys: np.ndarray) -> None:
+    row = np.uint64(0)
     for number, count in enumerate(people.lesions):
         person = derive(people.key, people.first + number)
         for i in range(count):
             keys[row], row = lesion_key(person, i), row + np.uint64(1)
+
+
+@kernel
+def fill_onset_quantiles(people: People, keys: np.ndarray, draws: np.ndarray) -> None:
+    """Each person's are order statistics, so that a search can stop at the first future onset.
+
+    Each step has a loop of its own, in which the processor works on several lesions at once.
+    """
     for i, key in enumerate(keys):
-        gaps[i] = exponential(key, Purpose.ONSET)
+        draws[i] = exponential(key, Purpose.ONSET)
     row = np.uint64(0)
     for count in people.lesions:
         hazard = 0.0
         for to_come in range(count, 0, -1):
-            hazard += gaps[row] / to_come
-            hazards[row], row = hazard, row + np.uint64(1)
-    for i, hazard in enumerate(hazards):
-        quantiles[i] = min(1.0 - np.exp(-hazard), 1.0 - 1e-12)
+            hazard += draws[row] / to_come
+            draws[row], row = hazard, row + np.uint64(1)
+    for i, hazard in enumerate(draws):
+        draws[i] = min(1.0 - np.exp(-hazard), 1.0 - 1e-12)
+
+
+@kernel
+def arise(onsets: Onsets, quantiles: np.ndarray, in_rectum: np.ndarray, arisen: Arisen) -> None:
+    """`in_rectum` is room for the share of lesions that arise there, at each one's age."""
     for i, quantile in enumerate(quantiles):
-        ages[i] = at_quantile(onsets.age, quantile)
-        rectum_shares[i] = at_quantile(onsets.rectum, quantile)
-    for i in range(len(keys)):
-        positions[i] = position(onsets.colon, rectum_shares[i], uniform(keys[i], Purpose.SITE))
+        arisen.onset[i] = at_quantile(onsets.age, quantile)
+        in_rectum[i] = at_quantile(onsets.rectum, quantile)
+    for i in range(len(quantiles)):
+        along = uniform(arisen.key[i], Purpose.SITE)
+        arisen.position[i] = position(onsets.colon, in_rectum[i], along)
 
 
 @kernel
@@ -121,6 +131,7 @@ def assemble(arisen: Arisen, adenomas: Adenomas, lesions: np.ndarray) -> None:
 @inlined
 def position(colon: tuple[float, ...], rectum: float, along: float) -> float:
     in_colon = (along - rectum) / (1 - rectum)
+    # Not life.bracket: indexing a tuple at run time keeps the caller's loop from vectorising.
     site, low, high = 1, colon[0], colon[1]
     for i in range(1, len(colon) - 1):
         if colon[i] <= in_colon:
