@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from stratascope.evidence.netherlands import tailoring_figures
 from stratascope.evidence.reproductions import summary_figures
 from stratascope.evidence.validation import ESTABLISHED, SOURCES
 from stratascope.paths import CONFIG
@@ -16,6 +17,14 @@ def test_uniform_screening_would_miss_every_stratified_row(tiny_results):
     assert len(rows) > 25
     for row in rows.itertuples():
         assert not row.low <= figures["base/" + row.key.partition("/")[2]] <= row.high, row.key
+
+
+def test_tailoring_to_sex_is_compared_even_in_a_study_without_the_sexes(tiny):
+    without, with_sexes = (
+        dict(tailoring_figures(tiny(f"population.by_sex={by_sex}"))) for by_sex in ("false", "true")
+    )
+    assert without == with_sexes
+    assert without["sex"] > 0
 
 
 @pytest.mark.parametrize("order", [1, -1])
