@@ -107,6 +107,18 @@ def test_at_the_break_even_price_it_is_a_tie(study):
     assert answers == ["yes", "tie", "no"]
 
 
+def agreed(study, verdicts, gains):
+    rows = [
+        {"step": step, "structure": structure, "verdict": verdict, "strategy": ""}
+        | {"gain": gain, "qalys_gained": 100, "break_even_price": 101}
+        for step in ("current", "risk_score")
+        for structure, verdict, gain in zip(("stages", "growth"), verdicts, gains, strict=True)
+    ]
+    findings = Findings(None, study, [{"scenario": "base", "policy": "uniform"}])
+    findings.table = lambda _: rows
+    return " ".join(agreement(findings))
+
+
 @pytest.mark.parametrize(
     ("verdicts", "words"),
     [
@@ -116,15 +128,20 @@ def test_at_the_break_even_price_it_is_a_tie(study):
     ],
 )
 def test_structures_agree_only_if_a_step_pays_in_all_or_none(study, verdicts, words):
-    rows = [
-        {"step": step, "structure": structure, "verdict": verdict, "strategy": ""}
-        | {"gain": 1000, "qalys_gained": 100, "break_even_price": 101}
-        for step in ("current", "risk_score")
-        for structure, verdict in zip(("stages", "growth"), verdicts, strict=True)
-    ]
-    findings = Findings(None, study, [{"scenario": "base", "policy": "uniform"}])
-    findings.table = lambda _: rows
-    assert " ".join(agreement(findings)).startswith(words)
+    assert agreed(study, verdicts, (1000, 1000)).startswith(words)
+
+
+@pytest.mark.parametrize(
+    ("gains", "words"),
+    [
+        ((5000, 3000), "gains $5 in stages and $3 in growth"),
+        ((5000, -3000), "gains $5 in stages and loses $3 in growth"),
+        ((-5000, -3000), "loses $5 in stages and $3 in growth"),
+        ((-1e-9, 0), "gains $0 in stages and $0 in growth"),
+    ],
+)
+def test_a_loss_in_a_structure_is_called_a_loss(study, gains, words):
+    assert f"a person {words}." in agreed(study, ("tie", "tie"), gains)
 
 
 def test_rounding_is_no_gain(study):

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import stratascope
+from stratascope.report.page import mapping_notes
 
 HOSTILE = "=</script><img src=x onerror=alert(1)> & [b]"
 QUIET = ("background-networking", "component-update", "sync", "quic", "gpu")
@@ -139,3 +140,11 @@ def test_a_search_opens_with_the_ladder_and_the_card(browser, tailored, width):
     assert page.locator("svg text", has_text="Guideline ").count() == 5
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate(MISPLACED) == []
+
+
+def test_one_note_names_each_case_that_the_copula_cannot_serve(gera):
+    assert not list(mapping_notes(gera))
+    (note,) = mapping_notes(stratascope.load_study("polygenic"))
+    assert "(AUC 0.65)" in note
+    assert "(AUC 0.80)" in note
+    assert "Base case" not in note

@@ -29,7 +29,6 @@ def agreement(findings: Findings) -> Iterator[str]:
     differ = [s for s, rows in steps if len({row["strategy"] for row in rows.values()}) > 1]
     yield "No." if len(split) == len(steps) else "In part." if split or differ else "Yes."
     for step, rows in steps:
-        gains = " and ".join(f"{findings.money(r['gain'] / PER)} in {s}" for s, r in rows.items())
         paying = [structure for structure, row in rows.items() if row["verdict"] == GAIN]
         where = (
             f"only in {' and '.join(paying)}"
@@ -38,7 +37,7 @@ def agreement(findings: Findings) -> Iterator[str]:
             if paying
             else "in none"
         )
-        yield f"{STEPS[step]} pays {where}: a person gains {gains}."
+        yield f"{STEPS[step]} pays {where}: a person {_changes(findings, rows)}."
         if step in differ and step == "best_uniform":
             words = (f"{findings.in_words(r['strategy'])} in {s}" for s, r in rows.items())
             yield f"It is {', but '.join(words)}."
@@ -47,6 +46,18 @@ def agreement(findings: Findings) -> Iterator[str]:
             yield f"The risk test breaks even at {' and '.join(prices)}."
     qalys = " and ".join(f"{row['qalys_gained']:.0f} in {s}" for s, row in current.items())
     yield f"The current policy's QALYs gained per 1000 people are {qalys}."
+
+
+def _changes(findings: Findings, rows: dict[str, Row]) -> str:
+    """Such as "gains $5 in stages and loses $3 in growth"."""
+    words, last = [], ""
+    for structure, row in rows.items():
+        verb = "loses " if round(row["gain"] / PER, 2) < 0 else "gains "
+        words.append(
+            f"{verb * (verb != last)}{findings.money(abs(row['gain']) / PER)} in {structure}"
+        )
+        last = verb
+    return " and ".join(words)
 
 
 def gains(findings: Findings) -> list[list[str]]:

@@ -30,7 +30,7 @@ def assumptions(study: Study, findings: Findings) -> Rows:
             * any(strategy.fallback for strategy in study.base_strategies),
         ],
         ["Natural history", ", ".join(study.structures)],
-        ["Adenoma onset", f"{history.multiplier:g} times that of the calibration targets"],
+        ["Adenoma onset, relative to the calibration targets", f"{history.multiplier:g}"],
         ["Variance of true risk", f"{history.index.variance:.3g}"],
         [
             "Surveillance",

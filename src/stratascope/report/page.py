@@ -51,7 +51,7 @@ def page(out: Path, explorer: str) -> str:
         **{section: list(map(shown, names)) for section, names in sections(study).items()},
         scenarios=headline.titled_scenarios(findings),
         scenario_units=headline.scenario_units(findings),
-        population=[*verdict.population(findings), *_mappings(study)],
+        population=[*verdict.population(findings), *mapping_notes(study)],
         us_inputs=us_inputs(study),
         inputs=[["Input", "Read from", "To check it by"]]
         + [
@@ -83,23 +83,27 @@ def page(out: Path, explorer: str) -> str:
     )
 
 
-def _mappings(study: Study) -> Iterator[str]:
+def mapping_notes(study: Study) -> Iterator[str]:
     """Says where the copula was not enough."""
     populations = [case.population for case in study.cases.values()]
-    for i, (name, population) in enumerate(zip(study.cases, populations, strict=True)):
-        if population in populations[:i]:
-            continue
-        if (risk := whole_true_risk(population, study.history)).shifted:
-            yield (
-                f"{study.case_title(name)}: the copula would put a group's true CRC risk "
-                f"{risk.copula_error:.0%} off its predicted one, where we allow {LEEWAY:.0%}. "
-                "So a mapping that keeps each group's mean is used instead."
-            )
-        if risk.reshaped > RESHAPED:
-            yield (
-                "The groups differ by more than the model's distribution of true risk allows, so "
-                f"that distribution is changed for {risk.reshaped:.1%} of people."
-            )
+    risks = {
+        study.case_title(name): whole_true_risk(population, study.history)
+        for i, (name, population) in enumerate(zip(study.cases, populations, strict=True))
+        if population not in populations[:i]
+    }
+    if errors := [f"{r.copula_error:.0%} ({case})" for case, r in risks.items() if r.shifted]:
+        yield (
+            f"The copula would put a group's true CRC risk off its predicted one by "
+            f"{', '.join(errors)}, where we allow {LEEWAY:.0%}. "
+            "So a mapping that keeps each group's mean is used instead."
+        )
+    if shares := [
+        f"{r.reshaped:.1%} ({case})" for case, r in risks.items() if r.reshaped > RESHAPED
+    ]:
+        yield (
+            "The groups differ by more than the model's distribution of true risk allows, so "
+            f"that distribution is changed for some people: {', '.join(shares)}."
+        )
 
 
 def _simple(table: pd.DataFrame, findings: Findings, study: Study) -> Rows:

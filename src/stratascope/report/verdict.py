@@ -236,8 +236,8 @@ def _simple(findings: Findings) -> Iterator[str]:
         for row in findings.table("simple_policies"):
             if row["share_kept"] >= MOST_OF_THE_GAIN and row["gain_after_risk_test"] > 0:
                 yield (
-                    f"{row['schedules']:.0f} schedules keep {row['share_kept']:.0%} of what "
-                    f"tailoring gains{within} before the test's price."
+                    f"A policy of {row['schedules']:.0f} schedules keeps {row['share_kept']:.0%} "
+                    f"of what tailoring gains{within} before the test's price."
                 )
                 return
 
