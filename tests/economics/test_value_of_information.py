@@ -69,6 +69,17 @@ def test_the_policy_is_chosen_anew_in_each_draw(tiny, seed):
     informed = fitted.max(axis=1).mean() - fitted.mean(axis=0).max()
     assert found.evppi.evppi.item() == pytest.approx(informed)
 
+    prices = np.linspace(*np.quantile(price, [0.025, 0.975]), 2000)
+    untested = np.vander(prices, 3) @ np.polyfit(price, by_group.reshape(count, -1), 2)
+    untested = untested.reshape(-1, 3, 3)
+    fee = 1000 * np.polyval(np.polyfit(price, fees, 2), prices)
+    gain = untested.max(axis=2).sum(axis=1) - fee - untested.sum(axis=1).max(axis=1)
+    row = found.evppi.iloc[0]
+    assert (row.gain_at_low, row.gain_at_high) == pytest.approx(gain[[0, -1]])
+    assert row.gain_max > max(row.gain_at_low, row.gain_at_high)  # it peaks between the ends
+    step = np.abs(np.diff(gain)).max() * 20  # between two of the 100 prices that are tried
+    assert (row.gain_min, row.gain_max) == pytest.approx((gain.min(), gain.max()), abs=step)
+
 
 def test_noise_is_told_from_parameter_uncertainty():
     halves = np.tile(big, 20)[:, None] + np.random.default_rng(2).normal(0, 2, (20 * len(big), 2))

@@ -196,12 +196,13 @@ def _ranking(
     worth = [partial_evpi(on_offers, index, values) for index, values in enumerate(regressors)]
     chance, rows = np.mean(worth[len(names) :]), []
     for index, name in enumerate(names):
-        ends = np.quantile(regressors[index], INTERVAL)
-        swing, expected = on_fixed.expected(index, ends), on_offers.expected(index, ends)
+        # The gain may turn between the ends, where the best uniform strategy changes.
+        across = np.linspace(*np.quantile(regressors[index], INTERVAL), AT_ONCE)
+        ends, expected = across[[0, -1]], on_offers.expected(index, across)
         single, stratified = choose(expected, expected)
-        rows.append(
-            (name, worth[index], chance, *ends, *swing, sources[name], *stratified - single)
-        )
+        swing, gain = on_fixed.expected(index, ends), stratified - single
+        gains = gain[0], gain[-1], gain.min(), gain.max()
+        rows.append((name, worth[index], chance, *ends, *swing, sources[name], *gains))
     columns = [
         "parameter",
         "evppi",
@@ -213,5 +214,7 @@ def _ranking(
         "source",
         "gain_at_low",
         "gain_at_high",
+        "gain_min",
+        "gain_max",
     ]
     return pd.DataFrame(rows, columns=columns).sort_values("evppi", ascending=False, kind="stable")

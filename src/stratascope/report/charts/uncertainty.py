@@ -49,20 +49,23 @@ def evpi(sources: Sources) -> Figure:
 
 def tornado(sources: Sources) -> Figure:
     data, currency = sources.table("evppi"), sources.study.economics.currency
-    swing = (data.gain_at_high - data.gain_at_low).astype(float)
-    data = data.loc[swing.abs().nlargest(TORNADO).index]
+    swing = (data.gain_max - data.gain_min).astype(float)
+    data = data.loc[swing.nlargest(TORNADO).index]
 
     def draw(axes: Axes) -> None:
         places = range(len(data))
-        axes.barh(places, swing[data.index], left=data.gain_at_low, color=BLUE)
+        axes.use_sticky_edges = False
+        axes.barh(places, swing[data.index], left=data.gain_min, color=BLUE)
         axes.plot(data.gain_at_high, places, "o", color=ORANGE)
         guide(axes.axvline)
-        axes.use_sticky_edges = False
         axes.invert_yaxis()
         name_axis(axes.yaxis, [str(name).replace("_", " ") for name in data.parameter])
         number_axis(axes.xaxis, f"Gain over best uniform\n({currency} per 1000 people)")
 
-    caption = "What stratifying gains across each parameter's 95% range. The dot is the high end."
+    caption = (
+        "The least and the most that stratifying gains across each parameter's 95% range. "
+        "The dot is the gain at the parameter's high end."
+    )
     return Figure(caption, data, draw, (220, 22 * max(len(data), 1)))
 
 
