@@ -16,9 +16,11 @@ last = threading.local()
 
 
 def own_usage() -> dict[str, float]:
-    used = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = used.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-    return {"max_rss": round(megabytes), "cpu_time": used.ru_utime + used.ru_stime}
+    """CPU time includes that of children which have ended, such as a pool of processes."""
+    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    megabytes = own.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    seconds = sum(used.ru_utime + used.ru_stime for used in (own, children))
+    return {"max_rss": round(megabytes), "cpu_time": seconds}
 
 
 @contextmanager
