@@ -78,7 +78,7 @@ def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
         steps.append(
             {"wtp": wtp, "best": best.tolist(), "ties": ties, "used": used.tolist()}
             | {
-                "shares": shares[used].round(5).tolist(),
+                "shares": shares[used].round(12).tolist(),
                 "colours": colours(ranks[choices.unit][groups]),
             }
         )
