@@ -196,9 +196,9 @@ def _ranking(
     worth = [partial_evpi(on_offers, index, values) for index, values in enumerate(regressors)]
     chance, rows = np.mean(worth[len(names) :]), []
     for index, name in enumerate(names):
+        ends = np.quantile(regressors[index], INTERVAL)
         # The gain may turn between the ends, where the best uniform strategy changes.
-        across = np.linspace(*np.quantile(regressors[index], INTERVAL), AT_ONCE)
-        ends, expected = across[[0, -1]], on_offers.expected(index, across)
+        expected = on_offers.expected(index, np.linspace(ends[0], ends[1], AT_ONCE))
         single, stratified = choose(expected, expected)
         swing, gain = on_fixed.expected(index, ends), stratified - single
         gains = gain[0], gain[-1], gain.min(), gain.max()
