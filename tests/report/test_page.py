@@ -148,3 +148,9 @@ def test_one_note_names_each_case_that_the_copula_cannot_serve(gera):
     assert "(AUC 0.65)" in note
     assert "(AUC 0.80)" in note
     assert "Base case" not in note
+
+
+def test_scenarios_with_one_title_each_keep_their_figure():
+    titles = [f"scenarios.{name}.title=Same" for name in ("auc_65", "auc_80")]
+    (note,) = mapping_notes(stratascope.load_study("polygenic", titles))
+    assert note.count("(Same)") == 2

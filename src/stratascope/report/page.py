@@ -86,20 +86,18 @@ def page(out: Path, explorer: str) -> str:
 def mapping_notes(study: Study) -> Iterator[str]:
     """Says where the copula was not enough."""
     populations = [case.population for case in study.cases.values()]
-    risks = {
-        study.case_title(name): whole_true_risk(population, study.history)
+    risks = [
+        (study.case_title(name), whole_true_risk(population, study.history))
         for i, (name, population) in enumerate(zip(study.cases, populations, strict=True))
         if population not in populations[:i]
-    }
-    if errors := [f"{r.copula_error:.0%} ({case})" for case, r in risks.items() if r.shifted]:
+    ]
+    if errors := [f"{r.copula_error:.0%} ({case})" for case, r in risks if r.shifted]:
         yield (
             f"The copula would put a group's true CRC risk off its predicted one by "
             f"{', '.join(errors)}, where we allow {LEEWAY:.0%}. "
             "So a mapping that keeps each group's mean is used instead."
         )
-    if shares := [
-        f"{r.reshaped:.1%} ({case})" for case, r in risks.items() if r.reshaped > RESHAPED
-    ]:
+    if shares := [f"{r.reshaped:.1%} ({case})" for case, r in risks if r.reshaped > RESHAPED]:
         yield (
             "The groups differ by more than the model's distribution of true risk allows, so "
             f"that distribution is changed for some people: {', '.join(shares)}."
