@@ -27,6 +27,7 @@ WTP_STEPS = 20  # up to the study's WTP, and as many beyond
 USUAL_WTP = 100_000  # scales that range for a study whose own is 0
 SHUFFLES = 30
 AT_ONCE = 100  # values of a parameter, which bounds the memory
+ACROSS = 100  # values across a parameter's range, to find the least and the most gain
 
 
 class Appraisal(NamedTuple):
@@ -198,7 +199,7 @@ def _ranking(
     for index, name in enumerate(names):
         ends = np.quantile(regressors[index], INTERVAL)
         # The gain may turn between the ends, where the best uniform strategy changes.
-        expected = on_offers.expected(index, np.linspace(ends[0], ends[1], AT_ONCE))
+        expected = on_offers.expected(index, np.linspace(ends[0], ends[1], ACROSS))
         single, stratified = choose(expected, expected)
         swing, gain = on_fixed.expected(index, ends), stratified - single
         gains = gain[0], gain[-1], gain.min(), gain.max()
