@@ -34,7 +34,7 @@ $(BASELINE)/.venv/installed:
 # Compiled once, or each of the tests' first processes would do it
 kernel: $(INSTALLED)
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c 'import stratascope.execution.fast as f, stratascope as s; \
+	$(BIN)/python -c 'import stratascope.simulation.fast as f, stratascope as s; \
 		f.simulate_batch(s.load_study(settings=["simulation.people=800"]), 0, [0])'
 
 # The report is tested in Chromium: the system's if there is or can be one, or else Playwright's.

@@ -19,14 +19,14 @@ from measure import machine, show
 from platformdirs import user_cache_path
 
 from stratascope.machine import ONE_THREAD
-from stratascope.runner.server import REUSE_MEMORY
+from stratascope.pipeline.server import REUSE_MEMORY
 
 REPEATS = 3
 # For each line that it reads, a batch of the default study. It prints the CPU seconds.
 KERNEL = """
 import sys, time
 from stratascope import load_study
-from stratascope.execution.fast import simulate_batch
+from stratascope.simulation.fast import simulate_batch
 
 study = load_study()
 for line in sys.stdin:

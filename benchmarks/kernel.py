@@ -6,9 +6,9 @@ import numpy as np
 from measure import machine, show
 
 from stratascope import load_study
-from stratascope.economics.cube import weigh
-from stratascope.economics.variables import VARIABLES
-from stratascope.execution import direct, fast
+from stratascope.analysis.cube import weigh
+from stratascope.analysis.variables import VARIABLES
+from stratascope.simulation import direct, fast
 
 CELLS = 12
 PEOPLE_PER_REPLICATE = 40_000  # enough for a cell's fixed costs not to count against it

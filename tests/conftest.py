@@ -1,42 +1,109 @@
+import html
+import io
+import logging
 import os
-import runpy
 import shutil
 import signal
-import socket
 import subprocess
 import sys
-import tempfile
+import threading
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from filelock import FileLock
 
-import stratascope
 from stratascope.machine import ONE_THREAD
+
+os.environ |= ONE_THREAD  # before numpy
+
+import stratascope
+from stratascope.cli import call
+from stratascope.pipeline import step
 from stratascope.pipeline.launch import launch
-from stratascope.runner.server import REUSE_MEMORY
+from stratascope.pipeline.server import Server
+from stratascope.pipeline.signals import STOPS
+from stratascope.report.figure import Figure
 
 TINY = Path(__file__).with_name("tiny.yaml")
-WARM = Path(__file__).with_name("warm")
 
 
-def pytest_configure(config):
-    """Before pytest-xdist starts its workers, which inherit the environment."""
+def pytest_configure():
     # A background job's would be ignored, also by the commands that tests interrupt.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    if hasattr(config, "workerinput") or config.option.markexpr == "slurm":
-        return
-    folder = tempfile.TemporaryDirectory()
-    os.environ |= ONE_THREAD | REUSE_MEMORY
-    os.environ |= {"PYTHONPATH": str(WARM), "WARM_SOCKET": f"{folder.name}/socket"}
-    os.environ["WARM_CIRCUMSTANCES"] = runpy.run_path(WARM / "sitecustomize.py")["circumstances"]()
-    with socket.socket(socket.AF_UNIX) as listener:
-        listener.bind(os.environ["WARM_SOCKET"])
-        listener.listen()
-        forks = subprocess.Popen([sys.executable, WARM / "forks.py"], stdin=listener)
-    for end in (folder.cleanup, forks.wait, forks.kill):
-        config.add_cleanup(end)
+
+
+class InProcess:
+    """Stands in for the Server: steps run here, one at a time, with the libraries loaded."""
+
+    def __init__(self):
+        self._turn, self._stdout = threading.Lock(), sys.stdout
+
+    def run(self, order):
+        log = logging.FileHandler(order.out / order.log)
+        with self._turn, redirect_stdout(self._stdout):
+            logging.root.addHandler(log)
+            logging.root.setLevel(logging.INFO)
+            try:
+                step.carry_out(order)
+            finally:
+                logging.root.removeHandler(log)
+                log.close()
+        step.usage.last.usage = step.own_usage()
+
+    def stop(self):
+        pass
+
+
+def checked(done, status):
+    assert done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Runs the command in this process, and checks how it ends."""
+
+    def run(*arguments, status=0, cwd="."):
+        words, out, err = list(map(str, arguments)), io.StringIO(), io.StringIO()
+        handlers = {stop: signal.getsignal(stop) for stop in STOPS}
+        with (
+            chdir(cwd),
+            redirect_stdout(out),
+            redirect_stderr(err),
+            mock.patch.object(Server, "for_run", return_value=InProcess()),
+        ):
+            try:
+                ended = call(words)
+            finally:
+                for stop, handler in handlers.items():
+                    signal.signal(stop, handler)
+        done = subprocess.CompletedProcess(words, ended, out.getvalue(), err.getvalue())
+        return checked(done, status)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def command():
+    """The same in a process of its own, for tests of its environment or its limits."""
+
+    def run(*arguments, status=0, **options):
+        words = [Path(sys.executable).with_name("stratascope"), *map(str, arguments)]
+        done = subprocess.run(words, capture_output=True, text=True, timeout=600, **options)
+        return checked(done, status)
+
+    return run
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Figures get their data and caption but no drawing, which is half of a small run's time."""
+    blank = "<svg><desc>{}</desc></svg>"
+    monkeypatch.setattr(Figure, "svg", lambda self, _: blank.format(html.escape(self.caption)))
 
 
 @pytest.fixture(scope="session")
@@ -53,26 +120,6 @@ def tiny_file():
 def tiny():
     """Loads the tiny study, with any settings."""
     return lambda *settings: stratascope.load_study(TINY, settings)
-
-
-@pytest.fixture(scope="session")
-def cli():
-    """Runs the command as a user would, and checks how it ends."""
-
-    def call(*arguments, status=0, **options):
-        command = [Path(sys.executable).with_name("stratascope"), *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
-        assert done.returncode == status, done.stdout + done.stderr
-        assert "Traceback" not in done.stderr
-        return done
-
-    return call
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    """Figures get their data and caption but no drawing, which is half of a small run's time."""
-    monkeypatch.setenv("WARM_UNDRAWN", "1")
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,7 @@ from stratascope.calibration.targets import Targets
 from stratascope.cli.calibrate import calibrate as command
 from stratascope.errors import InputError
 from stratascope.model.closed_form import FINE, Unscreened
-from stratascope.risk.life_tables import survival_curves
+from stratascope.population.life_tables import survival_curves
 from stratascope.study import load_study
 
 # True risk too narrow for the paper's population, though not for the study's own

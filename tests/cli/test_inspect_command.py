@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import stratascope
-from stratascope.economics.variables import VARIABLES
+from stratascope.analysis.variables import VARIABLES
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 

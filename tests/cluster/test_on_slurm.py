@@ -16,8 +16,8 @@ import psutil
 import pytest
 
 from stratascope.errors import StratascopeError
-from stratascope.execution.slurm_jobs import WorkerJobs, check_slurm
 from stratascope.paths import ROOT
+from stratascope.pipeline.cluster.slurm_jobs import WorkerJobs, check_slurm
 from stratascope.study.cluster import load_slurm
 
 pytestmark = [pytest.mark.slurm, pytest.mark.usefixtures("test_cluster")]

@@ -14,9 +14,9 @@ import pytest
 from distributed import Scheduler, Security, SpecCluster
 
 from stratascope.errors import StratascopeError
-from stratascope.execution.clusters import NO_PAGES, existing_pool
-from stratascope.execution.tasks import Task
 from stratascope.paths import PACKAGE
+from stratascope.pipeline.cluster.pools import NO_PAGES, existing_pool
+from stratascope.simulation.tasks import Task
 from stratascope.storage.formats import STATE
 from stratascope.study.running import Execution
 
@@ -40,7 +40,7 @@ def test_a_local_run_stays_on_loopback_and_stops_mid_task(
     send(run.process.pid, stop)
     assert "Interrupted. The same command resumes" in run.ends(130)
     assert "simulate took" not in (results / "logs/simulate.log").read_text()
-    with (results / STATE / "steps.lock").open("w") as lock:
+    with (results / STATE / "pipeline.steps.lock").open("w") as lock:
         fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # the step has ended too
 
 

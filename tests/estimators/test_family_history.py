@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stratascope import estimate_family_history, load_study
-from stratascope.risk.cohort import cohort
+from stratascope.population.groups import cohort
 
 
 def test_the_worked_values(cli, tmp_path):

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from stratascope.engine.simulator import Simulator
 from stratascope.evidence import surveillance
 from stratascope.model import twin
 from stratascope.model.parameters import People
-from stratascope.model.simulator import Simulator
 from stratascope.structures import STRUCTURES
 from stratascope.study.strategies import Invitation, Strategy
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from stratascope import open_results
+from stratascope.pipeline.records import problems
 from stratascope.storage.formats import FORMAT_VERSION
-from stratascope.storage.records import problems
 from stratascope.study.economics import Economics
 
 HERE = Path(__file__).parent

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from stratascope.engine.simulator import Simulator
 from stratascope.inputs import FEMALE, MALE
 from stratascope.model.closed_form import FINE, Unscreened, expected_lesions
 from stratascope.model.events import Event
 from stratascope.model.parameters import People
-from stratascope.model.simulator import Simulator
 from stratascope.model.strata import EDGES, Strata
 from stratascope.structures import STRUCTURES
 from stratascope.study.strategies import NO_SCREENING, Invitation, Strategy

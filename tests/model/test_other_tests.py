@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from stratascope import load_study
+from stratascope.engine.simulator import Simulator
 from stratascope.errors import InputError
 from stratascope.model.events import Event
 from stratascope.model.parameters import People
-from stratascope.model.simulator import Simulator
 from stratascope.study.strategies import Invitation, Strategy
 
 SIZE = 200_000

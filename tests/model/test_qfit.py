@@ -5,11 +5,11 @@ import pytest
 from scipy.stats import norm
 
 from stratascope import InputError, load_study
-from stratascope.evidence.concentrations import Samples, fit_test, panel_of
+from stratascope.engine.simulator import Simulator
+from stratascope.evidence.concentrations import StoolSamples, fit_test, panel_of
 from stratascope.evidence.reproductions import published
 from stratascope.model.events import Event
 from stratascope.model.parameters import People
-from stratascope.model.simulator import Simulator
 from stratascope.model.strata import lesion_counts
 from stratascope.structures import STRUCTURES
 from stratascope.study.naming import from_name
@@ -102,12 +102,12 @@ def test_the_fit_finds_a_test_that_gives_its_targets(tiny):
     study = tiny("simulation.people=6000", "screening.tests.qfit={male_ratio: 5, scale: 3}")
     panel, targets = panel_of(study), published().query("source == 'qfit'")
     targets = targets[targets.key.str.match("positive|specificity|programme/positive")]
-    wanted = np.array([Samples(panel, study.screening)[key] for key in targets.key])
+    wanted = np.array([StoolSamples(panel, study.screening)[key] for key in targets.key])
     assert np.abs(wanted / targets.published - 1).max() > 0.8
     test = fit_test(
         [study], targets.assign(published=wanted, low=0.99 * wanted, high=1.01 * wanted)
     )
-    samples = Samples(panel, study.screening.with_test("qfit", **dict(test)))
+    samples = StoolSamples(panel, study.screening.with_test("qfit", **dict(test)))
     np.testing.assert_allclose([samples[key] for key in targets.key], wanted, rtol=0.02)
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from stratascope.engine.simulator import Simulator
+from stratascope.engine.tree import LANES
 from stratascope.inputs import SITES, Survival
 from stratascope.model import twin
 from stratascope.model.events import Event
 from stratascope.model.parameters import People
-from stratascope.model.simulator import Simulator
-from stratascope.model.tree import LANES
 from stratascope.structures import STRUCTURES
 from stratascope.study import load_study
 from stratascope.study.layers import Replacing

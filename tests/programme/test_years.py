@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stratascope import InputError, run
-from stratascope.risk.life_tables import survival_curves
+from stratascope.population.life_tables import survival_curves
 from stratascope.study.cautions import cautions
 
 pytestmark = pytest.mark.usefixtures("undrawn")

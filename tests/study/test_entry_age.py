@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from stratascope import InputError, run
-from stratascope.economics.cube import weigh
-from stratascope.execution import fast
-from stratascope.risk.cohort import EVERYONE
-from stratascope.risk.unscreened import unscreened_cases
+from stratascope.analysis.cube import weigh
+from stratascope.population.groups import EVERYONE
+from stratascope.population.unscreened import unscreened_cases
+from stratascope.simulation import fast
 from stratascope.study.cautions import cautions
 
 FROM_50 = Path(__file__).parents[1] / "tables/samples/life-from-50.csv"

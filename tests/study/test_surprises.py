@@ -3,8 +3,8 @@
 import pytest
 
 from stratascope.errors import InputError
-from stratascope.execution.duration import forecast
 from stratascope.paths import CONFIG
+from stratascope.pipeline.duration import forecast
 from stratascope.study import load_study
 from stratascope.study.cautions import cautions, us_inputs
 

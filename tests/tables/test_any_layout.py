@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from stratascope.study.located import read_life_table
+from stratascope.study.table_files import read_life_table
 
 AGES = range(30, 101)
 SEXES = [("Male", "Female"), ("Men", "Women"), ("males", "females")]

@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from stratascope import InputError, load_study
-from stratascope.study.located import read_incidence, read_life_table
 from stratascope.study.plausibility import risk_quartiles
+from stratascope.study.table_files import read_incidence, read_life_table
 from stratascope.tables.source import Source
 
 SAMPLES = Path(__file__).with_name("samples")

@@ -2,7 +2,12 @@ import pytest
 
 from stratascope.errors import InputError
 from stratascope.paths import CONFIG
-from stratascope.study.located import read_incidence, read_prices, read_surveillance, read_survival
+from stratascope.study.table_files import (
+    read_incidence,
+    read_prices,
+    read_surveillance,
+    read_survival,
+)
 
 TABLES = CONFIG / "tables"
 SURVIVAL, SURVEILLANCE = ((TABLES / f"{n}.csv").read_text() for n in ("survival", "surveillance"))

@@ -4,7 +4,7 @@ from scipy.stats import norm
 
 from stratascope.errors import InputError
 from stratascope.paths import CONFIG
-from stratascope.study.located import read_risk_groups
+from stratascope.study.table_files import read_risk_groups
 
 LONG = "crc_risk,ccd_risk,weight\n"
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from stratascope.errors import InputError
 from stratascope.paths import CONFIG
-from stratascope.study import located
+from stratascope.study import table_files as located
 from stratascope.tables.cells import span
 from stratascope.tables.strategies import read_strategy_results as read
 from stratascope.tables.table import read_table
@@ -187,7 +187,7 @@ def test_shipped_tables_need_no_heavy_library():
     script = f"""
 import sys
 from pathlib import Path
-from stratascope.study import located
+from stratascope.study import table_files as located
 for kind in ("risk_groups", "life_table", "survival", "surveillance", "incidence", "prices"):
     getattr(located, "read_" + kind)(next(Path({str(CONFIG)!r}).glob(f"tables/*{{kind}}*")))
 assert not {{"pandas", "charset_normalizer", "python_calamine"}} & set(sys.modules)

@@ -16,8 +16,8 @@ import pytest
 import xarray as xr
 
 from stratascope.errors import StratascopeError
+from stratascope.simulation.store import TaskStore
 from stratascope.storage.stores import read_store
-from stratascope.storage.task_store import TaskStore
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 LONGER = ("--set", "simulation={people: 1_000_000, batches: 32}")

@@ -30,7 +30,7 @@ def install(requirement, target):
     return os.environ | {"PYTHONPATH": str(target)}
 
 
-def test_a_wheel_does_the_main_job(cli, tiny_file, tiny_results, tmp_path, chunks):
+def test_a_wheel_does_the_main_job(command, tiny_file, tiny_results, tmp_path, chunks):
     call(UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
     target, project = tmp_path / 'it\'s a "lib" {x}', tmp_path / "my 'screening' \"$HOME\" {y}"
     environment = install(next(tmp_path.glob("*.whl")), target)
@@ -40,8 +40,8 @@ def test_a_wheel_does_the_main_job(cli, tiny_file, tiny_results, tmp_path, chunk
     )
     assert where.startswith(str(target))
 
-    cli("init", project, env=environment)
-    assert "exists already" in cli("init", project, env=environment, status=2).stderr
+    command("init", project, env=environment)
+    assert "exists already" in command("init", project, env=environment, status=2).stderr
     # The copy is what counts: make it the tiny study.
     gera = project / "config/gera.yaml"
     gera.write_text(
@@ -49,18 +49,18 @@ def test_a_wheel_does_the_main_job(cli, tiny_file, tiny_results, tmp_path, chunk
     )
     assert (
         "No screening"
-        in cli("run", "--set", "simulation.people=2e4", env=environment, cwd=project).stdout
+        in command("run", "--set", "simulation.people=2e4", env=environment, cwd=project).stdout
     )
     assert ",0.45," not in (project / "results/tables/policy.csv").read_text()
-    cli("run", tiny_file, "--out", project / "tiny", env=environment, cwd=project)
+    command("run", tiny_file, "--out", project / "tiny", env=environment, cwd=project)
     assert chunks(project / "tiny/outcomes.zarr") == chunks(tiny_results / "outcomes.zarr")
     assert snapshot(target) == installed  # root ignores permissions, so check that none was needed
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a clone")
-def test_an_install_from_git_holds_the_workflow(cli, tiny_file, results, tmp_path):
+def test_an_install_from_git_holds_the_workflow(command, tiny_file, results, tmp_path):
     environment = install(f"git+{ROOT.as_uri()}", tmp_path / "lib")
-    cli("init", env=environment, cwd=tmp_path)
-    told = cli("run", tiny_file, "--set=economics.wtp=5e4", env=environment, cwd=tmp_path).stdout
+    command("init", env=environment, cwd=tmp_path)
+    told = command("run", tiny_file, "--set=economics.wtp=5e4", env=environment, cwd=tmp_path).stdout
     assert "equal cost" in told
     assert "At $50,000 per QALY" in (results / "report.html").read_text()

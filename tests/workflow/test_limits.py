@@ -13,7 +13,7 @@ import psutil
 import xarray as xr
 
 from stratascope import open_results
-from stratascope.execution import fast
+from stratascope.simulation import fast
 
 
 def patched(folder, code):

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 from stratascope import open_results
-from stratascope.economics.variables import HEADLINE
+from stratascope.analysis.variables import HEADLINE
 
 
 @pytest.fixture(scope="module")

@@ -110,8 +110,8 @@ def test_only_new_or_changed_strategies_are_simulated(cli, tiny_file, tiny_resul
     ("module", "first"),
     [
         ("model/screening.py", "simulate"),
-        ("economics/pricing.py", "evaluate"),
-        ("economics/menu.py", "decide"),
+        ("analysis/pricing.py", "evaluate"),
+        ("analysis/menu.py", "decide"),
     ],
 )
 def test_edited_source_reruns_the_steps_that_use_it(

@@ -64,7 +64,7 @@ def test_an_edit_reaches_every_rule_that_imports_the_module(imported, before, mo
 
 @pytest.mark.parametrize("template", ["report.html", "explorer.js", "report.css"])
 def test_a_template_is_source_too(monkeypatch, template):
-    before = [source.source_hash(f"steps.{name}") for name in ("report", "decide")]
+    before = [source.source_hash(f"pipeline.steps.{name}") for name in ("report", "decide")]
     edit(monkeypatch, PACKAGE / "report/templates" / template)
-    assert source.source_hash("steps.report") != before[0]
-    assert source.source_hash("steps.decide") == before[1]
+    assert source.source_hash("pipeline.steps.report") != before[0]
+    assert source.source_hash("pipeline.steps.decide") == before[1]

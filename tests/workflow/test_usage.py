@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-from stratascope.runner.usage import own_usage
+from stratascope.pipeline.usage import own_usage
 
 SPIN = "import time\nwhile time.process_time() < 0.3: pass"
 

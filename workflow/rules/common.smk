@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from stratascope.execution import duration
-from stratascope.execution.inputs import (
+from stratascope.pipeline import duration
+from stratascope.simulation.inputs import (
     cube_inputs,
     draw_inputs,
     history_inputs,
@@ -11,7 +11,7 @@ from stratascope.execution.inputs import (
     simulation_inputs,
 )
 from stratascope.paths import CONFIG
-from stratascope.storage.records import RECORDS
+from stratascope.pipeline.records import RECORDS
 from stratascope.pipeline.run import Run
 from stratascope.report.charts.names import figures
 from stratascope.source import digest, source_hash

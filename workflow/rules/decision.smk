@@ -13,7 +13,7 @@ rule evaluate:
         record=record("evaluate"),
     params:
         study=cube_inputs(STUDY),
-        code=code("steps.evaluate"),
+        code=code("pipeline.steps.evaluate"),
     log:
         f"{OUT}/logs/evaluate.log",
     benchmark:
@@ -40,7 +40,7 @@ rule decide:
         record=record("decide"),
     params:
         study=decided_inputs(STUDY),
-        code=code("steps.decide"),
+        code=code("pipeline.steps.decide"),
     log:
         f"{OUT}/logs/decide.log",
     benchmark:
@@ -64,7 +64,7 @@ rule simplify:
         record=record("simplify"),
     params:
         study=part(STUDY, "economics", "decision", "simple_policies"),
-        code=code("steps.simplify"),
+        code=code("pipeline.steps.simplify"),
     log:
         f"{OUT}/logs/simplify.log",
     benchmark:

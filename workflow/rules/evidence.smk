@@ -11,7 +11,7 @@ rule sojourn:
         record=record("sojourn"),
     params:
         study=SHIPPED,
-        code=code("steps.evidence", "cli.sojourn"),
+        code=code("pipeline.steps.evidence", "cli.sojourn"),
     log:
         f"{OUT}/logs/sojourn.log",
     benchmark:
@@ -31,7 +31,7 @@ rule family_history:
         record=record("family_history"),
     params:
         study=SHIPPED,
-        code=code("steps.evidence", "cli.family_history"),
+        code=code("pipeline.steps.evidence", "cli.family_history"),
     log:
         f"{OUT}/logs/family_history.log",
     benchmark:
@@ -51,7 +51,7 @@ rule case_control:
         record=record("case_control"),
     params:
         study=SHIPPED,
-        code=code("steps.evidence", "cli.case_control"),
+        code=code("pipeline.steps.evidence", "cli.case_control"),
     log:
         f"{OUT}/logs/case_control.log",
     benchmark:
@@ -71,7 +71,7 @@ rule validate:
         record=record("validate"),
     params:
         study=SHIPPED,
-        code=code("steps.evidence", "cli.validate"),
+        code=code("pipeline.steps.evidence", "cli.validate"),
     log:
         f"{OUT}/logs/validate.log",
     benchmark:

@@ -9,7 +9,7 @@ rule calibrate:
         record=record("calibrate"),
     params:
         study=history_inputs(STUDY) | part(STUDY, "calibration"),
-        code=code("steps.calibrate"),
+        code=code("pipeline.steps.calibrate"),
     log:
         f"{OUT}/logs/calibrate.log",
     benchmark:
@@ -31,7 +31,7 @@ rule simulate_part:
         part=temp(directory(f"{OUT}/{PARTS}/{LEDGER}/{{part}}of{{parts}}")),
     params:
         study=simulation_inputs(STUDY),
-        code=code("steps.simulate", f"execution.{METHOD}"),
+        code=code("pipeline.steps.simulate", f"simulation.{METHOD}"),
     log:
         f"{OUT}/logs/simulate_{{part}}of{{parts}}.log",
     benchmark:
@@ -54,7 +54,7 @@ rule simulate:
         record=record("simulate"),
     params:
         study=simulation_inputs(STUDY),
-        code=code("steps.simulate", f"execution.{METHOD}"),
+        code=code("pipeline.steps.simulate", f"simulation.{METHOD}"),
         stores=[LEDGER],
     log:
         f"{OUT}/logs/simulate.log",

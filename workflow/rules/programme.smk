@@ -12,7 +12,7 @@ if STUDY.programme:
             part=temp(directory(f"{OUT}/{PARTS}/cohorts.zarr/{{part}}of{{parts}}")),
         params:
             study=COHORTS,
-            code=code("steps.simulate_cohorts"),
+            code=code("pipeline.steps.simulate_cohorts"),
         log:
             f"{OUT}/logs/simulate_cohorts_{{part}}of{{parts}}.log",
         benchmark:
@@ -33,7 +33,7 @@ if STUDY.programme:
             record=record("simulate_cohorts"),
         params:
             study=COHORTS,
-            code=code("steps.simulate_cohorts"),
+            code=code("pipeline.steps.simulate_cohorts"),
             stores=["cohorts.zarr"],
         log:
             f"{OUT}/logs/simulate_cohorts.log",
@@ -67,7 +67,7 @@ if STUDY.programme:
             record=record("plan"),
         params:
             study=part(STUDY, "programme", "population", "economics", "decision"),
-            code=code("steps.plan"),
+            code=code("pipeline.steps.plan"),
         log:
             f"{OUT}/logs/plan.log",
         benchmark:
@@ -89,7 +89,7 @@ if STUDY.programme:
             record=record("plot_years"),
         params:
             study=part(STUDY, "programme", "economics", "decision"),
-            code=code("steps.plot"),
+            code=code("pipeline.steps.plot"),
         log:
             f"{OUT}/logs/plot_years.log",
         benchmark:

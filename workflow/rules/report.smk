@@ -11,7 +11,7 @@ rule plot_inputs:
         record=record("plot_inputs"),
     params:
         study=part(STUDY, "population"),
-        code=code("steps.plot"),
+        code=code("pipeline.steps.plot"),
     log:
         f"{OUT}/logs/plot_inputs.log",
     benchmark:
@@ -41,7 +41,7 @@ rule plot_gains:
         record=record("plot_gains"),
     params:
         study=part(STUDY, "economics", "decision", "scenarios"),
-        code=code("steps.plot"),
+        code=code("pipeline.steps.plot"),
     log:
         f"{OUT}/logs/plot_gains.log",
     benchmark:
@@ -66,7 +66,7 @@ rule plot_groups:
         record=record("plot_groups"),
     params:
         study=part(STUDY, "decision"),
-        code=code("steps.plot"),
+        code=code("pipeline.steps.plot"),
     log:
         f"{OUT}/logs/plot_groups.log",
     benchmark:
@@ -89,7 +89,7 @@ rule explore:
         record=record("explore"),
     params:
         study=part(STUDY, "economics", "decision"),
-        code=code("steps.explore"),
+        code=code("pipeline.steps.explore"),
     log:
         f"{OUT}/logs/explore.log",
     benchmark:
@@ -120,7 +120,7 @@ rule report:
         record=record("report"),
     params:
         study=part(STUDY, "title"),
-        code=code("steps.report"),
+        code=code("pipeline.steps.report"),
     log:
         f"{OUT}/logs/report.log",
     benchmark:

@@ -12,7 +12,7 @@ if STUDY.search:
             record=record("search"),
         params:
             study=simulation_inputs(STUDY) | part(STUDY, "search", "structures", "population", "economics", "decision"),
-            code=code("steps.search"),
+            code=code("pipeline.steps.search"),
         log:
             f"{OUT}/logs/search.log",
         benchmark:
@@ -37,7 +37,7 @@ if STUDY.compares_rules:
             record=record("compare"),
         params:
             study=part(STUDY, "structures", "economics", "decision"),
-            code=code("steps.compare"),
+            code=code("pipeline.steps.compare"),
         log:
             f"{OUT}/logs/compare.log",
         benchmark:
@@ -58,7 +58,7 @@ if STUDY.compares_rules:
             record=record("small_adenomas"),
         params:
             study=simulation_inputs(STUDY) | part(STUDY, "structures", "population", "calibration"),
-            code=code("steps.small_adenomas"),
+            code=code("pipeline.steps.small_adenomas"),
         log:
             f"{OUT}/logs/small_adenomas.log",
         benchmark:

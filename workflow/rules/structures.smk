@@ -8,7 +8,7 @@ use rule calibrate as calibrate_other with:
         record=record("calibrate", OTHER),
     params:
         study=lambda w: history_inputs(STUDY.under(w.structure)) | part(STUDY, "calibration"),
-        code=code("steps.calibrate"),
+        code=code("pipeline.steps.calibrate"),
     log:
         f"{OTHER}/logs/calibrate.log",
     benchmark:
@@ -66,7 +66,7 @@ use rule decide as decide_other with:
         record=record("decide", OTHER),
     params:
         study=lambda w: decided_inputs(STUDY.under(w.structure)),
-        code=code("steps.decide"),
+        code=code("pipeline.steps.decide"),
     log:
         f"{OTHER}/logs/decide.log",
     benchmark:

@@ -13,7 +13,7 @@ if DRAWS:
         params:
             study=part(STUDY, "calibration")
             | {"simulation.seed": STUDY.simulation.seed, "uncertainty.posterior_steps": STUDY.uncertainty.steps},
-            code=code("steps.posterior"),
+            code=code("pipeline.steps.posterior"),
         log:
             f"{OUT}/logs/posterior.log",
         benchmark:
@@ -35,7 +35,7 @@ if DRAWS:
             part=temp(directory(f"{OUT}/{PARTS}/draws.zarr/{{part}}of{{parts}}")),
         params:
             study=draw_inputs(STUDY) | {"uncertainty.draws": DRAWS},
-            code=code("steps.sample"),
+            code=code("pipeline.steps.sample"),
         log:
             f"{OUT}/logs/sample_{{part}}of{{parts}}.log",
         benchmark:
@@ -57,7 +57,7 @@ if DRAWS:
             record=record("sample"),
         params:
             study=draw_inputs(STUDY) | {"uncertainty.draws": DRAWS},
-            code=code("steps.sample"),
+            code=code("pipeline.steps.sample"),
             stores=["draws.zarr"],
         log:
             f"{OUT}/logs/sample.log",
@@ -90,7 +90,7 @@ if DRAWS:
             record=record("appraise"),
         params:
             study=part(STUDY, "economics", "decision", "uncertainty"),
-            code=code("steps.appraise"),
+            code=code("pipeline.steps.appraise"),
         log:
             f"{OUT}/logs/appraise.log",
         benchmark:
@@ -113,7 +113,7 @@ if DRAWS:
             record=record("plot_draws"),
         params:
             study=part(STUDY, "economics"),
-            code=code("steps.plot"),
+            code=code("pipeline.steps.plot"),
         log:
             f"{OUT}/logs/plot_draws.log",
         benchmark:

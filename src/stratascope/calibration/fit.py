@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from stratascope.calibration.mode import mode_of
 from stratascope.calibration.objective import Objective
 from stratascope.errors import InputError
-from stratascope.risk.unscreened import unscreened_cases
+from stratascope.population.unscreened import unscreened_cases
 from stratascope.structures.interface import MAX_MULTIPLIER, NaturalHistory
 from stratascope.study import Study
 from stratascope.study.cautions import misses

@@ -11,7 +11,7 @@ import pandas as pd
 from stratascope.errors import InputError
 from stratascope.inputs import END_AGE, SEXES, SIZES, STAGES, IncidenceTarget
 from stratascope.model.closed_form import Unscreened
-from stratascope.risk.life_tables import sex_shares, survival_curves
+from stratascope.population.life_tables import sex_shares, survival_curves
 from stratascope.structures.interface import NaturalHistory, age_grid
 from stratascope.structures.risk_index import Floats
 from stratascope.study.disease import Calibration

@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when called, so that --help is instant."""
 
 import sys
+from typing import Annotated
 
 import typer
 
@@ -38,10 +39,36 @@ app.command()(frontier)
 app.command()(case_control)
 
 
-def main() -> None:
-    start_process()
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"stratascope {version('stratascope')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def call(arguments: list[str]) -> int:
+    """Carry out a command, and return its exit status."""
     try:
-        app()
+        app(arguments, prog_name="stratascope")
     except (StratascopeError, OSError) as error:
         print(f"error: {describe(error)}", file=sys.stderr)
-        sys.exit(2)
+        return 2
+    except SystemExit as end:
+        return int(end.code or 0)
+    return 0
+
+
+def main() -> None:
+    start_process()
+    sys.exit(call(sys.argv[1:]))

@@ -13,14 +13,14 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
     from stratascope.report.terminal import print_inputs, say, warn
     from stratascope.study import load_study
     from stratascope.study.cautions import cautions, misses
-    from stratascope.study.readings import described
+    from stratascope.study.input_summary import described
 
     loaded = load_study(study, settings or ())
     print_inputs(described(loaded))
     warn(cautions(loaded))
 
     from stratascope.calibration.fit import checked_fit
-    from stratascope.execution.checks import before_simulating
+    from stratascope.pipeline.checks import before_simulating
 
     for structure in loaded.structures:
         history, fit = checked_fit(under := loaded.under(structure))
@@ -42,7 +42,7 @@ def _show_scales(study: "Study") -> None:
     if tests := [
         name for name, test in study.screening.tests.items() if getattr(test, "positivity", ())
     ]:
-        from stratascope.model.panel import refitted  # numba is slow to import
+        from stratascope.engine.panel import refitted  # numba is slow to import
 
         fitted = refitted(study.history, study.survival, study.screening, tests).model_dump()
         for name in tests:

@@ -72,7 +72,7 @@ def frontier(
     except ChoiceError as error:
         raise InputError(f"{error} Add\n  {_options(error.setting)}") from None
 
-    from stratascope.economics.frontier import best_strategy, frontier_table
+    from stratascope.analysis.frontier import best_strategy, frontier_table
     from stratascope.report.terminal import print_rows, printable
     from stratascope.storage.csv import csv_text
 

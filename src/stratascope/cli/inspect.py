@@ -35,10 +35,10 @@ def inspect(
     """Describe results, show one risk group, compare two runs, or export a slice."""
     from stratascope.errors import InputError
     from stratascope.inputs import SEXES
+    from stratascope.pipeline.records import problems
     from stratascope.report import export as exporting
     from stratascope.report.results import Results, nearest
     from stratascope.report.terminal import say
-    from stratascope.storage.records import problems
 
     if (strategy or variable) and not export:
         raise InputError("--strategy and --variable choose what to export. Add --export FILE.")

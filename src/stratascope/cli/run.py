@@ -11,7 +11,7 @@ import typer
 
 from stratascope.cli.options import Settings, StudyName
 from stratascope.errors import InputError
-from stratascope.runner.signals import INTERRUPTED, interrupt_once
+from stratascope.pipeline.signals import INTERRUPTED, interrupt_once
 
 
 class Cluster(StrEnum):
@@ -38,7 +38,7 @@ def run(
 ) -> None:
     """Run a study, or just the steps that a change calls for."""
     from stratascope.pipeline.launch import launch
-    from stratascope.runner.server import Server
+    from stratascope.pipeline.server import Server
 
     if submit and not cluster:
         raise InputError("--submit needs a cluster. Add --cluster slurm.")
@@ -65,8 +65,8 @@ def run(
         for name, reason in reasons.items():
             print(f"{name}: would run, as {reason}" if reason else f"{name}: up to date")
     elif slurm and submit:
-        from stratascope.execution.checks import before_writing
-        from stratascope.execution.submit import submit_run
+        from stratascope.pipeline.checks import before_writing
+        from stratascope.pipeline.cluster.submit import submit_run
 
         before_writing(loaded, out, slurm)
         options = [f"--out={out}", *(f"--set={setting}" for setting in settings or ())]

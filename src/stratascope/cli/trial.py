@@ -21,8 +21,8 @@ def trial(
     as_json: Json = False,
 ) -> None:
     """Predict screening trials or programmes."""
-    from stratascope.evidence.designs import load_trials
-    from stratascope.evidence.trials import for_trials, predictions, replay_trial
+    from stratascope.analysis.trial_designs import load_trials
+    from stratascope.analysis.trials import for_trials, predictions, replay_trial
     from stratascope.report.terminal import say
     from stratascope.study import load_study
 

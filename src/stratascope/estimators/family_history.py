@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from stratascope.risk.family_history import generations as follow_generations
+from stratascope.population.family_history import generations as follow_generations
 from stratascope.study import load_study
 from stratascope.study.population import FamilyHistory
 from stratascope.tables.table import read_table

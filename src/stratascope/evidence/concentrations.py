@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
+from stratascope.engine.panel import Panel
 from stratascope.inputs import SEXES
 from stratascope.machine import default_cores
-from stratascope.model.panel import Panel
 from stratascope.study import Study
 from stratascope.study.modalities import SOURCES, Bleeding, QuantitativeTest
 from stratascope.study.screening import Screening
@@ -24,7 +24,7 @@ DUTCH_CUTOFF, FOLLOW_UP = 47, 0.84
 BANDS = {"second": (0, 15, 47), "third": (0, 2.6, 10, 20, 47)}  # upper ends
 
 
-class Samples:
+class StoolSamples:
     """A panel's results in rounds two years apart. A key of published.csv gives a figure."""
 
     def __init__(self, panel: Panel, screening: Screening) -> None:
@@ -149,7 +149,9 @@ def fit_test(studies: Sequence[Study], targets: pd.DataFrame) -> QuantitativeTes
 
     def misfits(logs: np.ndarray) -> np.ndarray:
         own = screening.model_copy(update={"tests": screening.tests | {QFIT: _test(logs)}})
-        ours = [[samples[k] for k in targets.key] for samples in (Samples(p, own) for p in panels)]
+        ours = [
+            [samples[k] for k in targets.key] for samples in (StoolSamples(p, own) for p in panels)
+        ]
         off = np.log(np.maximum(ours, 1e-3) / targets.published.to_numpy()) / spread
         return np.append(off / np.sqrt(len(panels)), (logs - start) / PRIOR)
 

@@ -6,10 +6,10 @@ from itertools import repeat
 
 import numpy as np
 
-from stratascope.economics.frontier import frontier
-from stratascope.economics.years import FIGURES, Calendar, Part
+from stratascope.analysis.frontier import frontier
+from stratascope.analysis.years import FIGURES, Calendar, Part
 from stratascope.evidence.reproductions import cubes_in_memory
-from stratascope.execution import cohorts
+from stratascope.simulation import cohorts
 from stratascope.study import Study
 from stratascope.study.running import COHORT_ROWS
 

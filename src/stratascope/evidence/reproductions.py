@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stratascope.economics.cube import replicate_cube, weigh
-from stratascope.economics.decision import decide
-from stratascope.economics.names import AT_WTP, TIE_PRICE
-from stratascope.economics.variables import HEADLINE, TOTALS
-from stratascope.evidence.designs import Trial
-from stratascope.evidence.trials import Replayed, predictions
-from stratascope.execution import fast
+from stratascope.analysis.cube import replicate_cube, weigh
+from stratascope.analysis.decision import decide
+from stratascope.analysis.names import AT_WTP, TIE_PRICE
+from stratascope.analysis.trial_designs import Trial
+from stratascope.analysis.trials import Replayed, predictions
+from stratascope.analysis.variables import HEADLINE, TOTALS
 from stratascope.machine import default_cores
 from stratascope.paths import CONFIG
-from stratascope.risk.cohort import cohort, risk_groups
-from stratascope.risk.copula import true_risk
+from stratascope.population.copula import true_risk
+from stratascope.population.groups import cohort, risk_groups
+from stratascope.simulation import fast
 from stratascope.study import Study
 from stratascope.study.schema import BASE
 from stratascope.study.strategies import UNDER

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stratascope.economics.pricing import Pricing, survival_ages
-from stratascope.evidence.trials import CASES, alive_at_events
+from stratascope.analysis.pricing import Pricing, survival_ages
+from stratascope.analysis.trials import CASES, alive_at_events
+from stratascope.engine.simulator import Simulator
 from stratascope.inputs import END_AGE, START_AGE, Surveillance
 from stratascope.model.closed_form import FINE, Unscreened
 from stratascope.model.events import Event
-from stratascope.model.simulator import Simulator
 from stratascope.model.strata import Strata
 from stratascope.paths import CONFIG
-from stratascope.risk.cohort import EVERYONE, strata_weights
-from stratascope.risk.copula import true_risk
-from stratascope.risk.life_tables import sex_shares, survival_curves
+from stratascope.population.copula import true_risk
+from stratascope.population.groups import EVERYONE, strata_weights
+from stratascope.population.life_tables import sex_shares, survival_curves
 from stratascope.study import Study
 from stratascope.study.screening import COLONOSCOPY, Adherence
 from stratascope.study.strategies import Invitation, Strategy

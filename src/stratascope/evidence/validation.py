@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from stratascope.analysis.trial_designs import load_trials
+from stratascope.analysis.trials import Replayed, for_trials, outcomes, replay_trial
 from stratascope.calibration.fit import calibrate, calibrated
 from stratascope.calibration.targets import LABELS, Targets
+from stratascope.engine.panel import refitted
 from stratascope.estimators.case_control import CaseControlResult, estimate_case_control
 from stratascope.estimators.sojourn import estimate_sojourn
 from stratascope.evidence import reproductions
-from stratascope.evidence.concentrations import QFIT, Samples, panel_of
-from stratascope.evidence.designs import load_trials
+from stratascope.evidence.concentrations import QFIT, StoolSamples, panel_of
 from stratascope.evidence.netherlands import tailoring_figures, yearly_figures
 from stratascope.evidence.surveillance import surveillance_figures
-from stratascope.evidence.trials import Replayed, for_trials, outcomes, replay_trial
 from stratascope.inputs import END_AGE
-from stratascope.model.panel import refitted
 from stratascope.paths import CONFIG
 from stratascope.structures import STRUCTURES, Stages
 from stratascope.study import Study, load_study
@@ -120,7 +120,7 @@ def _concentrations(
     panel, found = panel_of(dutch), {}
     refit = refitted(dutch.history, dutch.survival, dutch.screening, [QFIT])
     for source, screening in (("qfit", dutch.screening), ("fit_rounds", refit)):
-        samples, keys = Samples(panel, screening), published.key[published.source == source]
+        samples, keys = StoolSamples(panel, screening), published.key[published.source == source]
         found[source] = {key: trials[key] if key in trials else samples[key] for key in keys}
     return dict(found)
 

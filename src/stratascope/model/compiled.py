@@ -28,7 +28,7 @@ def kernel(function: F) -> F:
     """An entry point: cached on disk, and run without the GIL so that threads can share it."""
     config: Any = numba.config
     # Named after the kernel's source, as numba does not notice changes in other modules
-    name = f"kernel-{source_hash('model.index', 'model.replay')}"
+    name = f"kernel-{source_hash('engine.index', 'engine.replay')}"
     folder, previous = cache_folder(name, os.environ.get("NUMBA_CACHE_DIR")), config.CACHE_DIR
     config.CACHE_DIR = str(folder)
     try:

@@ -6,11 +6,11 @@ depends on how strategies are split into tasks, or on which others are listed.
 
 import numpy as np
 
+from stratascope.engine.tree import Accounts
 from stratascope.inputs import DISTAL_SITES, YOUNGEST
 from stratascope.model.compiled import inlined, kernel
 from stratascope.model.events import AGES, FIRST_DURATION, Event
 from stratascope.model.life import Diagnosis
-from stratascope.model.tree import Accounts
 
 ONE = 1 << 24
 COLUMNS = len(AGES) + 2  # a span that ends at the last age spills into two more

@@ -6,8 +6,8 @@ from pathlib import Path
 from stratascope.errors import InputError, StratascopeError, describe
 from stratascope.machine import start_process
 from stratascope.pipeline.launch import launch
-from stratascope.runner.server import Server
-from stratascope.runner.signals import INTERRUPTED, interrupt_once, stop_without
+from stratascope.pipeline.server import Server
+from stratascope.pipeline.signals import INTERRUPTED, interrupt_once, stop_without
 
 if __name__ == "__main__":
     start_process()

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 from stratascope.errors import InputError, StratascopeError
 from stratascope.machine import default_cores
 from stratascope.paths import ROOT, SNAKEFILE
-from stratascope.runner.server import Server
-from stratascope.runner.usage import benchmarked
+from stratascope.pipeline.server import Server
+from stratascope.pipeline.usage import benchmarked
 
 if TYPE_CHECKING:
     from stratascope.study import Study
@@ -56,6 +56,7 @@ def launch(
         redirect_stdout(said),
         redirect_stderr(said),
         _cache_in(scratch),
+        run.held,
     ):
         if server:
             out.mkdir(parents=True, exist_ok=True)

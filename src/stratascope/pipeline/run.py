@@ -6,28 +6,27 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from stratascope.errors import StratascopeError, describe
-from stratascope.execution import checks, duration
-from stratascope.execution.slurm_jobs import release_leftovers
-from stratascope.execution.workers import Place
 from stratascope.machine import usable_cores
+from stratascope.pipeline import checks, duration, records
+from stratascope.pipeline.cluster.slurm_jobs import release_leftovers
+from stratascope.pipeline.cluster.workers import Place
+from stratascope.pipeline.locks import run_lock
+from stratascope.pipeline.server import Server
+from stratascope.pipeline.signals import interrupt_once
+from stratascope.pipeline.step import Order
 from stratascope.report.terminal import print_headline, print_inputs, say, warn
-from stratascope.runner.server import Server
-from stratascope.runner.signals import interrupt_once
-from stratascope.runner.step import Order
-from stratascope.storage import records
-from stratascope.storage.locks import run_lock
 from stratascope.study import Study
 from stratascope.study.cautions import cautions
 from stratascope.study.cluster import Slurm, load_slurm
+from stratascope.study.input_summary import described
 from stratascope.study.layers import typed
 from stratascope.study.load import DEFAULT_STUDY, load_study
-from stratascope.study.readings import described
 
 NOT_STUDY_KEYS = ("study", "out", "pathvars")
 WITH_DRAWS = ("posterior", "sample", "appraise", "plot_draws")
@@ -44,6 +43,8 @@ class Run:
         """Why each rule in the DAG is due, or "" if it is not."""
         self.errors: list[BaseException] = []
         self._workflow: Any = None
+        self.held = ExitStack()
+        atexit.register(self.held.close)
         self._stdout = sys.stdout  # `launch` hides what Snakemake prints
         self._server, self._starting = server, threading.Lock()
 
@@ -95,9 +96,9 @@ class Run:
         with self._plainly():
             checks.before_writing(self.study, out, self.slurm if executing else None)
             if executing:
-                atexit.register(run_lock(out).close)
+                self.held.enter_context(run_lock(out))
                 release_leftovers(out)
-                atexit.register(release_leftovers, out)
+                self.held.callback(release_leftovers, out)
             self._force(recorded)
             if workflow.executor_plugin is not None and any(self.reasons.values()):
                 self._forewarn()

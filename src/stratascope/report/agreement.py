@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stratascope.economics.names import GAIN, PER
+from stratascope.analysis.names import GAIN, PER
 from stratascope.report.findings import Findings, Row
 
 STEPS = {

@@ -4,9 +4,9 @@ from stratascope.report.findings import Findings
 from stratascope.report.headline import Rows
 from stratascope.study import Study
 from stratascope.study.attendance import Attendance
+from stratascope.study.input_summary import intervals
 from stratascope.study.listing import AND
 from stratascope.study.modalities import QuantitativeTest, ScreeningTest
-from stratascope.study.readings import intervals
 from stratascope.study.strategies import recall_words
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from stratascope.economics.variables import GRID, HEADLINE
+from stratascope.analysis.variables import GRID, HEADLINE
 from stratascope.report.results import Results
 from stratascope.study.differences import differences
 from stratascope.study.schema import BASE

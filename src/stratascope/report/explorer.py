@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from stratascope.economics.frontier import best_strategy, frontier
-from stratascope.economics.menu import menu
-from stratascope.economics.names import NEAR_TIE
-from stratascope.economics.resampling import COST, QALYS, USE, Samples
-from stratascope.economics.uncertainty import wtp_range
+from stratascope.analysis.frontier import best_strategy, frontier
+from stratascope.analysis.menu import menu
+from stratascope.analysis.names import NEAR_TIE
+from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
+from stratascope.analysis.uncertainty import wtp_range
 from stratascope.study import Study
 
 MOST_NUMBERS = 700_000  # about 5 MB. A finer grid shows every n-th group.
@@ -20,7 +20,7 @@ MOST_TIES = 5
 LIGHTNESS = (0.55, 0.88, 0.72, 0.38, 0.24)
 
 
-def intensity(samples: Samples) -> np.ndarray:
+def intensity(samples: Replicates) -> np.ndarray:
     """Each strategy's lifetime colonoscopies a person, if everyone had it."""
     return samples.cube["weight"].to_numpy().ravel() @ samples.mean[USE] / 1000
 
@@ -44,7 +44,7 @@ def colours(ranks: np.ndarray) -> list[str]:
     return ["#" + bytes(shade).hex() for shade in np.round(255 * chosen).astype(np.uint8)]
 
 
-def explorer_data(samples: Samples, study: Study) -> dict[str, Any]:
+def explorer_data(samples: Replicates, study: Study) -> dict[str, Any]:
     cube: xr.Dataset = samples.cube
     choices, wtps = (
         menu(cube, study.decision, study.base_strategies),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from stratascope.economics.variables import GRID, VARIABLES
+from stratascope.analysis.variables import GRID, VARIABLES
 from stratascope.errors import InputError, did_you_mean
 from stratascope.files import replacing_file
 from stratascope.storage.csv import write_csv

@@ -10,7 +10,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from stratascope.economics.names import (
+from stratascope.analysis.names import (
     AT_WTP,
     BEST_UNIFORM,
     BY_FINDINGS,

@@ -2,7 +2,7 @@
 
 import math
 
-from stratascope.economics.names import (
+from stratascope.analysis.names import (
     AT_WTP,
     BEST_UNIFORM,
     EQUAL_COST,

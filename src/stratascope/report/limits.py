@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from stratascope.economics.names import (
+from stratascope.analysis.names import (
     BEST_FIXED,
     BEST_WITHIN,
     PER,

@@ -9,9 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from stratascope.analysis.draws import Draws
+from stratascope.analysis.names import AT_WTP
 from stratascope.calibration.targets import fit_rows
-from stratascope.economics.draws import Draws
-from stratascope.economics.names import AT_WTP
+from stratascope.population.copula import LEEWAY
+from stratascope.population.groups import whole_true_risk
 from stratascope.report import headline, limits, programme, rules, verdict
 from stratascope.report.agreement import side_by_side
 from stratascope.report.assumptions import assumptions, prices
@@ -21,13 +23,11 @@ from stratascope.report.findings import Findings, stored_study
 from stratascope.report.headline import Rows
 from stratascope.report.results import opening
 from stratascope.report.templating import render
-from stratascope.risk.cohort import whole_true_risk
-from stratascope.risk.copula import LEEWAY
 from stratascope.storage.csv import read_csv
 from stratascope.storage.formats import attributes
 from stratascope.study import Study
 from stratascope.study.cautions import us_inputs
-from stratascope.study.readings import described
+from stratascope.study.input_summary import described
 
 RESHAPED = 0.001  # a smaller share of people is not worth a sentence
 

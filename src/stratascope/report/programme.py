@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stratascope.economics.names import (
+from stratascope.analysis.names import (
     BEST_UNIFORM,
     NO_SCREENING,
     UNIFORM,

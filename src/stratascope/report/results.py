@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stratascope.economics.decision import Tables, decide
-from stratascope.economics.frontier import best_strategy, frontier_table
-from stratascope.economics.menu import menu
-from stratascope.economics.resampling import with_errors
-from stratascope.economics.summary import ladder
+from stratascope.analysis.decision import Tables, decide
+from stratascope.analysis.frontier import best_strategy, frontier_table
+from stratascope.analysis.menu import menu
+from stratascope.analysis.resampling import with_errors
+from stratascope.analysis.summary import ladder
 from stratascope.errors import InputError, did_you_mean
 from stratascope.report import headline
 from stratascope.report.findings import Findings, stored_study

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from stratascope.economics.names import BY_FINDINGS, BY_SEX, CURRENT, GAIN, GUIDELINE, PER, verdict
+from stratascope.analysis.names import BY_FINDINGS, BY_SEX, CURRENT, GAIN, GUIDELINE, PER, verdict
 from stratascope.inputs import SurveillanceRule
 from stratascope.report.findings import Findings, Row
 from stratascope.study.schema import BASE

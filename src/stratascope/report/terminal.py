@@ -14,7 +14,7 @@ from rich.table import Table
 from stratascope.report import agreement, headline, programme, rules, verdict
 from stratascope.report.charts.names import has_ladder
 from stratascope.report.findings import Findings
-from stratascope.study.readings import Described
+from stratascope.study.input_summary import Described
 
 
 def printable(text: str) -> str:

@@ -9,7 +9,7 @@ from stratascope.errors import InputError, did_you_mean
 from stratascope.inputs import SITES, STAGES
 from stratascope.model import twin
 from stratascope.model.closed_form import expected_lesions
-from stratascope.risk.individuals import death_ages
+from stratascope.population.individuals import death_ages
 from stratascope.study import Study
 from stratascope.study.strategies import NO_SCREENING, Strategy
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from stratascope.economics.names import (
+from stratascope.analysis.names import (
     AT_WTP,
     BEST_UNIFORM,
     BY_FINDINGS,

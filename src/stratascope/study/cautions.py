@@ -7,11 +7,11 @@ from typing import Any
 
 from stratascope.paths import CONFIG
 from stratascope.study.economics import Economics
-from stratascope.study.located import read_risk_groups
 from stratascope.study.naming import named
+from stratascope.study.number_mistakes import MAYBE_THOUSANDS
 from stratascope.study.schema import BASE, Case, Study
-from stratascope.study.slips import MAYBE_THOUSANDS
 from stratascope.study.strategies import label
+from stratascope.study.table_files import read_risk_groups
 from stratascope.tables.incidence import read_incidence
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.prices import read_prices

@@ -10,8 +10,8 @@ from stratascope.errors import InputError
 from stratascope.inputs import Frozen
 from stratascope.paths import ROOT
 from stratascope.study.layers import Layers
-from stratascope.study.located import existing
 from stratascope.study.problems import explain
+from stratascope.study.table_files import existing
 
 SETTINGS = "slurm.yaml"
 

@@ -19,7 +19,7 @@ from stratascope.inputs import (
 )
 from stratascope.structures import STRUCTURES, NaturalHistory
 from stratascope.structures.stages import Prior, Stages
-from stratascope.study.located import IncidenceFile, LifeTableFile, RiskGroupsFile
+from stratascope.study.table_files import IncidenceFile, LifeTableFile, RiskGroupsFile
 
 
 class Tolerance(Frozen):

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import STAGES, START_AGE, YOUNGEST, Frozen, NonNegative, Prices, Share
-from stratascope.study.located import PricesFile, Utilities
+from stratascope.study.number_mistakes import Amount, Thousands
 from stratascope.study.screening import COLONOSCOPY
-from stratascope.study.slips import Amount, Thousands
 from stratascope.study.strategies import UNDER, Strategy
+from stratascope.study.table_files import PricesFile, Utilities
 
 CARE_PHASES = ("initial", "continuing", "terminal_crc", "terminal_other")
 CARE_ITEMS = tuple(f"{phase}_{n + 1}" for phase in CARE_PHASES for n in range(len(STAGES)))

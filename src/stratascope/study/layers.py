@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from stratascope.errors import InputError
-from stratascope.study.located import Located, names_a_file
-from stratascope.study.slips import MAYBE_THOUSANDS, Dotted
+from stratascope.study.number_mistakes import MAYBE_THOUSANDS, Dotted
+from stratascope.study.table_files import Located, names_a_file
 from stratascope.tables.grid import decode
 
 MAX_BYTES = 1_000_000

@@ -12,9 +12,9 @@ from stratascope.structures import STRUCTURES, Stages
 from stratascope.study.disease import keep_name
 from stratascope.study.economics import CARE_ITEMS, COLONOSCOPY_ITEMS
 from stratascope.study.layers import Key, Layers, Replacing, merge
-from stratascope.study.located import TABLE_KEYS, Reading
 from stratascope.study.problems import explain
 from stratascope.study.schema import Scenario, Study
+from stratascope.study.table_files import TABLE_KEYS, Reading
 
 DEFAULT_STUDY = "gera"
 MODEL_FILES = ("natural_history.yaml", "calibration.yaml", "defaults.yaml")

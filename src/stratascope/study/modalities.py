@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import END_AGE, YOUNGEST, Frozen, NonNegative, OpenShare, Positive, Share
 from stratascope.study.attendance import Uptake
-from stratascope.study.slips import listed
+from stratascope.study.number_mistakes import listed
 
 LOWEST_LIMIT = 0.01  # µg/g. No test detects less, so a band from here holds all who show any blood.
 

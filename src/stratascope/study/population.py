@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from stratascope.inputs import START_AGE, YOUNGEST, Frozen, LifeTable, Positive, RiskGroups, Share
-from stratascope.study.located import LifeTableFile, names_a_file, read_named, read_risk_groups
+from stratascope.study.table_files import LifeTableFile, names_a_file, read_named, read_risk_groups
 
 MAX_EDGES = 200
 OLDEST_ENTRY = 75
@@ -66,7 +66,7 @@ class Only(Frozen):
 Edges = Annotated[tuple[float, ...], Field(min_length=2, max_length=MAX_EDGES)]
 
 
-class Population(Frozen):
+class PopulationKeys(Frozen):
     crc_edges: Edges
     """Lower edges of the CRC-risk groups made from individuals or an AUC: a list from 0, or
     `{step: 0.1, last: 4}`."""

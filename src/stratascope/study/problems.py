@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from stratascope.errors import InputError, did_you_mean
 from stratascope.study.layers import Key, Layers, merge
-from stratascope.study.slips import advice
+from stratascope.study.number_mistakes import advice
 from stratascope.tables.source import ChoiceError
 
 MOST = 10

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from stratascope.inputs import END_AGE, YOUNGEST, Age, Frozen, NonNegative, Positive, Share
-from stratascope.study.located import HeadCountsFile
+from stratascope.study.number_mistakes import WHOLE, Thousands, listed
 from stratascope.study.problems import ConflictError
-from stratascope.study.slips import WHOLE, Thousands, listed
+from stratascope.study.table_files import HeadCountsFile
 
 FARTHEST = 20  # years
 

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from stratascope.inputs import Frozen
 from stratascope.study.cluster import SchedulerAddress, Tls
+from stratascope.study.number_mistakes import WHOLE
 from stratascope.study.problems import ConflictError
-from stratascope.study.slips import WHOLE
 
 MAX_BATCHES = 1024
 MAX_REPLICATES = 16

@@ -27,17 +27,18 @@ from stratascope.study.economics import (
     SimplePolicies,
 )
 from stratascope.study.listing import Listing, check_test
-from stratascope.study.located import Reading, SurvivalFile
+from stratascope.study.model import Model
 from stratascope.study.naming import from_name
-from stratascope.study.population import Population
+from stratascope.study.number_mistakes import listed
+from stratascope.study.population import PopulationKeys
 from stratascope.study.problems import ConflictError
 from stratascope.study.programme import Programme
 from stratascope.study.running import MIN_BATCH, Execution, Simulation
 from stratascope.study.schedules import Schedules
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.search import WINNERS, Search, Winner
-from stratascope.study.slips import listed
 from stratascope.study.strategies import UNDER, Strategy
+from stratascope.study.table_files import Reading, SurvivalFile
 from stratascope.study.uncertainty import Uncertainty
 
 BASE = "base"
@@ -53,7 +54,7 @@ class Scenario(Frozen):
 
     title: Annotated[str, Field(max_length=100)] | None = None
     """Names it in the report. By default, its key in words."""
-    population: Population | None = None
+    population: PopulationKeys | None = None
     """Changes to `population`."""
     economics: Economics | None = None
     """Changes to `economics`."""
@@ -64,7 +65,7 @@ class Scenario(Frozen):
 class Case(NamedTuple):
     """The base case or a scenario, in full."""
 
-    population: Population
+    population: PopulationKeys
     economics: Economics
     decision: Decision
 
@@ -90,7 +91,7 @@ class Study(Frozen):
 
     title: Annotated[str, Field(max_length=200)]
     """Heads the report."""
-    population: Population
+    population: PopulationKeys
     structures: Annotated[tuple[str, ...], BeforeValidator(listed), Field(min_length=1)] = (
         "stages",
     )
@@ -158,6 +159,10 @@ class Study(Frozen):
         """The first structure's."""
         return getattr(self, STRUCTURES[self.structures[0]].section)
 
+    def model(self, structure: str) -> Model:
+        history = getattr(self, STRUCTURES[structure].section)
+        return Model(history, self.survival, self.screening)
+
     def under(self, structure: str) -> Self:
         return self.replace(structures=(structure,))
 
@@ -184,6 +189,10 @@ class Study(Frozen):
     def cubes(self) -> dict[str, Case]:
         """One case for each distinct cube, the base case first."""
         return {case.cube: case for case in self.cases.values()}
+
+    def strategies_in(self, structure: str) -> tuple[Strategy, ...]:
+        """No screening first. They differ between structures only in the search's winners."""
+        return self.under(structure).all_strategies
 
     @cached_property
     def all_strategies(self) -> tuple[Strategy, ...]:

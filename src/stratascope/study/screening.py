@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from stratascope.inputs import END_AGE, Frozen, NonNegative, Share
 from stratascope.study.attendance import Attendance, Uptake
-from stratascope.study.located import SurveillanceFile
 from stratascope.study.modalities import Name, QuantitativeTest, ScreeningAge, ScreeningTest, Test
+from stratascope.study.table_files import SurveillanceFile
 
 COLONOSCOPY = "colonoscopy"
 MOST_BANDS = 6

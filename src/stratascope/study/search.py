@@ -10,8 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from stratascope.inputs import Frozen, Surveillance, SurveillanceRule
 from stratascope.structures import STRUCTURES
 from stratascope.study.modalities import LOWEST_LIMIT, Concentration, ScreeningAge
+from stratascope.study.number_mistakes import WHOLE, listed
 from stratascope.study.screening import Recall
-from stratascope.study.slips import WHOLE, listed
 from stratascope.study.strategies import Strategy
 
 BACK = "screening"

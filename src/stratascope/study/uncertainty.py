@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from stratascope.inputs import Frozen, NonNegative
-from stratascope.study.slips import WHOLE
+from stratascope.study.number_mistakes import WHOLE
 
 
 class Uncertain(Frozen):

@@ -10,8 +10,8 @@ from stratascope.errors import InputError
 from stratascope.inputs import END_AGE, Ages, Frozen, NonNegative, Share
 from stratascope.paths import CONFIG
 from stratascope.study.layers import Layers
-from stratascope.study.located import Located
 from stratascope.study.problems import explain
+from stratascope.study.table_files import Located
 
 FILE = Path("evidence", "case_control.yaml")
 

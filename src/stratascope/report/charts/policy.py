@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from stratascope.economics.names import (
+from stratascope.analysis.names import (
     AT_WTP,
     BEST_UNIFORM,
     BY_FINDINGS,
@@ -17,7 +17,7 @@ from stratascope.economics.names import (
     STRATIFIED,
     UNIFORM,
 )
-from stratascope.economics.variables import HEADLINE
+from stratascope.analysis.variables import HEADLINE
 from stratascope.report.agreement import STEPS
 from stratascope.report.charts.sources import Sources
 from stratascope.report.explorer import colours

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from stratascope.economics.names import AT_WTP, EQUAL_QALY
+from stratascope.analysis.names import AT_WTP, EQUAL_QALY
+from stratascope.population.groups import cohort, risk_groups, whole_true_risk
 from stratascope.report.charts.names import accuracies
 from stratascope.report.charts.policy import AXES, axis_title
 from stratascope.report.charts.sources import Sources
 from stratascope.report.figure import BLUE, GREY, Figure, guide, lines, number_axis
-from stratascope.risk.cohort import cohort, risk_groups, whole_true_risk
 from stratascope.study.population import Auc
 
 QUANTILES = {"p05": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from stratascope.economics.names import CURRENT, GUIDELINE
+from stratascope.analysis.names import CURRENT, GUIDELINE
 from stratascope.report.charts.sources import Sources
 from stratascope.report.figure import GREY, PALETTE, Figure, number_axis
 from stratascope.report.rules import role_words

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from stratascope.economics.names import BEST_UNIFORM, BEST_WITHIN, NO_SCREENING, PER, UNIFORM
+from stratascope.analysis.names import BEST_UNIFORM, BEST_WITHIN, NO_SCREENING, PER, UNIFORM
 from stratascope.inputs import at
 from stratascope.report.charts.sources import Sources
 from stratascope.report.figure import (

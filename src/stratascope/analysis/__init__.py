@@ -1,0 +1,1 @@
+"""From ledgers to answers: pricing, policies, the search, programmes, draws and trials."""

@@ -1,0 +1,99 @@
+"""The best strategy that keeps within a programme's capacity and budget in every year."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stratascope.analysis.frontier import best_strategy, frontier
+from stratascope.analysis.menu import Menu
+from stratascope.analysis.names import BEST_FIXED, BEST_WITHIN, GAIN, PER, verdict
+from stratascope.analysis.policies import lead
+from stratascope.analysis.resampling import COST, QALYS, Replicates
+from stratascope.inputs import at
+from stratascope.study import Study
+
+PEAKS = ("colonoscopies", "screening_cost", "budget_impact", "cost")
+LIMIT_COLUMNS = (
+    *("figure", "shadow_price", "next_strategy", "more_needed", "gain", "gain_se"),
+    *("lightest", "lightest_needs", "lightest_year"),
+)
+
+
+class Plans(NamedTuple):
+    plans: pd.DataFrame
+    limits: pd.DataFrame
+
+
+def plan(
+    samples: Replicates, choices: Menu, study: Study, yearly: pd.DataFrame, cohort_sizes: np.ndarray
+) -> Plans:
+    """`yearly` and `cohort_sizes` are of each strategy. Net benefit is that of a cohort."""
+    assert study.programme
+    names = np.array([study.base_strategies[option].name for option in choices.options])
+    totals, years = choices.each_uniform(samples.values), study.programme.calendar
+    benefit = study.economics.wtp * totals[QALYS] - totals[COST]  # [replicate, option]
+    use = {f: yearly.pivot(index="strategy", columns="year", values=f).loc[names] for f in PEAKS}
+    over = {
+        figure: use[figure].to_numpy() - [at(cap, y) if y >= min(cap) else np.inf for y in years]
+        for figure, cap in study.programme.limits.items()
+    }
+    excess = {figure: by_year.max(axis=1) for figure, by_year in over.items()}
+    keeps = {figure: most <= 0 for figure, most in excess.items()}
+    everyone = np.ones(len(names), bool)
+    within = np.all([everyone, *keeps.values()], axis=0)
+
+    roles = np.full(len(names), "", object)
+    cost, qalys = totals[COST].mean(axis=0), totals[QALYS].mean(axis=0)
+    untuned = np.isin(choices.options, choices.untuned_options)
+    for role, allowed in ((BEST_FIXED, within & untuned), (BEST_WITHIN, within)):
+        if len(among := np.flatnonzero(allowed)):
+            roles[among[best_strategy(cost[among], qalys[among], study.economics.wtp)]] = role
+
+    gain, error = lead(benefit, names.tolist().index(study.decision.comparator))
+    plans = pd.DataFrame(
+        {"strategy": names, "role": roles, "within": within, "net_benefit": benefit.mean(axis=0)}
+        | {"gain": gain, "gain_se": error, "qalys_gained": qalys, "cost": cost}
+        | {f"peak_{figure}": use[figure].max(axis=1).to_numpy() for figure in PEAKS}
+    )
+    rows = []
+    for figure in excess:
+        open_otherwise = np.all([everyone, *(keeps[f] for f in keeps if f != figure)], axis=0)
+        row = {"figure": figure} | _worth(
+            plans, benefit, excess[figure], open_otherwise, cohort_sizes[choices.options]
+        )
+        if len(screens := np.flatnonzero(choices.options)):
+            lightest = screens[excess[figure][screens].argmin()]
+            worst = over[figure][lightest].argmax()
+            row |= {"lightest": names[lightest], "lightest_year": years[worst]}
+            row["lightest_needs"] = use[figure].iloc[lightest, worst]
+        rows.append(row)
+    return Plans(plans, pd.DataFrame(rows, columns=LIMIT_COLUMNS))
+
+
+def _worth(
+    plans: pd.DataFrame,
+    benefit: np.ndarray,
+    excess: np.ndarray,
+    among: np.ndarray,
+    sizes: np.ndarray,
+) -> dict[str, Any]:
+    """What more of one limit would buy, `among` the strategies that keep within the other."""
+    if BEST_WITHIN not in set(plans.role):
+        return {}
+    gain, error = lead(benefit, plans.role.tolist().index(BEST_WITHIN))
+    better = among & (np.array(list(map(verdict, gain, error))) == GAIN)
+    if not better.any():
+        return {"shadow_price": 0.0}
+    nearest = np.flatnonzero(better)[excess[better].argmin()]
+    # The slope of the frontier at the limit: as if regions could follow different strategies
+    options = np.flatnonzero(among)
+    steps, slopes = (each[0] for each in frontier(excess[None, options], gain[None, options]))
+    beyond = np.argmax(excess[options][steps] > 0)
+    return {
+        "shadow_price": sizes[options][steps[beyond]] / PER / slopes[beyond],
+        "next_strategy": plans.strategy[nearest],
+        "more_needed": excess[nearest],
+        "gain": gain[nearest],
+        "gain_se": error[nearest],
+    }

@@ -1,0 +1,128 @@
+"""What the search is for: each structure's best rule, with and without a cap, and a compromise."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from stratascope.analysis.search.climb import Point, Score, next_points, ranked
+from stratascope.study import Study
+from stratascope.study.search import BEST, CAPPED, LEAST_REGRET, ON_BLOOD, Card, Search, Winner
+from stratascope.study.strategies import Strategy
+
+Measure = Callable[[Mapping[str, Sequence[Strategy]]], Mapping[str, np.ndarray]]
+"""For each structure's strategies: net benefit and colonoscopies, as [strategy, measure]."""
+
+# A rule just within the cap may exceed it on other lives. Those within these shares of it stand by.
+RESERVES = (1, 0.997, 0.99, 0.96)
+OUT_OF_BOUNDS = -1e15  # below any net benefit
+
+
+class Space:
+    """A point chooses a schedule, and a value for each field of a card."""
+
+    def __init__(self, study: Study, search: Search) -> None:
+        self._schedules, self._pause = study.schedules(study.decision), study.screening.pause
+        unused = () if any(schedule.recall_interval for schedule in self._schedules) else ON_BLOOD
+        self._values = {n: getattr(search, n) for n in Card.model_fields if n not in unused}
+        self.sizes = [len(self._schedules), *map(len, self._values.values())]
+
+    def card(self, point: Point) -> Card:
+        chosen = zip(self._values.items(), point[1:], strict=True)
+        return Card(**{name: values[choice] for (name, values), choice in chosen})
+
+    def strategy(self, point: Point) -> Strategy:
+        return self.card(point).applied(self._schedules[point[0]], "card", self._pause)
+
+    def winner(self, point: Point, goal: str, structure: str = "", reserve: bool = False) -> Winner:
+        rule = {"schedule": self._schedules[point[0]].name, "card": self.card(point)}
+        return Winner.model_validate(
+            rule | {"goal": goal, "structure": structure, "reserve": reserve}
+        )
+
+
+class Goal(NamedTuple):
+    structures: Sequence[str]
+    known: Callable[[], Mapping[Point, np.ndarray]]
+    score: Score
+
+
+def _benefit(measures: np.ndarray) -> np.ndarray:
+    return measures[:, 0]
+
+
+def _within(cap: float, measures: np.ndarray) -> np.ndarray:
+    """Over the cap, fewer colonoscopies are all that counts."""
+    benefit, colonoscopies = measures[:, 0], -measures[:, 1]
+    return np.where(colonoscopies <= cap, benefit, OUT_OF_BOUNDS * (1 + colonoscopies))
+
+
+class Searcher:
+    def __init__(self, study: Study, space: Space, measure: Measure) -> None:
+        self._study, self._space, self._measure = study, space, measure
+        self.tried: dict[str, dict[Point, np.ndarray]] = {name: {} for name in study.structures}
+        """Net benefit, and colonoscopies with a minus: more of either is better."""
+
+    def winners(self) -> dict[str, Winner]:
+        structures, caps = self._study.structures, self._caps()
+        best = [Goal([s], self.tried[s].copy, _benefit) for s in structures]
+        capped = [Goal([s], self.tried[s].copy, partial(_within, caps[s])) for s in structures]
+        goals = best + capped
+        self._pursue(goals)
+        compromise = {}
+        if len(structures) > 1:
+            self._try(dict.fromkeys(structures, tuple(map(_leader, best))))
+            regret = Goal(structures, self._in_every_structure, self._minus_regret)
+            self._pursue([*goals, regret])
+            compromise[LEAST_REGRET] = self._space.winner(_leader(regret), LEAST_REGRET)
+        found = {}
+        for structure, goal in zip(structures, best, strict=True):
+            found[f"{BEST}_in_{structure}"] = self._space.winner(_leader(goal), BEST, structure)
+            for rank, point in enumerate(dict.fromkeys(self._capped(structure, caps[structure]))):
+                name = f"{CAPPED}_in_{structure}" + f"_{rank + 1}" * (rank > 0)
+                found[name] = self._space.winner(point, CAPPED, structure, reserve=rank > 0)
+        return found | compromise
+
+    def _caps(self) -> dict[str, float]:
+        """The current policy's colonoscopies."""
+        current = self._study.strategy(self._study.decision.comparator)
+        measured = self._measure(dict.fromkeys(self._study.structures, (current,)))
+        return {structure: measures[0, 1] for structure, measures in measured.items()}
+
+    def _capped(self, structure: str, cap: float) -> Iterator[Point]:
+        for share in RESERVES:
+            point = ranked(self.tried[structure], partial(_within, share * cap))[0]
+            if -self.tried[structure][point][1] <= share * cap:
+                yield point
+
+    def _in_every_structure(self) -> dict[Point, np.ndarray]:
+        first, *others = everywhere = self.tried.values()
+        shared = (point for point in first if all(point in other for other in others))
+        return {point: np.array([tried[point][0] for tried in everywhere]) for point in shared}
+
+    def _minus_regret(self, benefits: np.ndarray) -> np.ndarray:
+        """Regret is the most that a rule loses against a structure's own best."""
+        best = [max(measures[0] for measures in tried.values()) for tried in self.tried.values()]
+        return (benefits - best).min(axis=1)
+
+    def _pursue(self, goals: Sequence[Goal]) -> None:
+        """All at once, so that they share the work of drawing lives."""
+        while True:
+            wanted: dict[str, list[Point]] = {}
+            for goal in goals:
+                if points := next_points(goal.known(), self._space.sizes, goal.score):
+                    for structure in goal.structures:
+                        wanted.setdefault(structure, []).extend(points)
+            if not wanted:
+                return
+            self._try(wanted)
+
+    def _try(self, wanted: Mapping[str, Sequence[Point]]) -> None:
+        strategies = {s: list(map(self._space.strategy, points)) for s, points in wanted.items()}
+        for structure, measures in self._measure(strategies).items():
+            self.tried[structure] |= zip(wanted[structure], measures * [1, -1], strict=True)
+
+
+def _leader(goal: Goal) -> Point:
+    return ranked(goal.known(), goal.score)[0]

@@ -1,0 +1,137 @@
+"""The best policies that use few schedules, or few tiers of CRC risk."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from stratascope.analysis.menu import Menu, menu
+from stratascope.analysis.names import BY_FINDINGS, PER, verdict
+from stratascope.analysis.offers import few_schedules
+from stratascope.analysis.policies import difference, untested_steps
+from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
+from stratascope.analysis.tiers import few_tiers
+from stratascope.analysis.variables import HEADLINE, TOTALS
+from stratascope.study.economics import SimplePolicies
+from stratascope.study.schema import Case
+from stratascope.study.strategies import Strategy
+
+FIGURES = [
+    "net_benefit",
+    "gain",
+    "gain_se",
+    "gain_after_risk_test",
+    "share_kept",
+    *HEADLINE,
+    "who_gets_what",
+]
+
+
+class SimpleTables(NamedTuple):
+    simple_policies: pd.DataFrame
+    risk_tiers: pd.DataFrame
+    simple_assignments: pd.DataFrame
+    capped: pd.DataFrame
+
+
+def simplify(
+    cube: xr.Dataset, case: Case, strategies: Sequence[Strategy], settings: SimplePolicies
+) -> SimpleTables:
+    samples, wtp = Replicates(cube), case.economics.wtp
+    benefit, use = wtp * samples.mean[QALYS] - samples.mean[COST], samples.mean[USE]
+    limit = np.inf if settings.max_colonoscopies is None else settings.max_colonoscopies
+    free = menu(cube, case.decision, strategies)
+    by_row = menu(cube, case.decision.model_copy(update={"use_competing_risk": False}), strategies)
+    by_row = replace(by_row, unit=np.resize(by_row.unit[by_row.sex == 0], len(by_row.unit)))
+
+    def best(choices: Menu, optimiser: Callable, count: int) -> np.ndarray | None:
+        worth, used = (choices.mass[:, None] * choices.pooled(v) for v in (benefit, use))
+        option = optimiser(worth, used, limit - choices.unaffected(use), count)
+        return None if option is None else choices.assign(option)
+
+    counts = range(1, settings.schedules + 1)
+    found = {
+        "schedules": {k: best(free, few_schedules, k) for k in counts},
+        "tiers": {k: best(by_row, few_tiers, k) for k in counts},
+    }
+    single, full = found["schedules"][1], best(free, few_schedules, len(free.options))
+    names = cube["strategy"].to_numpy()
+    crc_risk, ccd_risk = samples.groups["crc_risk"], samples.groups["ccd_risk"]
+
+    def figures(strategy: np.ndarray | None, words: Iterator[str]) -> dict[str, object]:
+        if strategy is None or single is None or full is None:
+            return {"who_gets_what": "No such policy stays within the cap on colonoscopies."}
+        totals, plain, most = (free.stratified(samples.values, s) for s in (strategy, single, full))
+        gain, full_gain = (wtp * (t - plain)[QALYS] - (t - plain)[COST] for t in (totals, most))
+        tested = len(set(strategy)) > 1
+        return {
+            "net_benefit": free.stratified(benefit, strategy),
+            "gain": gain.mean(),
+            "gain_se": gain.std(ddof=1) / np.sqrt(len(gain)),
+            "gain_after_risk_test": gain.mean() - tested * PER * case.economics.risk_test_cost,
+            "share_kept": gain.mean() / full_gain.mean() if full_gain.mean() > 0 else 1.0,
+            **dict(zip(HEADLINE, totals.mean(axis=1), strict=False)),
+            "who_gets_what": "; ".join(words),
+        }
+
+    def by_share(strategy: np.ndarray) -> Iterator[str]:
+        shares = np.bincount(strategy, free.weight)
+        for index in np.argsort(-shares)[: np.count_nonzero(shares)]:
+            weight = free.weight * (strategy == index) / shares[index]
+            risks = f"mean CRC risk {weight @ crc_risk:.2f}, competing {weight @ ccd_risk:.2f}"
+            yield f"{names[index]} for {shares[index]:.1%} ({risks})"
+
+    def by_tier(strategy: np.ndarray) -> Iterator[str]:
+        for index, run in groupby(np.argsort(crc_risk, kind="stable"), key=strategy.__getitem__):
+            members = list(run)
+            risks = f"CRC risk {crc_risk[members[0]]:g} to {crc_risk[members[-1]]:g}"
+            yield f"{names[index]} for {free.weight[members].sum():.1%} ({risks})"
+
+    def table(kind: str, words: Callable[..., Iterator[str]]) -> pd.DataFrame:
+        rows = (
+            {kind: k} | figures(strategy, words(strategy)) for k, strategy in found[kind].items()
+        )
+        return pd.DataFrame(rows, columns=[kind, *FIGURES])
+
+    assigned = {f"{kind}_{k}": s for kind, by_count in found.items() for k, s in by_count.items()}
+    columns = {
+        name: names[s] for name, s in (assigned | {"unrestricted": full}).items() if s is not None
+    }
+    return SimpleTables(
+        table("schedules", by_share),
+        table("tiers", by_tier),
+        pd.DataFrame(samples.groups | columns),
+        _within_cap(samples, free, full, case, limit),
+    )
+
+
+def _within_cap(
+    samples: Replicates, choices: Menu, stratified: np.ndarray | None, case: Case, cap: float
+) -> pd.DataFrame:
+    """The ladder's steps above `current`, of those policies that stay within the cap."""
+    wtp, names = case.economics.wtp, samples.cube["strategy"].to_numpy()
+    steps, menus = [], {"best_uniform": choices.untuned()}
+    if BY_FINDINGS in untested_steps(choices):
+        menus["findings"] = choices
+    for step, allowed in menus.items():
+        totals = allowed.each_uniform(samples.mean)
+        benefit = np.where(totals[USE] <= cap, wtp * totals[QALYS] - totals[COST], -np.inf)
+        if np.isfinite(benefit.max()):
+            best = allowed.options[benefit.argmax()]
+            steps.append((step, choices.uniform(samples.values, best), 0.0, names[best]))
+    if stratified is not None:
+        fee = PER * case.economics.risk_test_cost
+        steps.append(("risk_score", choices.stratified(samples.values, stratified), fee, ""))
+    rows, below = [], choices.uniform(samples.values)
+    for step, own, fee, strategy in steps:
+        qalys, cost = (difference(own[v], below[v]) for v in (QALYS, COST))
+        gain = wtp * qalys - cost - fee
+        error, below = gain.std(ddof=1) / np.sqrt(len(gain)), own
+        judged = gain.mean(), error, verdict(gain.mean(), error)
+        rows.append((step, strategy, *judged, *own.mean(axis=1), own[COST].mean() + fee))
+    columns = ["step", "strategy", "gain", "gain_se", "verdict", *TOTALS, "total_cost"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,1 +1,0 @@
-"""From events to decisions: pricing, frontiers, policies, scenarios and uncertainty."""

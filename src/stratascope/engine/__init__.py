@@ -1,0 +1,1 @@
+"""How the model is made fast. What it computes is in model/."""

@@ -1,0 +1,52 @@
+"""Give a step the workers that its run has chosen."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from stratascope.study.cluster import Slurm
+from stratascope.study.running import Execution
+
+if TYPE_CHECKING:
+    from stratascope.pipeline.cluster.dispatch import Pool
+    from stratascope.simulation.tasks import Runner, Task, Work
+
+
+class Place(NamedTuple):
+    threads: int
+    slurm: Slurm | None
+    portless: bool
+    """The step is a job of Snakemake's executor. It does its tasks itself, as Dask opens ports."""
+
+
+@contextmanager
+def workers(execution: Execution, place: Place, out: Path, step: str) -> Iterator["Runner"]:
+    """They start with the step's first task, if it has any, and stop when the step ends."""
+
+    def choose() -> AbstractContextManager["Pool"]:
+        from stratascope.pipeline.cluster import pools  # Dask is slow to import
+
+        dask_log = logging.getLogger("distributed")  # to the step's log, not the terminal
+        dask_log.handlers, dask_log.propagate = [], True
+        dask_log.setLevel(logging.WARNING)
+        logging.captureWarnings(True)
+        if place.slurm:
+            from stratascope.pipeline.cluster.slurm import slurm_pool
+
+            return slurm_pool(place.slurm, out, step)
+        if execution.scheduler:
+            return pools.existing_pool(execution)
+        return pools.local_pool(place.threads)
+
+    with ExitStack() as stack:
+        pool = cache(lambda: stack.enter_context(choose()))
+
+        def runner(work: "Work", tasks: Sequence["Task"]) -> Iterator[Any]:
+            if place.portless:
+                return ((task, work(*task)) for task in tasks)
+            return pool().run(work, tasks)
+
+        yield runner

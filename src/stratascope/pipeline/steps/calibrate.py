@@ -1,0 +1,11 @@
+"""Fit the natural history to its targets."""
+
+from stratascope.calibration.fit import checked_fit
+from stratascope.files import write_text
+from stratascope.pipeline.steps import Job
+
+
+def run(job: Job) -> None:
+    result = checked_fit(job.study)
+    write_text(job.output["history"][0], result.history.model_dump_json(indent=1))
+    job.write_tables({"calibration": result.fit})

@@ -1,0 +1,10 @@
+"""Put the page together."""
+
+from stratascope.files import write_text
+from stratascope.pipeline.steps import Job
+from stratascope.report.page import page
+
+
+def run(job: Job) -> None:
+    explorer = job.input["explorer"][0].read_text(encoding="utf-8")
+    write_text(job.output["page"][0], page(job.out, explorer))

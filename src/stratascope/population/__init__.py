@@ -1,0 +1,1 @@
+"""Who is screened: risk groups, life tables and birth cohorts."""

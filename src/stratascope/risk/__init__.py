@@ -1,1 +1,0 @@
-"""Who is in each risk group: true CRC risk behind predicted risk, and life tables."""

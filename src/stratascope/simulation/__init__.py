@@ -1,0 +1,1 @@
+"""One way to simulate: a model, a sample and strategies give a ledger."""

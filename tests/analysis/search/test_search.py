@@ -1,0 +1,92 @@
+"""The search against brute force."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from stratascope.analysis.search.climb import next_points, ranked
+from stratascope.analysis.search.measure import Measurer
+from stratascope.analysis.search.rules import Searcher, Space
+
+SMALL = (
+    "structures=[stages, growth]",
+    "search={people: 6000, high_risk_from: [2, 4], after_high_risk: [2, 5], stop_age: 85}",
+    "search.after_low_risk=[3, 6, screening]",
+    "search.after_clean=[4, 7, 10]",
+    "search.after_clean_from_70=[4, 10]",
+    "search.after_milder=[3, 8]",
+)
+
+
+def here(work, tasks):
+    return ((task, work(*task)) for task in tasks)
+
+
+def climb(measures, score):
+    known = {}
+    while points := next_points(known, measures.shape[:-1], score):
+        known |= {point: measures[point] for point in points}
+    return ranked(known, score)[0], len(known)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_cap_is_spent_where_it_gains_most(seed):
+    """Returns diminish along each axis, so the last units must be traded between axes."""
+    random, units = np.random.default_rng(seed), np.indices([7] * 5).T
+    benefit = np.sqrt(units) @ random.uniform(1, 3, 5)
+    use = units @ random.uniform(1, 3, 5)
+    measures, cap = np.stack([benefit, -use], axis=-1), np.quantile(use, 0.3)
+    best, tried = climb(measures, lambda m: np.where(-m[:, 1] <= cap, m[:, 0], m[:, 1]))
+    assert use[best] <= cap
+    assert benefit[best] >= 0.995 * benefit[use <= cap].max()
+    assert tried < use.size / 30
+
+
+def test_it_finds_what_brute_force_finds(tiny, tmp_path):
+    study = tiny(*SMALL)
+    space, measure = Space(study, study.search), Measurer(study, 6000, tmp_path, here)
+    searcher = Searcher(study, space, measure)
+    found = searcher.winners()
+
+    rules = [space.strategy(point) for point in product(*map(range, space.sizes))]
+    everything = measure(dict.fromkeys(study.structures, rules))
+    today = measure(dict.fromkeys(study.structures, (study.strategy("col_45_75_10"),)))
+    assert len(rules) == 720
+    assert max(map(len, searcher.tried.values())) < len(rules) / 3
+
+    def place(name):
+        table = found[name].card.table(study.screening.pause)
+        return rules.index(study.strategy(found[name].schedule).under("card", table))
+
+    for structure, measures in everything.items():
+        benefit, use = measures.T
+        assert benefit[place(f"best_in_{structure}")] == benefit.max()
+        within = use <= today[structure][0, 1]
+        assert benefit[place(f"capped_in_{structure}")] == benefit[within].max()
+    regret = np.max([m[:, 0].max() - m[:, 0] for m in everything.values()], axis=0)
+    assert regret[place("least_regret")] == regret.min()
+
+
+def test_it_covers_the_interval_after_each_concentration(tiny, tmp_path):
+    """Within the cap, a lower cut-off must be traded for a longer wait after no blood."""
+    card = "high_risk_from: 3, after_high_risk: 3, after_low_risk: [5, screening], after_clean: 5"
+    study = tiny(
+        "strategies=!replace {fit: {test: qfit, cutoff: [20, 47], start: 55, end: 75, every: 2}}",
+        "decision.comparator=qfit47_55_75_2",
+        f"search={{people: 20_000, {card}, after_clean_from_70: 5, after_milder: 5, stop_age: 80}}",
+        "search={after_no_blood: [1, schedule, 4], after_some_blood: [1, schedule, 3]}",
+        "search={after_much_blood: [1, schedule], much_blood_from: [5, 15]}",
+    )
+    space, measure = Space(study, study.search), Measurer(study, 20_000, tmp_path, here)
+    found = Searcher(study, space, measure).winners()
+    rules = [space.strategy(point) for point in product(*map(range, space.sizes))]
+    benefit, use = measure({"stages": rules})["stages"].T
+    cap = measure({"stages": [study.strategy("qfit47_55_75_2")]})["stages"][0, 1]
+    assert len(rules) == 144
+    with_winners = study.replace(found=found)
+    for name, allowed in (("best_in_stages", use < np.inf), ("capped_in_stages", use <= cap)):
+        winner = with_winners.strategy(f"{found[name].schedule}@{name}")
+        own = rules.index(winner.under("card", winner.surveillance, winner.recall))
+        assert benefit[own] == benefit[allowed].max()
+    assert rules[benefit.argmax()].recall

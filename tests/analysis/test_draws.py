@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+
+from stratascope.analysis.cube import weigh
+from stratascope.analysis.draws import Draws
+from stratascope.analysis.variables import HEADLINE
+from stratascope.errors import InputError
+from stratascope.simulation import fast, sampling
+from stratascope.study import load_study
+
+
+def test_draws_have_the_stated_means_and_spreads(tiny):
+    draws = Draws(tiny("economics.price_changes.polypectomy=2000"))
+    studies = [draws.draw(number)[0] for number in range(600)]
+    small = np.array([s.screening.tests["colonoscopy"].sensitivity.small for s in studies])
+    price = np.array([s.economics.all_prices["polypectomy"][40] for s in studies])
+    assert (small.mean(), price.mean()) == pytest.approx((0.75, 2000), rel=0.02)
+    assert (small.std(), price.std()) == pytest.approx((0.025, 300), rel=0.1)
+    assert abs(np.corrcoef(small, price)[0, 1]) < 0.15
+    together = [s.economics.prices["screening_colonoscopy"][65] / 898.1 for s in studies]
+    assert together == pytest.approx(price / 2000)
+    assert "fit_price" not in draws.parameters  # the base case has no FIT
+
+
+@pytest.mark.parametrize(
+    ("key", "variable"),
+    [
+        ("natural_history.multiplier", "crc_cases"),
+        ("survival.hazard_ratio", "crc_deaths"),
+        ("population.calibration_slope", "crc_cases"),
+    ],
+)
+def test_a_higher_draw_raises_the_risk_of_the_high_risk_group(tiny, key, variable):
+    study = tiny(
+        f"uncertainty.parameters=!replace {{one: {{keys: [{key}], distribution: gamma, cv: 0.3}}}}",
+        "uncertainty.people=20000",
+    )
+    drawn = [Draws(study).draw(number)[1]["one"] for number in range(8)]
+    low, high = (
+        sampling.simulate_draw(study, [study.natural_history], int(draw), [0])
+        for draw in (np.argmin(drawn), np.argmax(drawn))
+    )
+    unscreened = 0, -1, 0, 0, list(HEADLINE).index(variable)
+    assert high[unscreened] > 1.15 * low[unscreened]
+
+
+def test_a_test_that_is_not_used_needs_no_price():
+    assert "fit_price" not in Draws(load_study("polygenic")).parameters
+
+
+def test_inputs_without_a_spread_are_named(tiny):
+    assert Draws(tiny()).held_fixed() == []
+    own = tiny(
+        "decision.comparator=blood_50_74_3",
+        "economics.price_changes.blood=500",
+        "economics.disutilities={blood_negative: 0, blood_positive: 0}",
+        "uncertainty.parameters.risk_test_price.cv=0",
+        "uncertainty.parameters.b={keys: [economics.prices.blood], distribution: gamma, cv: 0.1}",
+    )
+    assert Draws(own).held_fixed() == [
+        "the risk test's price",
+        "the sensitivity of blood",
+        "the specificity of blood",
+    ]
+
+
+def test_a_parameter_does_not_depend_on_the_others(tiny):
+    everything = Draws(tiny()).draw(7)[1]
+    fewer = Draws(tiny("uncertainty.parameters.colonoscopy_specificity=null")).draw(7)[1]
+    assert fewer == {k: v for k, v in everything.items() if k != "colonoscopy_specificity"}
+
+
+def test_zero_width_gives_back_the_base_case(tiny, monkeypatch):
+    study = tiny(
+        "uncertainty.parameters=!replace {prices: {keys: [economics.prices], distribution: gamma,"
+        " cv: 0}, tests: {keys: [screening.tests], distribution: beta, sd: 0}}",
+        "simulation={people: 20000, batches: 2}",
+        "uncertainty.people=20000",
+    )
+    monkeypatch.setattr(sampling, "MAX_BATCHES", 0)  # the base case's own lives
+    drawn = sampling.simulate_draw(study, [study.natural_history], 0, [0, 1])
+    batches = [fast.simulate_batch(study, batch, range(7)) for batch in (0, 1)]
+    (base,) = weigh(study, batches.__getitem__, [(study.cases["base"], list(HEADLINE))])
+    assert np.array_equal(drawn, base[:, :, :, :6])
+
+
+@pytest.mark.parametrize(
+    ("parameter", "message"),
+    [
+        ("{keys: [economics.prices.polipectomy], distribution: gamma, cv: 1}", "Did you mean"),
+        ("{keys: [screening.tests.*.specificity], distribution: beta, sd: 0.5}", "no beta"),
+        ("{keys: [screening.tests.*.specificity], distribution: gamma, sd: 0.5}", "impossible"),
+    ],
+)
+def test_impossible_distributions_are_refused(tiny, parameter, message):
+    study = tiny(f"uncertainty.parameters.mine={parameter}")
+    with pytest.raises(InputError, match=message):
+        list(map(Draws(study).draw, range(20)))
