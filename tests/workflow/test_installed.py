@@ -61,6 +61,8 @@ def test_a_wheel_does_the_main_job(command, tiny_file, tiny_results, tmp_path, c
 def test_an_install_from_git_holds_the_workflow(command, tiny_file, results, tmp_path):
     environment = install(f"git+{ROOT.as_uri()}", tmp_path / "lib")
     command("init", env=environment, cwd=tmp_path)
-    told = command("run", tiny_file, "--set=economics.wtp=5e4", env=environment, cwd=tmp_path).stdout
+    told = command(
+        "run", tiny_file, "--set=economics.wtp=5e4", env=environment, cwd=tmp_path
+    ).stdout
     assert "equal cost" in told
     assert "At $50,000 per QALY" in (results / "report.html").read_text()

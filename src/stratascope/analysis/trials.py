@@ -102,7 +102,7 @@ def replay_trial(study: Study, trial: Trial) -> Replayed:
     history, simulation, parts = study.history, study.simulation, list(_parts(trial))
     groups = list(dict.fromkeys(part.group for part in parts))
     entries = np.array([group.entry for group in groups])
-    strategies = [Strategy("", group.invitations) for group in groups]
+    strategies = [Strategy.of(group.invitations) for group in groups]
     simulator = Simulator(history, study.survival, trial.protocol, strategies, entries.tolist())
     people = simulation.people // simulation.batches // max(len(set(entries)), FEWEST_REPLAYS)
     strata = Strata(history, max(people, MIN_BATCH))

@@ -97,7 +97,7 @@ def follow(study: Study, finding: Finding, strategies: Sequence[Strategy]) -> Fo
 
 
 def _colonoscopy(ages: Sequence[int], surveillance: Surveillance) -> Strategy:
-    return Strategy("", tuple(Invitation(age, COLONOSCOPY) for age in ages), surveillance)
+    return Strategy.of((Invitation(age, COLONOSCOPY) for age in ages), surveillance)
 
 
 def _us_2012(intervals: Sequence[int] = (), **changes: object) -> Surveillance:

@@ -57,6 +57,16 @@ class Strategy(NamedTuple):
     fallback: Offer | None = None
     """For those who stay away, in the same year."""
 
+    @classmethod
+    def of(cls, invitations: Iterable[Invitation], surveillance: Surveillance = ()) -> "Strategy":
+        """Without a name."""
+        return cls("", tuple(invitations), surveillance)
+
+    @property
+    def content(self) -> tuple:
+        """All that it does to people, and none of its labels."""
+        return self[1:]
+
     @property
     def schedule(self) -> str:
         return self.name.partition(UNDER)[0]
