@@ -1,0 +1,158 @@
+"""The result tables: their columns, where they lie, and which studies have them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from stratascope.study import Study
+
+Columns = dict[str, type]
+
+
+class ResultTable(NamedTuple):
+    columns: Columns
+    wanted: Callable[[Study], object] = lambda study: True
+    """True of the studies that have it."""
+    each_structure: bool = True
+    """Every structure's folder has one. Otherwise only the top folder does."""
+    others: type | None = None
+    """Of any columns whose names depend on the study, such as `sex` or a parameter's."""
+
+
+def _typed(kind: type, names: str) -> Columns:
+    return dict.fromkeys(names.split(), kind)
+
+
+def _with_errors(figures: Columns) -> Columns:
+    return figures | {f"{name}_se": float for name in figures}
+
+
+def _has_draws(study: Study) -> bool:
+    return study.uncertainty.draws > 0
+
+
+_OUTCOMES = _typed(float, "colonoscopies crc_cases crc_deaths life_years_gained qalys_gained cost")
+_TOTALS = _OUTCOMES | {"other_tests": float}
+_DIFFERENCES = _typed(float, "qalys_difference cost_difference net_benefit_difference")
+_MATCHED = _TOTALS | _DIFFERENCES | {"total_cost": float}
+_GAIN = _typed(float, "gain gain_se")
+_GROUP = _typed(float, "crc_risk ccd_risk weight")
+_SIMPLE = (
+    _typed(float, "net_benefit gain_after_risk_test share_kept")
+    | _GAIN
+    | _OUTCOMES
+    | {"who_gets_what": str}
+)
+_YEAR = {"year": int} | _typed(
+    float, "invitations tests colonoscopies screen_detected crc_cases crc_deaths cost"
+)
+
+TABLES = {
+    "calibration": ResultTable(
+        _typed(str, "target group")
+        | _typed(float, "observed model tolerance misfit")
+        | {"fitted": bool}
+    ),
+    "summary": ResultTable(
+        _typed(str, "scenario policy comparator note strategy verdict")
+        | {"icer": float}
+        | _with_errors(
+            _MATCHED
+            | _typed(float, "wtp risk_test_cost schedules share_changed net_benefit gain")
+            | _typed(float, "break_even_price break_even_price_vs_best_uniform")
+            | {f"{name}_crossfit": float for name in (*_DIFFERENCES, "gain")}
+            | {f"{name}_exact": float for name in _MATCHED}
+        )
+    ),
+    "policy": ResultTable(
+        _typed(str, "scenario policy strategy runner_up")
+        | _GROUP
+        | _OUTCOMES
+        | _typed(float, "icer margin margin_se")
+        | {"near_tie": bool},
+        others=str,
+    ),
+    # The top folder's has the rows of every structure.
+    "value": ResultTable(
+        _typed(str, "structure step verdict strategy policy")
+        | _GAIN
+        | _TOTALS
+        | _typed(float, "net_benefit risk_test_cost total_cost gain_crossfit break_even_price")
+        | {"schedules": int}
+    ),
+    "simple_policies": ResultTable({"schedules": int} | _SIMPLE),
+    "risk_tiers": ResultTable({"tiers": int} | _SIMPLE),
+    "simple_assignments": ResultTable(_GROUP, others=str),
+    "capped": ResultTable(
+        _typed(str, "step strategy verdict") | _GAIN | _TOTALS | {"total_cost": float}
+    ),
+    "cards": ResultTable(
+        _typed(str, "card finding before")
+        | _typed(int, "min_adenomas interval interval_after_high_risk from_age stop_age")
+        | _typed(bool, "or_any_large high_risk back_to_screening"),
+        lambda study: study.search,
+        each_structure=False,
+    ),
+    "rules": ResultTable(
+        _typed(str, "structure strategy role chosen_in verdict")
+        | _with_errors(_typed(float, "gain gain_over_current loss"))
+        | _TOTALS
+        | {"net_benefit": float, "efficient": bool},
+        lambda study: study.compares_rules,
+        each_structure=False,
+    ),
+    "small_adenomas": ResultTable(
+        {"structure": str} | _typed(float, "model observed low high"),
+        lambda study: study.compares_rules,
+        each_structure=False,
+    ),
+    "years": ResultTable({"policy": str} | _YEAR, lambda study: study.programme),
+    "years_by_strategy": ResultTable(
+        {"strategy": str}
+        | _YEAR
+        | _typed(float, "positive_tests surveillance_colonoscopies screening_cost budget_impact"),
+        lambda study: study.programme,
+    ),
+    "plans": ResultTable(
+        {"strategy": str, "role": str, "within": bool}
+        | _GAIN
+        | _typed(float, "net_benefit qalys_gained cost")
+        | _typed(float, "peak_colonoscopies peak_screening_cost peak_budget_impact peak_cost"),
+        lambda study: study.programme,
+    ),
+    "limits": ResultTable(
+        _typed(str, "figure next_strategy lightest")
+        | _GAIN
+        | _typed(float, "shadow_price more_needed lightest_needs")
+        | {"lightest_year": int},
+        lambda study: study.programme,
+    ),
+    "posterior": ResultTable(
+        {"parameter": str, "ess": int} | _typed(float, "median mean sd hpd_low hpd_high r_hat"),
+        lambda study: _has_draws(study) and study.uncertainty.natural_history,
+    ),
+    "uncertainty": ResultTable(
+        _typed(str, "policy figure")
+        | _typed(float, "mean low high probability_positive sd parameter_sd monte_carlo_sd"),
+        _has_draws,
+    ),
+    "acceptability": ResultTable({"wtp": float, "policy": str, "probability": float}, _has_draws),
+    "evpi": ResultTable(_typed(float, "wtp evpi evpi_crossfit"), _has_draws),
+    "evppi": ResultTable(
+        _typed(str, "parameter source")
+        | _typed(float, "evppi evppi_by_chance low high net_benefit_at_low net_benefit_at_high")
+        | _typed(float, "gain_at_low gain_at_high gain_min gain_max"),
+        _has_draws,
+    ),
+    "draws": ResultTable(
+        {"draw": int, "best_uniform": str}
+        | _DIFFERENCES
+        | _typed(float, "best_uniform_gain stratified_gain"),
+        _has_draws,
+        others=float,
+    ),
+}
+
+
+def tables_of(study: Study) -> list[str]:
+    """The names of the tables in the study's top folder."""
+    return [name for name, table in TABLES.items() if table.wanted(study)]
