@@ -15,7 +15,7 @@ from stratascope.errors import StratascopeError, describe
 from stratascope.machine import usable_cores
 from stratascope.pipeline import checks, duration, records
 from stratascope.pipeline.cluster.slurm_jobs import release_leftovers
-from stratascope.pipeline.cluster.workers import Place
+from stratascope.pipeline.cluster.workers import Venue
 from stratascope.pipeline.locks import run_lock
 from stratascope.pipeline.server import Server
 from stratascope.pipeline.signals import interrupt_once
@@ -183,7 +183,7 @@ class Run:
             )  # one write, as steps start together
         own = self.study.under(wildcards.structure) if wildcards.get("structure") else self.study
         study, log_name = own.model_dump_json(), os.path.relpath(log[0], prefix)
-        place = Place(threads, self.slurm, portless=self._workflow.remote_exec)
+        place = Venue(threads, self.slurm, portless=self._workflow.remote_exec)
         files = relative(input), relative(output), log_name
         with self._starting:
             self._server = self._server or (

@@ -14,7 +14,7 @@ from pydantic import TypeAdapter
 
 from stratascope.errors import InputError, StratascopeError, describe
 from stratascope.pipeline import records, usage
-from stratascope.pipeline.cluster.workers import Place, workers
+from stratascope.pipeline.cluster.workers import Venue, workers
 from stratascope.pipeline.locks import step_lock
 from stratascope.pipeline.signals import INTERRUPTED, ignore_stops, interrupt_once, stop_without
 from stratascope.pipeline.steps import Job, UnfinishedError
@@ -35,7 +35,7 @@ class Order(NamedTuple):
     log: str
     params: Mapping[str, Any]
     wildcards: Mapping[str, str]
-    place: Place
+    place: Venue
 
     @property
     def root(self) -> Path:

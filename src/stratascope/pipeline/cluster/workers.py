@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from stratascope.simulation.tasks import Runner, Task, Work
 
 
-class Place(NamedTuple):
+class Venue(NamedTuple):
     threads: int
     slurm: Slurm | None
     portless: bool
@@ -23,7 +23,7 @@ class Place(NamedTuple):
 
 
 @contextmanager
-def workers(execution: Execution, place: Place, out: Path, step: str) -> Iterator["Runner"]:
+def workers(execution: Execution, venue: Venue, out: Path, step: str) -> Iterator["Runner"]:
     """They start with the step's first task, if it has any, and stop when the step ends."""
 
     def choose() -> AbstractContextManager["Pool"]:
@@ -33,19 +33,19 @@ def workers(execution: Execution, place: Place, out: Path, step: str) -> Iterato
         dask_log.handlers, dask_log.propagate = [], True
         dask_log.setLevel(logging.WARNING)
         logging.captureWarnings(True)
-        if place.slurm:
+        if venue.slurm:
             from stratascope.pipeline.cluster.slurm import slurm_pool
 
-            return slurm_pool(place.slurm, out, step)
+            return slurm_pool(venue.slurm, out, step)
         if execution.scheduler:
             return pools.existing_pool(execution)
-        return pools.local_pool(place.threads)
+        return pools.local_pool(venue.threads)
 
     with ExitStack() as stack:
         pool = cache(lambda: stack.enter_context(choose()))
 
         def runner(work: "Work", tasks: Sequence["Task"]) -> Iterator[Any]:
-            if place.portless:
+            if venue.portless:
                 return ((task, work(*task)) for task in tasks)
             return pool().run(work, tasks)
 
