@@ -2,22 +2,26 @@ import numpy as np
 import pytest
 
 from stratascope.analysis.cube import weigh
-from stratascope.analysis.draws import Draws
+from stratascope.analysis.draws import Draws, check_draws
 from stratascope.analysis.variables import HEADLINE
 from stratascope.errors import InputError
 from stratascope.simulation import fast, sampling
 from stratascope.study import load_study
 
 
+def draws_of(study):
+    return Draws.of(study, study.structures[0])
+
+
 def test_draws_have_the_stated_means_and_spreads(tiny):
-    draws = Draws(tiny("economics.price_changes.polypectomy=2000"))
-    studies = [draws.draw(number)[0] for number in range(600)]
-    small = np.array([s.screening.tests["colonoscopy"].sensitivity.small for s in studies])
-    price = np.array([s.economics.all_prices["polypectomy"][40] for s in studies])
+    draws = draws_of(tiny("economics.price_changes.polypectomy=2000"))
+    drawn = [draws.draw(number) for number in range(600)]
+    small = np.array([s.model.screening.tests["colonoscopy"].sensitivity.small for s in drawn])
+    price = np.array([s.case.economics.all_prices["polypectomy"][40] for s in drawn])
     assert (small.mean(), price.mean()) == pytest.approx((0.75, 2000), rel=0.02)
     assert (small.std(), price.std()) == pytest.approx((0.025, 300), rel=0.1)
     assert abs(np.corrcoef(small, price)[0, 1]) < 0.15
-    together = [s.economics.prices["screening_colonoscopy"][65] / 898.1 for s in studies]
+    together = [s.case.economics.prices["screening_colonoscopy"][65] / 898.1 for s in drawn]
     assert together == pytest.approx(price / 2000)
     assert "fit_price" not in draws.parameters  # the base case has no FIT
 
@@ -35,7 +39,7 @@ def test_a_higher_draw_raises_the_risk_of_the_high_risk_group(tiny, key, variabl
         f"uncertainty.parameters=!replace {{one: {{keys: [{key}], distribution: gamma, cv: 0.3}}}}",
         "uncertainty.people=20000",
     )
-    drawn = [Draws(study).draw(number)[1]["one"] for number in range(8)]
+    drawn = [draws_of(study).draw(number).means["one"] for number in range(8)]
     low, high = (
         sampling.simulate_draw(study, [study.natural_history], int(draw), [0])
         for draw in (np.argmin(drawn), np.argmax(drawn))
@@ -45,11 +49,11 @@ def test_a_higher_draw_raises_the_risk_of_the_high_risk_group(tiny, key, variabl
 
 
 def test_a_test_that_is_not_used_needs_no_price():
-    assert "fit_price" not in Draws(load_study("polygenic")).parameters
+    assert "fit_price" not in draws_of(load_study("polygenic")).parameters
 
 
 def test_inputs_without_a_spread_are_named(tiny):
-    assert Draws(tiny()).held_fixed() == []
+    assert draws_of(tiny()).held_fixed() == []
     own = tiny(
         "decision.comparator=blood_50_74_3",
         "economics.price_changes.blood=500",
@@ -57,7 +61,7 @@ def test_inputs_without_a_spread_are_named(tiny):
         "uncertainty.parameters.risk_test_price.cv=0",
         "uncertainty.parameters.b={keys: [economics.prices.blood], distribution: gamma, cv: 0.1}",
     )
-    assert Draws(own).held_fixed() == [
+    assert draws_of(own).held_fixed() == [
         "the risk test's price",
         "the sensitivity of blood",
         "the specificity of blood",
@@ -65,8 +69,8 @@ def test_inputs_without_a_spread_are_named(tiny):
 
 
 def test_a_parameter_does_not_depend_on_the_others(tiny):
-    everything = Draws(tiny()).draw(7)[1]
-    fewer = Draws(tiny("uncertainty.parameters.colonoscopy_specificity=null")).draw(7)[1]
+    everything = draws_of(tiny()).draw(7).means
+    fewer = draws_of(tiny("uncertainty.parameters.colonoscopy_specificity=null")).draw(7).means
     assert fewer == {k: v for k, v in everything.items() if k != "colonoscopy_specificity"}
 
 
@@ -93,6 +97,24 @@ def test_zero_width_gives_back_the_base_case(tiny, monkeypatch):
     ],
 )
 def test_impossible_distributions_are_refused(tiny, parameter, message):
-    study = tiny(f"uncertainty.parameters.mine={parameter}")
+    study = tiny(f"uncertainty.parameters.mine={parameter}", "uncertainty.draws=20")
     with pytest.raises(InputError, match=message):
-        list(map(Draws(study).draw, range(20)))
+        check_draws(study)
+
+
+def test_a_draw_needs_neither_the_decision_nor_unused_tests(tiny):
+    study = tiny()
+    model, case = study.model("stages"), study.cases["base"]
+    tests = {"colonoscopy": model.screening.tests["colonoscopy"]}
+    known = {key: value for key, value in case.economics if key != "wtp"}
+    narrow = Draws(
+        model._replace(screening=model.screening.model_copy(update={"tests": tests})),
+        case._replace(economics=case.economics.model_construct(**known), decision=None),
+        study.base_strategies,
+        study.uncertainty.parameters,
+        study.simulation.seed,
+    ).draw(3)
+    whole = draws_of(study).draw(3)
+    assert narrow.means == whole.means
+    assert narrow.case.economics.prices == whole.case.economics.prices
+    assert whole.case.economics.wtp == study.economics.wtp

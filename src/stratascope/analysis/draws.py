@@ -1,7 +1,7 @@
 """The inputs of one draw of a probabilistic sensitivity analysis."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
@@ -12,11 +12,14 @@ from scipy.special import betaincinv, gammaincinv
 from stratascope.errors import InputError, did_you_mean
 from stratascope.inputs import Survival
 from stratascope.study import Study
+from stratascope.study.conflicts import disutility_items, price_items
 from stratascope.study.economics import Economics
 from stratascope.study.modalities import QuantitativeTest
+from stratascope.study.model import Model
 from stratascope.study.population import PopulationKeys
+from stratascope.study.schema import BASE, Case
 from stratascope.study.screening import COLONOSCOPY, Screening
-from stratascope.study.strategies import label
+from stratascope.study.strategies import Strategy, label
 from stratascope.study.uncertainty import Uncertain
 
 
@@ -26,43 +29,57 @@ class Leaf(NamedTuple):
     name: Any
 
 
+class Drawn(NamedTuple):
+    model: Model
+    case: Case
+    means: dict[str, float]
+    """Of each parameter's values."""
+
+
 class Draws:
     """A draw depends on the seed, its number and each parameter's name, and on nothing else."""
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
-        leaves = list(_leaves(self._inputs()))
-        used = {COLONOSCOPY, *(test for s in study.base_strategies for test in s.tests)}
-        unused = [
-            pattern
-            for test in study.screening.tests.keys() - used
-            for pattern in (
-                f"screening.tests.{test}",
-                f"economics.prices.{test}",
-                f"economics.disutilities.{test}_*tive",
-            )
-        ]
+    def __init__(
+        self,
+        model: Model,
+        case: Case,
+        strategies: Sequence[Strategy],
+        parameters: Mapping[str, Uncertain],
+        seed: int,
+    ) -> None:
+        """`strategies` are the base case's. Of the case, only what values a ledger is read."""
+        self._model, self._case, self._spreads, self._seed = model, case, parameters, seed
+        self._tests = list(dict.fromkeys(test for s in strategies for test in s.tests))
+        keys = [leaf.key for leaf in _leaves(_inputs(model, case))]
+        used = [(place, key) for place, key in enumerate(keys) if self._is_used(key)]
         self.parameters: dict[str, list[int]] = {}
         """For each parameter that matters to the base case, the places of the values it moves."""
-        for name, parameter in study.uncertainty.parameters.items():
-            for key in parameter.keys:
-                if not (_matches(key, *unused) or any(_matches(leaf.key, key) for leaf in leaves)):
-                    hint = did_you_mean(key, (leaf.key for leaf in leaves))
-                    raise InputError(
-                        f"uncertainty.parameters.{name}: no number has the key {key}. {hint}"
-                    )
-            if moved := [
-                place
-                for place, leaf in enumerate(leaves)
-                if _matches(leaf.key, *parameter.keys) and not _matches(leaf.key, *unused)
-            ]:
+        for name, parameter in parameters.items():
+            if moved := [place for place, key in used if _matches(key, *parameter.keys)]:
                 self.parameters[name] = moved
         self._varied = [
-            leaves[place].key
+            keys[place]
             for name, places in self.parameters.items()
-            if (spread := study.uncertainty.parameters[name]).sd or spread.cv
+            if parameters[name].sd or parameters[name].cv
             for place in places
         ]
+
+    @classmethod
+    def of(cls, study: Study, structure: str) -> "Draws":
+        strategies = study.under(structure).base_strategies
+        parameters, seed = study.uncertainty.parameters, study.simulation.seed
+        return cls(study.model(structure), study.cases[BASE], strategies, parameters, seed)
+
+    def _is_used(self, key: str) -> bool:
+        referring = [test for test in self._tests if test != COLONOSCOPY]
+        match key.split("."):
+            case ["screening", "tests", test, *_]:
+                return test == COLONOSCOPY or test in referring
+            case ["economics", "prices", item, *_]:
+                return item in price_items(self._case.economics, referring)
+            case ["economics", "disutilities", item]:
+                return item in disutility_items(self._case.economics, referring)
+        return True
 
     def held_fixed(self) -> list[str]:
         """In words, the main inputs that no parameter gives a spread."""
@@ -73,8 +90,8 @@ class Draws:
             "the onset multiplier": "natural_history.multiplier",
             "the price of colonoscopy": "economics.prices.*_colonoscopy",
         }
-        for test in dict.fromkeys(t for s in self._study.base_strategies for t in s.tests):
-            quantitative = isinstance(self._study.screening.tests[test], QuantitativeTest)
+        for test in self._tests:
+            quantitative = isinstance(self._model.screening.tests[test], QuantitativeTest)
             for key in ["bleeding"] if quantitative else ["sensitivity", "specificity"]:
                 words = "accuracy" if quantitative else key
                 inputs[f"the {words} of {label(test)}"] = f"screening.tests.{test}.{key}"
@@ -85,52 +102,75 @@ class Draws:
             if not any(_matches(key, pattern) for key in self._varied)
         ]
 
-    def _inputs(self) -> dict[str, Any]:
-        economics = self._study.economics
-        prices = {item: dict(by_age) for item, by_age in economics.all_prices.items()}
-        return {
-            "screening": self._study.screening.model_dump(),
-            "economics": economics.model_dump(exclude={"price_changes", "wtp"})
-            | {"prices": prices},
-            "population": {"calibration_slope": self._study.population.calibration_slope},
-            "natural_history": {"multiplier": self._study.history.multiplier},
-            "survival": {"hazard_ratio": 1.0},
-        }
-
-    def draw(self, number: int) -> tuple[Study, dict[str, float]]:
-        """The study with this draw's inputs, and the mean of each parameter's values."""
-        study, inputs, means = self._study, self._inputs(), {}
+    def draw(self, number: int) -> Drawn:
+        model, case, means = self._model, self._case, {}
+        inputs = _inputs(model, case)
         leaves = list(_leaves(inputs))
         for name, places in self.parameters.items():
             quantile = np.random.default_rng(
-                [study.simulation.seed, number, zlib.crc32(name.encode())]
+                [self._seed, number, zlib.crc32(name.encode())]
             ).random()
             moved = [leaves[place] for place in places]
             for leaf in moved:
                 leaf.holder[leaf.name] = _at_quantile(
-                    name, study.uncertainty.parameters[name], leaf.holder[leaf.name], quantile
+                    name, self._spreads[name], leaf.holder[leaf.name], quantile
                 )
             means[name] = float(np.mean([leaf.holder[leaf.name] for leaf in moved]))
         try:
             screening = Screening.model_validate(inputs["screening"])
-            economics = Economics.model_validate(inputs["economics"] | {"wtp": study.economics.wtp})
-            population = PopulationKeys.model_validate(
-                dict(study.population) | inputs["population"]
-            )
-            history = study.history.model_validate(dict(study.history) | inputs["natural_history"])
+            economics = dict(Economics.model_validate(inputs["economics"] | {"wtp": 0}))
+            population = PopulationKeys.model_validate(dict(case.population) | inputs["population"])
+            history = model.history.model_validate(dict(model.history) | inputs["natural_history"])
         except ValidationError as error:
             problem = error.errors()[0]
             raise InputError(
                 f"uncertainty.parameters: draw {number} makes {'.'.join(map(str, problem['loc']))} "
                 f"impossible ({problem['msg']}). Narrow its distribution, or use a beta."
             ) from None
-        drawn = study.with_history(history).replace(
-            screening=screening,
-            economics=economics,
-            population=population,
-            survival=_scaled(study.survival, inputs["survival"]["hazard_ratio"]),
+        del economics["wtp"]  # never drawn, and the case need not have it
+        survival = _scaled(model.survival, inputs["survival"]["hazard_ratio"])
+        return Drawn(
+            Model(history, survival, screening),
+            case._replace(
+                population=population, economics=case.economics.model_copy(update=economics)
+            ),
+            means,
         )
-        return drawn, means
+
+
+def check_draws(study: Study) -> None:
+    """Refuse a key that names no number, and a draw that no study could hold."""
+    if not study.uncertainty.draws:
+        return
+    inputs = _inputs(study.model(study.structures[0]), study.cases[BASE])
+    keys = [leaf.key for leaf in _leaves(inputs)]
+    unpriced = [
+        pattern
+        for test in study.screening.tests
+        for pattern in (f"economics.prices.{test}", f"economics.disutilities.{test}_*tive")
+    ]
+    for name, parameter in study.uncertainty.parameters.items():
+        for key in parameter.keys:
+            if not (_matches(key, *unpriced) or any(_matches(each, key) for each in keys)):
+                raise InputError(
+                    f"uncertainty.parameters.{name}: no number has the key {key}. "
+                    f"{did_you_mean(key, keys)}"
+                )
+    draws = Draws.of(study, study.structures[0])
+    for number in range(study.uncertainty.draws):
+        draws.draw(number)
+
+
+def _inputs(model: Model, case: Case) -> dict[str, Any]:
+    prices = {item: dict(by_age) for item, by_age in case.economics.all_prices.items()}
+    economics = case.economics.model_dump(exclude={"price_changes", "wtp"})
+    return {
+        "screening": model.screening.model_dump(),
+        "economics": economics | {"prices": prices},
+        "population": {"calibration_slope": case.population.calibration_slope},
+        "natural_history": {"multiplier": model.history.multiplier},
+        "survival": {"hazard_ratio": 1.0},
+    }
 
 
 def _scaled(survival: Survival, hazard_ratio: float) -> Survival:

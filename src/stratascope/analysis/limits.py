@@ -1,5 +1,6 @@
 """The best strategy that keeps within a programme's capacity and budget in every year."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from stratascope.analysis.names import BEST_FIXED, BEST_WITHIN, GAIN, PER, verdi
 from stratascope.analysis.policies import lead
 from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.inputs import at
-from stratascope.study import Study
+from stratascope.study.programme import Programme
+from stratascope.study.schema import Case
+from stratascope.study.strategies import Strategy
 
 PEAKS = ("colonoscopies", "screening_cost", "budget_impact", "cost")
 LIMIT_COLUMNS = (
@@ -26,17 +29,22 @@ class Plans(NamedTuple):
 
 
 def plan(
-    samples: Replicates, choices: Menu, study: Study, yearly: pd.DataFrame, cohort_sizes: np.ndarray
+    samples: Replicates,
+    choices: Menu,
+    programme: Programme,
+    case: Case,
+    strategies: Sequence[Strategy],
+    yearly: pd.DataFrame,
+    cohort_sizes: np.ndarray,
 ) -> Plans:
     """`yearly` and `cohort_sizes` are of each strategy. Net benefit is that of a cohort."""
-    assert study.programme
-    names = np.array([study.base_strategies[option].name for option in choices.options])
-    totals, years = choices.each_uniform(samples.values), study.programme.calendar
-    benefit = study.economics.wtp * totals[QALYS] - totals[COST]  # [replicate, option]
+    names = np.array([strategies[option].name for option in choices.options])
+    totals, years = choices.each_uniform(samples.values), programme.calendar
+    benefit = case.economics.wtp * totals[QALYS] - totals[COST]  # [replicate, option]
     use = {f: yearly.pivot(index="strategy", columns="year", values=f).loc[names] for f in PEAKS}
     over = {
         figure: use[figure].to_numpy() - [at(cap, y) if y >= min(cap) else np.inf for y in years]
-        for figure, cap in study.programme.limits.items()
+        for figure, cap in programme.limits.items()
     }
     excess = {figure: by_year.max(axis=1) for figure, by_year in over.items()}
     keeps = {figure: most <= 0 for figure, most in excess.items()}
@@ -48,9 +56,9 @@ def plan(
     untuned = np.isin(choices.options, choices.untuned_options)
     for role, allowed in ((BEST_FIXED, within & untuned), (BEST_WITHIN, within)):
         if len(among := np.flatnonzero(allowed)):
-            roles[among[best_strategy(cost[among], qalys[among], study.economics.wtp)]] = role
+            roles[among[best_strategy(cost[among], qalys[among], case.economics.wtp)]] = role
 
-    gain, error = lead(benefit, names.tolist().index(study.decision.comparator))
+    gain, error = lead(benefit, names.tolist().index(case.decision.comparator))
     plans = pd.DataFrame(
         {"strategy": names, "role": roles, "within": within, "net_benefit": benefit.mean(axis=0)}
         | {"gain": gain, "gain_se": error, "qalys_gained": qalys, "cost": cost}

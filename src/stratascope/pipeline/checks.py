@@ -24,12 +24,9 @@ def before_writing(study: Study, out: Path, slurm: Slurm | None) -> None:
 
 def before_simulating(study: Study) -> None:
     """Refuse what only the model can tell is impossible."""
-    from stratascope.analysis.draws import Draws
+    from stratascope.analysis.draws import check_draws
     from stratascope.population.groups import cohort
 
     for case in study.cubes.values():
         cohort(case.population, study.history)
-    if study.uncertainty.draws:
-        draws = Draws(study)
-        for number in range(study.uncertainty.draws):
-            draws.draw(number)
+    check_draws(study)

@@ -58,7 +58,9 @@ def page(out: Path, explorer: str) -> str:
             [each.key, f"{each.file}{' (shipped)' * each.shipped}\n{each.taken}", each.figures]
             for each in described(study)
         ],
-        held_fixed=Draws(study).held_fixed() if study.uncertainty.draws else [],
+        held_fixed=Draws.of(study, study.structures[0]).held_fixed()
+        if study.uncertainty.draws
+        else [],
         near_ties=at_wtp.weight @ at_wtp.near_tie,
         explorer=explorer,
         simple_tables={

@@ -31,7 +31,11 @@ def simulate_draw(
     """[half, *GRID, variable], from lives that neither the base case nor another draw has."""
     from stratascope.engine.simulator import Simulator  # numba is slow to import
 
-    drawn, _ = Draws(study.with_history(histories[draw % len(histories)])).draw(draw)
+    centre = study.with_history(histories[draw % len(histories)])
+    model, case, _ = Draws.of(centre, study.structures[0]).draw(draw)
+    drawn = study.with_history(model.history).replace(
+        survival=model.survival, screening=model.screening, **case._asdict()
+    )
     history = drawn.history
     strategies, people = study.base_strategies, cohort(drawn.population, history)
     pricing = pricing_for(drawn.cases[BASE], people.labels["ccd_risk"])

@@ -34,31 +34,42 @@ def check_groups(key: Key, groups: RiskGroups, limit: float) -> None:
         )
 
 
+def _common_items(economics: Economics) -> list[str]:
+    return [*COLONOSCOPY_ITEMS, *CARE_ITEMS, *economics.complications]
+
+
+def _results(tests: list[str]) -> list[str]:
+    return [f"{test}_{result}" for test in tests for result in ("negative", "positive")]
+
+
+def price_items(economics: Economics, tests: list[str]) -> list[str]:
+    """All that may be paid for, with these tests before a colonoscopy."""
+    invitations = [f"{test}_{INVITATION}" for test in (COLONOSCOPY, *tests)]
+    return [*_common_items(economics), *tests, SYMPTOMS, INVITATION, *invitations]
+
+
+def disutility_items(economics: Economics, tests: list[str]) -> list[str]:
+    return _common_items(economics) + _results(tests)
+
+
 def check_items(key: Key, economics: Economics, screening: Screening, used: list[str]) -> None:
     """`used` are the tests that some strategy offers before a colonoscopy."""
-    common = [*COLONOSCOPY_ITEMS, *CARE_ITEMS, *economics.complications]
     known = [test for test in screening.tests if test != COLONOSCOPY]
-
-    optional = [SYMPTOMS, INVITATION, *(f"{t}_{INVITATION}" for t in screening.tests)]
-
-    def results(tests: list[str]) -> list[str]:
-        return [f"{test}_{result}" for test in tests for result in ("negative", "positive")]
-
     for name, given, items in (
-        ("price_changes", economics.price_changes, common + known + optional),
-        ("disutilities", economics.disutilities, common + results(known)),
+        ("price_changes", economics.price_changes, price_items(economics, known)),
+        ("disutilities", economics.disutilities, disutility_items(economics, known)),
     ):
         for item in given:
             if item not in items:
                 problem = f"unknown item. {did_you_mean(item, items)}"
                 raise ConflictError((*key, name, item), problem)
-    if missing := [item for item in common + used if item not in economics.all_prices]:
+    if missing := [i for i in _common_items(economics) + used if i not in economics.all_prices]:
         raise ConflictError(
             (*key, "prices"),
             f"no price for {', '.join(missing)}. Add a row to the table, or give "
             f"economics.price_changes.{missing[0]}",
         )
-    if missing := [i for i in common + results(used) if i not in economics.disutilities]:
+    if missing := [i for i in disutility_items(economics, used) if i not in economics.disutilities]:
         raise ConflictError(
             (*key, "disutilities"),
             f"no QALY loss for {', '.join(missing)}. Give each one, if only as 0",

@@ -19,8 +19,8 @@ def run(job: Job) -> None:
     fitted = fitted.loc[:, fitted.nunique() > 1]
     sources = dict.fromkeys(fitted, "calibration posterior")
     sources |= {name: parameter.source for name, parameter in study.uncertainty.parameters.items()}
-    drawn = map(Draws(study).draw, numbers)
-    prices, means = zip(*((s.economics.risk_test_cost, m) for s, m in drawn), strict=True)
+    drawn = map(Draws.of(study, study.structures[0]).draw, numbers)
+    prices, means = zip(*((d.case.economics.risk_test_cost, d.means) for d in drawn), strict=True)
     appraisal = appraise(
         base_replicates(job),
         study.cases[BASE],

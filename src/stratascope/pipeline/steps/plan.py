@@ -45,5 +45,7 @@ def run(job: Job) -> None:
     counts = calendar.count(list(map(Part, study.base_strategies)))
     yearly = by_strategy(counts.yearly, study, choices)
     years = by_policy(calendar, study, choices, dict(_policies(job, choices)))
-    plans = plan(samples, choices, study, yearly, cohort_sizes(counts, study))
+    assert study.programme
+    case, sizes = study.cases[BASE], cohort_sizes(counts, study)
+    plans = plan(samples, choices, study.programme, case, study.base_strategies, yearly, sizes)
     job.write_tables({"years": years, "years_by_strategy": yearly} | plans._asdict())
