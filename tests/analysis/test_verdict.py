@@ -12,6 +12,7 @@ from stratascope.analysis.summary import ladder
 from stratascope.analysis.variables import GRID, HEADLINE
 from stratascope.report.agreement import agreement
 from stratascope.report.findings import Findings
+from stratascope.report.results import Results
 from stratascope.report.verdict import judge
 from stratascope.study.economics import Participation
 
@@ -37,11 +38,14 @@ def decided(study, cost, qalys, weight, wtp=100_000, fee=100, **decision):
         {
             "crc_risk": np.arange(1, GROUPS + 1) / 2,
             "ccd_risk": [1.0],
-            "strategy": [strategy.name for strategy in study.all_strategies],
+            "strategy": [strategy.name for strategy in study.strategies_in("stages")],
         },
     )
-    summary = decide({study.cases["base"].cube: cube}, study.cases, study.all_strategies).summary
-    return summary.set_index("policy"), judge(Findings(None, study, summary.to_dict("records")))
+    summary = decide(
+        {study.cases["base"].cube: cube}, study.cases, study.strategies_in("stages")
+    ).summary
+    findings = Findings(Results("nowhere", study), summary.to_dict("records"))
+    return summary.set_index("policy"), judge(findings)
 
 
 def random_cube(random, noise):
@@ -69,7 +73,7 @@ def test_the_verdict_its_price_and_the_matches_against_brute_force(study):
         cost, qalys = (uptake * v.mean(axis=0) * weight[:, None] / 1000 for v in (cost, qalys))
         benefit = wtp * qalys - cost
         single, tailored = benefit.sum(axis=0), benefit[range(GROUPS), POLICIES].sum(axis=1).max()
-        assert verdict.best_uniform == study.all_strategies[single.argmax()].name
+        assert verdict.best_uniform == study.strategies_in("stages")[single.argmax()].name
         assert verdict.break_even_price == pytest.approx(tailored - single.max(), abs=1e-6)
         gains = single.max() - single[-1], tailored - fee - single.max()
         assert ladder(rows.reset_index(), "stages").gain[1:].tolist() == pytest.approx(
@@ -114,7 +118,7 @@ def agreed(study, verdicts, gains):
         for step in ("current", "risk_score")
         for structure, verdict, gain in zip(("stages", "growth"), verdicts, gains, strict=True)
     ]
-    findings = Findings(None, study, [{"scenario": "base", "policy": "uniform"}])
+    findings = Findings(Results("nowhere", study))
     findings.table = lambda _: rows
     return " ".join(agreement(findings))
 

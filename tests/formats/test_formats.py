@@ -6,11 +6,13 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from stratascope import open_results
 from stratascope.pipeline.records import problems
 from stratascope.storage.formats import FORMAT_VERSION
+from stratascope.storage.tables import TABLES
 from stratascope.study.economics import Economics
 
 HERE = Path(__file__).parent
@@ -42,6 +44,15 @@ def test_they_give_both_answers(stored):
     assert results.verdict().best_uniform == totals.idxmax().item()
     assert results.value.net_benefit[1] == pytest.approx(float(totals.max()))
     assert str(results.verdict().tailoring) in repr(results)
+
+
+def test_their_tables_open_as_stored_and_their_rows_have_every_column(stored):
+    results = open_results(stored)
+    for file in stored.glob("tables/*.csv"):
+        pd.testing.assert_frame_equal(
+            results.table(file.stem), pd.read_csv(file), check_dtype=False
+        )
+        assert results.rows(file.stem)[0].keys() >= TABLES[file.stem].columns.keys()
 
 
 def test_they_can_be_inspected_and_run_again(cli, stored):

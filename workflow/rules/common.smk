@@ -79,6 +79,7 @@ def plots(*sections):
     return {
         "figures": [report(f"{OUT}/figures/{name}.svg", category="Figures") for name in names],
         "data": [f"{OUT}/figures/{name}.csv" for name in names],
+        "captions": [f"{OUT}/figures/{name}.txt" for name in names],
     }
 
 

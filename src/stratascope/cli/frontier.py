@@ -77,7 +77,10 @@ def frontier(
     from stratascope.storage.csv import csv_text
 
     sign = -1 if (harm if lower_is_better is None else lower_is_better) else 1
-    if notes := source.notes + ["less is better, so ICERs are per unit averted"] * (sign < 0):
+    notes = list(source.notes)
+    if sign < 0:
+        notes.append("less is better, so ICERs are per unit averted")
+    if notes:
         typer.echo(printable(f"Read: {'; '.join(notes)}."), err=csv)
     benefits = [sign * value for value in effects]
     result = frontier_table(names, costs, benefits)

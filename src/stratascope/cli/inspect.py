@@ -74,10 +74,8 @@ def _overview(results: "Results", scenario: str, complete: bool) -> None:
         f"seed {simulation.seed}, WTP {study.economics.wtp:,.0f}."
     )
     say(f"Scenarios: {', '.join(study.cases)}.")
-    say(
-        f"Format version {results.outcomes.attrs['format_version']}."
-        + " Complete: every file matches its checksum." * complete
-    )
+    version = f"Format version {results.outcomes.attrs['format_version']}."
+    say(f"{version} Complete: every file matches its checksum." if complete else version)
     megabytes = (f"{name} {size:.1f}" for name, size in sizes(results.folder).items())
     say(f"Size in MB: {', '.join(megabytes)}.")
     ends = {dim: cube[dim].to_numpy()[[0, -1]] for dim in cube["cost"].dims}
@@ -88,7 +86,7 @@ def _overview(results: "Results", scenario: str, complete: bool) -> None:
         ]
     )
     variables = [
-        [f"{name}{' ±' * (f'{name}_se' in cube)}", array.attrs["long_name"], array.attrs["units"]]
+        [f"{name} ±" if f"{name}_se" in cube else str(name), array.long_name, array.units]
         for name, array in sorted(cube.data_vars.items())
         if not str(name).endswith("_se")
     ]
@@ -110,7 +108,7 @@ def _group(
     )
     rows = [
         [
-            r.strategy + " *" * r.best,
+            f"{r.strategy} *" if r.best else r.strategy,
             f"{r.cost:,.0f}",
             f"{r.effect:.1f}",
             f"{r.icer:,.0f}" if r.icer else "",

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from stratascope.analysis.names import GAIN, PER
-from stratascope.report.findings import Findings, Row
+from stratascope.report.cells import Rows, gain_cell
+from stratascope.report.findings import Findings
+from stratascope.storage.tables import Row
 
 STEPS = {
     "current": "The current policy",
@@ -30,13 +32,10 @@ def agreement(findings: Findings) -> Iterator[str]:
     yield "No." if len(split) == len(steps) else "In part." if split or differ else "Yes."
     for step, rows in steps:
         paying = [structure for structure, row in rows.items() if row["verdict"] == GAIN]
-        where = (
-            f"only in {' and '.join(paying)}"
-            if step in split
-            else "in each"
-            if paying
-            else "in none"
-        )
+        if step in split:
+            where = f"only in {' and '.join(paying)}"
+        else:
+            where = "in each" if paying else "in none"
         yield f"{STEPS[step]} pays {where}: a person {_changes(findings, rows)}."
         if step in differ and step == "best_uniform":
             words = (f"{findings.in_words(r['strategy'])} in {s}" for s, r in rows.items())
@@ -53,26 +52,21 @@ def _changes(findings: Findings, rows: dict[str, Row]) -> str:
     words, last = [], ""
     for structure, row in rows.items():
         verb = "loses " if round(row["gain"] / PER, 2) < 0 else "gains "
-        words.append(
-            f"{verb * (verb != last)}{findings.money(abs(row['gain']) / PER)} in {structure}"
-        )
+        amount = f"{findings.money(abs(row['gain']) / PER)} in {structure}"
+        words.append(amount if verb == last else verb + amount)
         last = verb
     return " and ".join(words)
 
 
-def gains(findings: Findings) -> list[list[str]]:
+def gains(findings: Findings) -> Rows:
     """A row for each step, and a column for each structure."""
     _, *steps = by_step(findings).items()
     return [["Gain over the step above", *findings.study.structures]] + [
-        [STEPS[step], *map(_gain, rows.values())] for step, rows in steps
+        [STEPS[step], *map(gain_cell, rows.values())] for step, rows in steps
     ]
 
 
-def _gain(row: Row) -> str:
-    return f"{row['gain'] / PER:+z,.0f} ± {row['gain_se'] / PER:,.0f}"
-
-
-def side_by_side(findings: Findings) -> list[list[str]]:
+def side_by_side(findings: Findings) -> Rows:
     header = [
         "Step",
         "Structure",
@@ -86,7 +80,7 @@ def side_by_side(findings: Findings) -> list[list[str]]:
         [
             STEPS[step],
             structure,
-            "" if step == "current" else _gain(row),
+            "" if step == "current" else gain_cell(row),
             f"{row['qalys_gained']:.1f}",
             f"{row['colonoscopies']:,.0f}",
             f"{row['crc_deaths']:.1f}",

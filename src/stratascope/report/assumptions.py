@@ -1,17 +1,31 @@
 """A study's assumptions and prices, as tables for the page."""
 
+from stratascope.report.cells import Rows
 from stratascope.report.findings import Findings
-from stratascope.report.headline import Rows
 from stratascope.study import Study
 from stratascope.study.attendance import Attendance
-from stratascope.study.input_summary import intervals
+from stratascope.study.input_summary import Described, described, intervals
 from stratascope.study.listing import AND
 from stratascope.study.modalities import QuantitativeTest, ScreeningTest
 from stratascope.study.strategies import recall_words
 
 
-def assumptions(study: Study, findings: Findings) -> Rows:
-    economics, screening, history = study.economics, study.screening, study.history
+def origin(table: Described) -> str:
+    return f"{table.file} (shipped)" if table.shipped else table.file
+
+
+def inputs(study: Study) -> Rows:
+    rows = ([each.key, f"{origin(each)}\n{each.taken}", each.figures] for each in described(study))
+    return [["Input", "Read from", "To check it by"], *rows]
+
+
+def assumptions(findings: Findings) -> Rows:
+    study = findings.study
+    economics, screening = study.economics, study.screening
+    history, adherence = study.model(study.structures[0]).history, screening.adherence
+    adheres = f"follow-up {adherence.follow_up:.0%}, surveillance {adherence.surveillance:.0%}"
+    if any(strategy.fallback for strategy in study.base_strategies):
+        adheres += f", fallback test {adherence.fallback:.0%}"
     entry, effects = study.population.entry_age, economics.effect_rate
     rows = [
         ["Assumption", "Value"],
@@ -22,13 +36,7 @@ def assumptions(study: Study, findings: Findings) -> Rows:
             f"costs {economics.discount_rate:.1%}, effects {effects:.1%} a year",
         ],
         ["Strategies to choose from", str(len(study.base_strategies))],
-        [
-            "Adherence",
-            f"follow-up {screening.adherence.follow_up:.0%}, "
-            f"surveillance {screening.adherence.surveillance:.0%}"
-            + f", fallback test {screening.adherence.fallback:.0%}"
-            * any(strategy.fallback for strategy in study.base_strategies),
-        ],
+        ["Adherence", adheres],
         ["Natural history", ", ".join(study.structures)],
         ["Adenoma onset, relative to the calibration targets", f"{history.multiplier:g}"],
         ["Variance of true risk", f"{history.index.variance:.3g}"],

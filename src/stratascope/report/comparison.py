@@ -1,5 +1,6 @@
 """How two output folders differ, in lines of text."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -30,21 +31,23 @@ def result_differences(one: Results, other: Results) -> Iterator[str]:
         return
     a, b = xr.align(one.outcomes, other.outcomes, join="inner")
     for axis, size in a.sizes.items():
-        own = [results.outcomes.sizes[axis] - size for results in (one, other)]
-        if any(own):
-            yield f"{axis}: {size} in common, {own[0]} only here, {own[1]} only there."
+        extra = [results.outcomes.sizes[axis] - size for results in (one, other)]
+        if any(extra):
+            yield f"{axis}: {size} in common, {extra[0]} only here, {extra[1]} only there."
     if not a["cost"].size:
         return
     gaps = {name: float(abs(a[name] - b[name]).max(skipna=False)) for name in (*HEADLINE, "weight")}
     if same := [name for name, gap in gaps.items() if not gap]:
         yield f"The same in every common cell: {', '.join(same)}."
     for name, gap in gaps.items():
-        if gap:
+        if math.isnan(gap):
+            yield f"{name} cannot be compared, as some cells are empty."
+        elif gap:
             yield f"{name} differs by up to {gap:,.6g}."
     here, there = (
         results.policy.query(f"scenario == '{BASE}' and policy == 'stratified_wtp'")
         for results in (one, other)
     )
     both = here.merge(there, on=[axis for axis in GRID[:-1] if axis in here and axis in there])
-    changed = both.weight_x @ (both.strategy_x != both.strategy_y)
+    changed = both.weight_x[both.strategy_x != both.strategy_y].sum()
     yield f"{changed:.1%} of people get another schedule at the WTP."

@@ -124,9 +124,8 @@ def lines(
     for i, (name, rows) in enumerate(data.groupby(by, sort=False) if by else [("", data)]):
         rows = rows.sort_values(x)
         colour, dashes = PALETTE[i % len(PALETTE)], DASHES[i % len(DASHES)]
-        (keys[name],) = axes.plot(
-            rows[x], rows[y], dashes + "o" * points, color=colour, markersize=3
-        )
+        style = f"{dashes}o" if points else dashes
+        (keys[name],) = axes.plot(rows[x], rows[y], style, color=colour, markersize=3)
     axes.update_datalim([(data[x].mean(), 0)])
     number_axis(axes.xaxis, x_title, whole=data[x].dtype.kind == "i")
     number_axis(axes.yaxis, y_title)

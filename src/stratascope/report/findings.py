@@ -1,14 +1,11 @@
-"""A run's tables, as the sentences and the headline need them.
+"""What the sentences, tables and figures of a report share: a run's results, and their words."""
 
-Reads them plainly, as pandas is slow to import.
-"""
+from __future__ import annotations
 
-import csv
 import math
 from collections.abc import Iterable, Iterator
-from itertools import groupby
-from pathlib import Path
-from typing import Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 from stratascope.analysis.names import (
     AT_WTP,
@@ -21,10 +18,17 @@ from stratascope.analysis.names import (
     PER,
     UNIFORM,
 )
-from stratascope.study import Study
+from stratascope.report.cells import standard_error
+from stratascope.storage.tables import Row
 from stratascope.study.cautions import cautions, misses
 from stratascope.study.schema import BASE
 from stratascope.study.strategies import recall_words
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from stratascope.report.results import Results
 
 POLICY_LABELS = {
     NO_SCREENING: "No screening",
@@ -36,52 +40,49 @@ POLICY_LABELS = {
     EQUAL_QALY: "Stratified, equal QALYs",
     EQUAL_COST: "Stratified, equal cost",
 }
-TEXT = (
-    *("scenario", "policy", "comparator", "note", "figure"),
-    *("who_gets_what", "strategy", "verdict", "step", "target", "group", "fitted", "structure"),
-    *("role", "chosen_in", "efficient", "within", "next_strategy", "lightest"),
-)
-
-Row = dict[str, Any]
-
-
-def stored_study(out: Path) -> Study:
-    return Study.model_validate_json((out / "study.json").read_bytes())
 
 
 class Findings:
-    def __init__(self, out: Path, study: Study | None = None, summary: Iterable[Row] = ()) -> None:
-        """`summary` stands in for the stored one, with the rows of each of the study's cases."""
-        self.study, self._out = study or stored_study(out), out
-        cases = groupby(summary or self.table("summary"), lambda row: row["scenario"])
-        # By position, since the CSV guards names that look like formulas
-        self.rows: dict[str, dict[str, Row]] = {
-            name: {row["policy"]: row for row in rows}
-            for name, (_, rows) in zip(self.study.cases, cases, strict=False)
-        }
+    """Asks the results for each part once, and only if it is needed."""
 
-    def table(self, name: str, folder: str = "") -> list[Row]:
-        """Empty if the folder is from a release that had no such table."""
-        if not (path := self._out / folder / f"tables/{name}.csv").exists():
-            return []
-        with path.open(encoding="utf-8", newline="") as file:
-            return [
-                {key: text if key in TEXT else float(text or "nan") for key, text in row.items()}
-                for row in csv.DictReader(file)
-            ]
+    def __init__(self, results: Results, summary: Iterable[Row] = ()) -> None:
+        """`summary` stands in for the stored one."""
+        self.results, self.study, self._summary = results, results.study, summary
+        self.table = cache(results.rows)
 
-    def table_in(self, structure: str, name: str) -> list[Row]:
-        """The first structure's are in the output folder itself."""
-        return self.table(name, structure * (structure != self.study.structures[0]))
+    @cached_property
+    def rows(self) -> dict[str, dict[str, Row]]:
+        """The summary, by scenario and then by policy."""
+        rows: dict[str, dict[str, Row]] = {}
+        for row in self._summary or self.table("summary"):
+            rows.setdefault(row["scenario"], {})[row["policy"]] = row
+        return rows
+
+    @cached_property
+    def cube(self) -> xr.Dataset:
+        """Only what the figures show."""
+        variables = "weight", "qalys_gained", "cost", "colonoscopies"
+        return self.results.read_outcomes(variables=variables)
+
+    @cached_property
+    def _policy(self) -> pd.DataFrame:
+        return self.results.policy.fillna({"scenario": ""})
+
+    def groups(self, policy: str, scenario: str = BASE) -> pd.DataFrame:
+        """A policy's rows of policy.csv."""
+        rows = self._policy
+        return rows[(rows.scenario == scenario) & (rows.policy == policy)]
+
+    def where(self, structure: str, lead: str = " in") -> str:
+        """Such as " in growth". Nothing if the study has only one structure."""
+        return f"{lead} {structure}" if len(self.study.structures) > 1 else ""
 
     def cautions(self) -> list[str]:
         """To stand above the answer."""
-        others = self.study.structures[1:]
-        fits = {s: self.table_in(s, "calibration") for s in self.study.structures}
         return [
-            f"{missed} The answer{f' in {structure}' * bool(others)} rests on that fit."
-            for structure, fit in fits.items()
-            if (missed := misses(fit))
+            f"{missed} The answer{self.where(structure)} rests on that fit."
+            for structure in self.study.structures
+            if (missed := misses(self.table("calibration", structure)))
         ] + cautions(self.study)
 
     def break_even(self, scenario: str) -> float:
@@ -108,16 +109,18 @@ class Findings:
 
     def money(self, amount: float, scenario: str = BASE) -> str:
         """Whole units, but cents where those would hide a small amount."""
+        if math.isnan(amount):
+            return "an unknown amount"
         currency = self.study.cases[scenario].economics.currency
         digits = f"{abs(amount):,.{2 if 0.005 <= abs(amount) < 0.995 else 0}f}"
-        return "-" * (amount <= -0.005) + (
-            f"${digits}" if currency == "USD" else f"{digits} {currency}"
-        )
+        sign = "-" if amount <= -0.005 else ""
+        return f"{sign}${digits}" if currency == "USD" else f"{sign}{digits} {currency}"
 
     def change(self, row: Row, column: str = "gain", scenario: str = BASE) -> str:
         """Such as "gains $19 a person (standard error $4)"."""
-        gain, error = (self.money(abs(row[c]) / PER, scenario) for c in (column, f"{column}_se"))
-        return f"{'loses' if row[column] < 0 else 'gains'} {gain} a person (standard error {error})"
+        gain = self.money(abs(row[column]) / PER, scenario)
+        error = standard_error(row[f"{column}_se"] / PER, lambda se: self.money(se, scenario))
+        return f"{'loses' if row[column] < 0 else 'gains'} {gain} a person ({error})"
 
     def exact(self, scenario: str, policy: str) -> Row:
         """A policy's row. A matched one has the figures of the exact match, if there is one."""

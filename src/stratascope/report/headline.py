@@ -10,22 +10,17 @@ from stratascope.analysis.names import (
     GAIN,
     LADDER,
     LOSS,
-    PER,
     TIE,
     UNIFORM,
 )
-from stratascope.report.findings import POLICY_LABELS, Findings, Row
+from stratascope.report.cells import Rows, cell, gain_cell, plus_minus
+from stratascope.report.findings import POLICY_LABELS, Findings
+from stratascope.storage.tables import Row
 from stratascope.study.schema import BASE
-
-Rows = list[list[str]]
 
 STOOL_TESTS = {"fit", "qfit", "fit_per_person", "guaiac", "stool_dna"}
 PAYS = {GAIN: "yes", TIE: "tie", LOSS: "no"}
 ROUNDING = 1e-8  # of the ten digits in a table
-
-
-def _text(value: float, form: str) -> str:
-    return "" if math.isnan(value) else format(value, form)
 
 
 def _icer(row: Row, current: Row) -> str:
@@ -34,7 +29,7 @@ def _icer(row: Row, current: Row) -> str:
         for c in ("total_cost", "qalys_gained")
     )
     if cost * qalys > 0:
-        return f"{cost / qalys:,.0f}" + "*" * (qalys < 0)
+        return f"{cost / qalys:,.0f}*" if qalys < 0 else f"{cost / qalys:,.0f}"
     return "dominant" if qalys > cost else "dominated" if qalys < cost else ""
 
 
@@ -57,25 +52,25 @@ def policies(findings: Findings) -> Rows:
             rows[f"{label}, within cap"] = capped[policy]
     current = findings.rows[BASE][UNIFORM]
     return [["Policy", *(label for label, _ in columns.values()), "ICER"]] + [
-        [label, *(_text(row[c], form) for c, (_, form) in columns.items()), _icer(row, current)]
+        [label, *(cell(row[c], form) for c, (_, form) in columns.items()), _icer(row, current)]
         for label, row in rows.items()
     ]
 
 
 def policy_units(findings: Findings) -> str:
     study = findings.study
-    structure = f", under {study.structures[0]}" * (study.structures != ("stages",))
+    structure = "" if study.structures == ("stages",) else f", under {study.structures[0]}"
     starred = any(row[-1].endswith("*") for row in policies(findings))
+    star = "; * is a saving for each QALY lost" if starred else ""
     return (
         f"Per 1000 {study.population.entry_age}-year-olds, in {study.economics.currency}"
         f"{structure}. The current policy is "
-        f"{study.strategy(study.decision.comparator).words}. ICERs are against it"
-        f"{'; * is a saving for each QALY lost' * starred}."
+        f"{study.strategy(study.decision.comparator).words}. ICERs are against it{star}."
     )
 
 
 def _gain(row: Row) -> str:
-    return f"{row['gain'] / PER:+z,.0f} ± {row['gain_se'] / PER:,.0f}" if row["gain"] else "0"
+    return gain_cell(row) if row["gain"] else "0"
 
 
 def scenarios(findings: Findings) -> Rows:
@@ -87,7 +82,7 @@ def scenarios(findings: Findings) -> Rows:
             _gain(rows[BEST_UNIFORM]),
             _gain(rows[AT_WTP]),
             PAYS[rows[AT_WTP]["verdict"]],
-            _text(findings.break_even(name), "z,.0f"),
+            cell(findings.break_even(name), "z,.0f"),
         ]
         for name, rows in findings.rows.items()
     ]
@@ -100,7 +95,7 @@ def titled_scenarios(findings: Findings) -> Rows:
     for name, *cells in rows:
         changes = (findings.percent(name, policy) for policy in (EQUAL_COST, EQUAL_QALY))
         matched = [
-            "no match" if math.isnan(change) else f"{change:+z.2f}% ± {error:.2f}"
+            "no match" if math.isnan(change) else plus_minus(f"{change:+z.2f}%", error, ".2f")
             for change, error in changes
         ]
         best = findings.study.strategy(findings.rows[name][BEST_UNIFORM]["strategy"])

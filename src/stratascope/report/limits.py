@@ -3,16 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from stratascope.analysis.names import (
-    BEST_FIXED,
-    BEST_WITHIN,
-    PER,
-    UNIFORM,
-)
+from stratascope.analysis.names import BEST_FIXED, BEST_WITHIN, UNIFORM
 from stratascope.inputs import at
-from stratascope.report.findings import Findings, Row
-from stratascope.report.headline import Rows
+from stratascope.report.cells import Rows, gain_cell
+from stratascope.report.findings import Findings
 from stratascope.report.programme import count, spending, years_of
+from stratascope.storage.tables import Row
 
 LIMITS = {
     "colonoscopies": "colonoscopies",
@@ -26,12 +22,12 @@ def answers(findings: Findings) -> list[tuple[str, str]]:
     programme, (first, *others) = findings.study.programme, findings.study.structures
     if not (programme and programme.limits and findings.table("plans")):
         return []
-    limits = ["capacity"] * bool(programme.capacity) + ["budget"] * bool(programme.budget)
+    limits = [name for name in ("capacity", "budget") if getattr(programme, name)]
     question = f"What is the best strategy within your {' and '.join(limits)}, in every year?"
     within = [*_within(findings, programme.span, first), *_elsewhere(findings, first, others)]
     found = [(question, " ".join(within))]
     if _screens_within(findings, first):
-        where = f", in {first}" * bool(others)
+        where = findings.where(first, ", in")
         worth = (words for row in findings.table("limits") for words in _worth(findings, row))
         found.append((f"What would more {' or '.join(limits)} be worth{where}?", " ".join(worth)))
     return found
@@ -44,12 +40,16 @@ def _needed(findings: Findings, figure: str, amount: float) -> str:
 
 
 def _plan(findings: Findings, structure: str, role: str) -> Row | None:
-    return next((r for r in findings.table_in(structure, "plans") if r["role"] == role), None)
+    return next((r for r in findings.table("plans", structure) if r["role"] == role), None)
+
+
+def _fitting(findings: Findings, structure: str | None = None) -> dict[str, Row]:
+    """The plans that stay within the limits, by strategy."""
+    return {row["strategy"]: row for row in findings.table("plans", structure) if row["within"]}
 
 
 def _screens_within(findings: Findings, structure: str) -> bool:
-    plans = findings.table_in(structure, "plans")
-    return any(row["within"] == "True" and row["strategy"] != "none" for row in plans)
+    return any(name != "none" for name in _fitting(findings, structure))
 
 
 def _nearest(findings: Findings) -> Iterator[str]:
@@ -78,10 +78,9 @@ def _against_today(findings: Findings, strategy: str, span: str) -> str:
 
 
 def _within(findings: Findings, span: str, structure: str) -> Iterator[str]:
-    plans, limits = findings.table("plans"), findings.table("limits")
+    limits, fitting = findings.table("limits"), _fitting(findings, structure)
     best, current = _plan(findings, structure, BEST_WITHIN), findings.study.decision.comparator
-    fitting = {row["strategy"] for row in plans if row["within"] == "True"}
-    where = f" in {structure}" * (len(findings.study.structures) > 1)
+    where = findings.where(structure)
     if not best or not _screens_within(findings, structure):
         yield f"No strategy that screens stays within it{where}."
         if not (nearest := list(_nearest(findings))) and any(row["lightest"] for row in limits):
@@ -100,7 +99,7 @@ def _within(findings: Findings, span: str, structure: str) -> Iterator[str]:
         yield _against_today(findings, best["strategy"], span)
     yield from findings.recalls(best["strategy"])
     if fixed := _plan(findings, structure, BEST_FIXED):
-        gain = f", which {findings.change(fixed)}" * (fixed["strategy"] != current)
+        gain = "" if fixed["strategy"] == current else f", which {findings.change(fixed)}"
         yield (
             "With no new rule for what follows a result, the best is "
             f"{findings.in_words(fixed['strategy'])}{gain}."
@@ -136,17 +135,11 @@ def _elsewhere(findings: Findings, first: str, others: list[str]) -> Iterator[st
             yield f"In {other} the best is {findings.in_words(names[other])}."
     if len(set(names.values())) == 1:
         return
-    plans = [
-        {r["strategy"]: r for r in findings.table_in(s, "plans") if r["within"] == "True"}
-        for s in names
-    ]
-    if shared := [
-        name for name in plans[0] if name != "none" and all(name in own for own in plans)
-    ]:
-        name = max(shared, key=lambda name: sum(own[name]["gain"] for own in plans))
-        changes = (
-            f"in {s} it {findings.change(own[name])}" for s, own in zip(names, plans, strict=True)
-        )
+    fitting = {s: _fitting(findings, s) for s in names}
+    shared = [n for n in fitting[first] if n != "none" and all(n in f for f in fitting.values())]
+    if shared:
+        name = max(shared, key=lambda name: sum(plans[name]["gain"] for plans in fitting.values()))
+        changes = (f"in {s} it {findings.change(plans[name])}" for s, plans in fitting.items())
         yield (
             "Of those that stay within it in every structure, the best on average is "
             f"{findings.in_words(name)}: {'; '.join(changes)}."
@@ -155,12 +148,12 @@ def _elsewhere(findings: Findings, first: str, others: list[str]) -> Iterator[st
 
 def plan_rows(findings: Findings, most: int = 8) -> Rows:
     """The best strategies within the limits."""
-    within = [row for row in findings.table("plans") if row["within"] == "True"]
+    within = _fitting(findings).values()
     header = ["Strategy", "Gain a person", "Most colonoscopies", "Most screening costs"]
     return [header] + [
         [
             findings.in_words(row["strategy"]),
-            f"{row['gain'] / PER:+z,.0f} ± {row['gain_se'] / PER:,.0f}",
+            gain_cell(row),
             count(row["peak_colonoscopies"]),
             count(row["peak_screening_cost"]),
         ]

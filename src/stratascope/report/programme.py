@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 
-from stratascope.analysis.names import (
-    BEST_UNIFORM,
-    NO_SCREENING,
-    UNIFORM,
-)
-from stratascope.report.findings import Findings, Row
-from stratascope.report.headline import Rows
+from stratascope.analysis.names import BEST_UNIFORM, NO_SCREENING, UNIFORM
+from stratascope.report.cells import Rows, cell
+from stratascope.report.findings import Findings
+from stratascope.storage.tables import Row
 
 HEADINGS = {
     "invitations": "Invited",
@@ -27,11 +24,11 @@ def _rounded(number: float) -> float:
 
 
 def count(number: float) -> str:
-    return f"{_rounded(number):z,.0f}"
+    return cell(_rounded(number), "z,.0f")
 
 
-def years_of(findings: Findings, policy: str, structure: str = "") -> list[Row]:
-    return [row for row in findings.table_in(structure, "years") if row["policy"] == policy]
+def years_of(findings: Findings, policy: str, structure: str | None = None) -> list[Row]:
+    return [row for row in findings.table("years", structure) if row["policy"] == policy]
 
 
 def _shown(findings: Findings) -> tuple[str, str]:
@@ -55,7 +52,7 @@ def answers(findings: Findings) -> list[tuple[str, str]]:
     return [(f"What does {words} take and give, from {programme.span}?", " ".join(today))]
 
 
-def _more(findings: Findings, structure: str, figure: str) -> list[float]:
+def _more(findings: Findings, structure: str | None, figure: str) -> list[float]:
     """In each year, under the policy that is shown than without screening."""
     policies = _shown(findings)[0], NO_SCREENING
     pairs = zip(*(years_of(findings, policy, structure) for policy in policies), strict=True)
@@ -66,7 +63,7 @@ def _peak(findings: Findings, structure: str) -> str:
     peak = max(
         years_of(findings, _shown(findings)[0], structure), key=lambda row: row["colonoscopies"]
     )
-    return f"with up to {count(peak['colonoscopies'])} colonoscopies a year, in {peak['year']:.0f}"
+    return f"with up to {count(peak['colonoscopies'])} colonoscopies a year, in {peak['year']}"
 
 
 def _prevents(findings: Findings, structure: str) -> str:
@@ -90,17 +87,18 @@ def _today(findings: Findings, structure: str) -> Iterator[str]:
     if (most := max(more)) > 0:
         dearest = years[more.index(most)]["year"]
         last = max(row["year"] for row, extra in zip(years, more, strict=True) if extra > 0)
-        saving = f", and is a saving from {last + 1:.0f} on" * (last < years[-1]["year"])
-        peak = f"{findings.money(_rounded(most))} in {dearest:.0f}"
+        saving = f", and is a saving from {last + 1} on" if last < years[-1]["year"] else ""
+        peak = f"{findings.money(_rounded(most))} in {dearest}"
         yield f"The budget impact peaks at {peak}{saving}."
 
 
 def year_rows(findings: Findings, brief: bool = False) -> Rows:
     """The `brief` ones fit a terminal."""
-    years, more = years_of(findings, _shown(findings)[0]), _more(findings, "", "cost")
-    counts = [name for name in HEADINGS if name not in ("cost", "tests" * brief)]
+    years, more = years_of(findings, _shown(findings)[0]), _more(findings, None, "cost")
+    left_out = ("cost", "tests") if brief else ("cost",)
+    counts = [name for name in HEADINGS if name not in left_out]
     return [["Year", *(HEADINGS[name] for name in counts), "Budget impact"]] + [
-        [f"{row['year']:.0f}", *(count(row[name]) for name in counts), count(extra)]
+        [str(row["year"]), *(count(row[name]) for name in counts), count(extra)]
         for row, extra in zip(years, more, strict=True)
         if not (brief and row["year"] % 5) or row in (years[0], years[-1])
     ]
@@ -108,7 +106,7 @@ def year_rows(findings: Findings, brief: bool = False) -> Rows:
 
 def year_units(findings: Findings) -> str:
     study = findings.study
-    structure = f", in {study.structures[0]}" * (len(study.structures) > 1)
+    structure = findings.where(study.structures[0], ", in")
     return (
         f"Under {_shown(findings)[1]}, among everyone aged {study.population.entry_age} to 99"
         f"{structure}. "

@@ -1,39 +1,47 @@
-"""An output folder, opened."""
+"""An output folder, opened: the one way in which a run's tables and cubes are read.
 
+Pandas, xarray and Zarr are imported when used, so that a run that is up to date answers at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 
-from stratascope.analysis.decision import Tables, decide
-from stratascope.analysis.frontier import best_strategy, frontier_table
-from stratascope.analysis.menu import menu
-from stratascope.analysis.resampling import with_errors
-from stratascope.analysis.summary import ladder
 from stratascope.errors import InputError, did_you_mean
-from stratascope.report import headline
-from stratascope.report.findings import Findings, stored_study
-from stratascope.report.templating import render
-from stratascope.report.verdict import Verdict, judge, paragraphs
-from stratascope.storage.csv import read_csv
+from stratascope.report.answer import opening
+from stratascope.report.findings import Findings
+from stratascope.report.verdict import Verdict, judge
 from stratascope.storage.formats import attributes
-from stratascope.storage.stores import read_store
+from stratascope.storage.tables import TABLES, Row, read_rows, tables_of
 from stratascope.study import Study
 from stratascope.study.schema import BASE, Case
 
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from stratascope.analysis.decision import Tables
+
 
 class Results:
-    """Everything is read when first asked for. A damaged chunk is refused by name."""
+    """Everything is read when first asked for. A damaged chunk is refused by name.
 
-    def __init__(self, folder: str | Path) -> None:
+    Without a `structure`, a method gives what lies in the top folder: the first structure's.
+    """
+
+    def __init__(self, folder: str | Path, study: Study | None = None) -> None:
+        """A step gives its `study`, to read a run that has not finished."""
         self.folder = Path(folder)
-        finished = all(
+        if study:
+            self.study = study
+        elif not self.provenance or not all(
             (self.folder / name).exists() for name in ("study.json", "tables/summary.csv")
-        )
-        if attributes(self.folder / "outcomes.zarr") is None or not finished:
+        ):
             raise InputError(
                 f"{folder} holds no finished results. Give the output folder of `stratascope run`, "
                 "or run the study again to finish it."
@@ -42,33 +50,62 @@ class Results:
     @cached_property
     def study(self) -> Study:
         """As it was run, with the calibrated natural history."""
-        return stored_study(self.folder)
-
-    def _findings(self, scenario: str = BASE, wtp: float | None = None) -> Findings:
-        """Of one case, decided anew if need be: a folder of format 1 has no ladder."""
-        case = self._case(scenario, wtp)
-        if (scenario, wtp) == (BASE, None) and (self.folder / "tables/value.csv").exists():
-            return Findings(self.folder, self.study)
-        summary = self.decide(case.economics.wtp, scenario).summary
-        study = self.study.replace(**case._asdict(), scenarios={}, programme=None)
-        study = study.under(study.structures[0])
-        return Findings(self.folder, study, summary.to_dict("records"))
-
-    def verdict(self, scenario: str = BASE, wtp: float | None = None) -> Verdict:
-        """Is the current schedule the best one for everyone, and does tailoring beat the best?"""
-        return judge(self._findings(scenario, wtp))
+        return Study.model_validate_json((self.folder / "study.json").read_bytes())
 
     @property
-    def value(self) -> pd.DataFrame:
-        """The base case's ladder, as in value.csv."""
-        if (self.folder / "tables/value.csv").exists():
-            return self.table("value")
-        return ladder(self.decide(self.study.economics.wtp).summary, self.study.structures[0])
+    def provenance(self) -> dict[str, Any]:
+        """The cube's attributes."""
+        return attributes(self.folder / "outcomes.zarr") or {}
+
+    def _folder(self, structure: str | None) -> Path:
+        if structure is None or structure == self.study.structures[0]:
+            return self.folder
+        if structure not in self.study.structures:
+            hint = did_you_mean(structure, self.study.structures)
+            raise InputError(f"The study in {self.folder} has no structure '{structure}'. {hint}")
+        return self.folder / structure
+
+    def _file(self, name: str, structure: str | None) -> Path:
+        folder = self._folder(structure)
+        return (folder if TABLES[name].is_split else self.folder) / f"tables/{name}.csv"
 
     @cached_property
-    def outcomes(self) -> xr.Dataset:
-        """The base case's cube."""
-        return read_store(self.folder / "outcomes.zarr")
+    def _tables(self) -> list[str]:
+        return tables_of(self.study)
+
+    def has(self, name: str, structure: str | None = None) -> bool:
+        """Whether the study has this table, and the release that ran it wrote one."""
+        return name in self._tables and self._file(name, structure).exists()
+
+    def table(self, name: str, structure: str | None = None) -> pd.DataFrame:
+        """Any of the study's tables, by its name without .csv."""
+        from stratascope.storage.csv import read_csv
+
+        if not self.has(name, structure):
+            hint = did_you_mean(name, [each for each in TABLES if self.has(each, structure)])
+            raise InputError(f"{self._folder(structure)} has no table '{name}'. {hint}")
+        table = read_csv(self._file(name, structure))
+        if structure and "structure" in TABLES[name].columns:
+            return table[table.structure == structure].reset_index(drop=True)
+        return table
+
+    def by_structure(self, name: str) -> pd.DataFrame:
+        """A table for all the structures that have it, with a `structure` column."""
+        import pandas as pd
+
+        if not self.has(name) or not TABLES[name].is_split:
+            return self.table(name)
+        tables = {s: self.table(name, s) for s in self.study.structures if self.has(name, s)}
+        return pd.concat(tables, names=["structure"]).reset_index(0).reset_index(drop=True)
+
+    def rows(self, name: str, structure: str | None = None) -> list[Row]:
+        """A table as plain rows. Empty if there is no such table."""
+        if not self.has(name, structure):
+            return []
+        rows = read_rows(self._file(name, structure))
+        if structure and "structure" in TABLES[name].columns:
+            return [row for row in rows if row["structure"] == structure]
+        return rows
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -78,29 +115,72 @@ class Results:
     def policy(self) -> pd.DataFrame:
         return self.table("policy")
 
-    def table(self, name: str) -> pd.DataFrame:
-        """Any table in tables/, by its name without .csv."""
-        tables = {path.stem: path for path in (self.folder / "tables").glob("*.csv")}
-        if name not in tables:
-            raise InputError(f"{self.folder} has no table '{name}'. {did_you_mean(name, tables)}")
-        return read_csv(tables[name])
+    @property
+    def value(self) -> pd.DataFrame:
+        """The base case's ladder, as in value.csv."""
+        from stratascope.analysis.summary import ladder
 
-    def cube(self, scenario: str = BASE) -> xr.Dataset:
+        if self.has("value"):
+            return self.table("value")
+        return ladder(self.decide(self.study.economics.wtp).summary, self.study.structures[0])
+
+    def figure(self, name: str) -> dict[str, str]:
+        """Its `svg` and its `caption`."""
+        files = {"svg": f"figures/{name}.svg", "caption": f"figures/{name}.txt"}
+        return {part: (self.folder / file).read_text("utf-8") for part, file in files.items()}
+
+    def read_outcomes(
+        self, structure: str | None = None, variables: Sequence[str] = ()
+    ) -> xr.Dataset:
+        """The base case's cube, or only some of its variables."""
+        from stratascope.storage.stores import read_store
+
+        return read_store(self._folder(structure) / "outcomes.zarr", variables=variables)
+
+    @cached_property
+    def outcomes(self) -> xr.Dataset:
+        """The base case's cube."""
+        return self.read_outcomes()
+
+    def cube(self, scenario: str = BASE, structure: str | None = None) -> xr.Dataset:
         """A scenario's cube. Only the base case's has more than the headline variables."""
-        if self._case(scenario).cube == self._case(BASE).cube:
-            return self.outcomes
-        return with_errors(self.replicates(scenario))
+        from stratascope.analysis.resampling import with_errors
 
-    def replicates(self, scenario: str = BASE) -> xr.Dataset:
+        if self._case(scenario).cube != self._case(BASE).cube:
+            return with_errors(self.replicates(scenario, structure))
+        return self.read_outcomes(structure) if structure else self.outcomes
+
+    def replicates(self, scenario: str = BASE, structure: str | None = None) -> xr.Dataset:
         """Independent estimates of a scenario's cube, for standard errors of your own figures."""
-        return read_store(self.folder / "replicates.zarr", self._case(scenario).cube)
+        from stratascope.storage.stores import read_store
 
-    def decide(self, wtp: float, scenario: str = BASE) -> Tables:
+        return read_store(self._folder(structure) / "replicates.zarr", self._case(scenario).cube)
+
+    def decide(self, wtp: float, scenario: str = BASE, structure: str | None = None) -> Tables:
         """The `summary` and `policy` tables at another willingness to pay. Nothing is written."""
+        from stratascope.analysis.decision import decide
+
+        case, replicates = self._case(scenario, wtp), self.replicates(scenario, structure)
+        strategies = self.study.strategies_in(structure or self.study.structures[0])
+        return decide({case.cube: replicates}, {scenario: case}, strategies)
+
+    def _findings(
+        self, scenario: str = BASE, wtp: float | None = None, structure: str | None = None
+    ) -> Findings:
+        """Of one case, decided anew if need be: a folder of format 1 has no ladder."""
         case = self._case(scenario, wtp)
-        return decide(
-            {case.cube: self.replicates(scenario)}, {scenario: case}, self.study.all_strategies
-        )
+        if (scenario, wtp, structure) == (BASE, None, None) and self.has("value"):
+            return Findings(self)
+        summary = self.decide(case.economics.wtp, scenario, structure).summary.assign(scenario=BASE)
+        study = self.study.replace(**case._asdict(), scenarios={}, programme=None)
+        study = study.under(structure or study.structures[0])
+        return Findings(Results(self._folder(structure), study), summary.to_dict("records"))
+
+    def verdict(
+        self, scenario: str = BASE, wtp: float | None = None, structure: str | None = None
+    ) -> Verdict:
+        """Is the current schedule the best one for everyone, and does tailoring beat the best?"""
+        return judge(self._findings(scenario, wtp, structure))
 
     def frontier(
         self,
@@ -109,17 +189,22 @@ class Results:
         scenario: str = BASE,
         wtp: float | None = None,
         sex: str | None = None,
+        structure: str | None = None,
     ) -> pd.DataFrame:
         """The strategies open to the nearest risk group, with the `best` at the WTP marked.
 
         `attrs` says which group that is. A study by sex needs the `sex`.
         """
-        case, cube = self._case(scenario, wtp), self.cube(scenario)
+        from stratascope.analysis.frontier import best_strategy, frontier_table
+        from stratascope.analysis.menu import menu
+
+        case, cube = self._case(scenario, wtp), self.cube(scenario, structure)
         if sex not in (known := cube["sex"].values.tolist() if "sex" in cube.dims else [None]):
             raise InputError(
                 f"sex is {sex!r}, but in this study must be {' or '.join(map(repr, known))}."
             )
-        options = menu(cube, case.decision, self.study.all_strategies).options
+        strategies = self.study.strategies_in(structure or self.study.structures[0])
+        options = menu(cube, case.decision, strategies).options
         group = (
             nearest(cube.sel(sex=sex) if sex else cube, crc_risk=crc_risk, ccd_risk=ccd_risk)
             .isel(strategy=options)
@@ -146,27 +231,21 @@ class Results:
         )
 
     def __repr__(self) -> str:
-        findings = self._findings()
-        header, *rows = headline.policies(findings)
+        import pandas as pd
+
+        shown = opening(self._findings())
+        header, *rows = shown["headline"]
         table = pd.DataFrame(rows, columns=header).to_string(index=False)
         return "\n".join(
-            [self.study.title, headline.policy_units(findings), table]
-            + [f"Warning: {caution}" for caution in findings.cautions()]
-            + [" ".join(parts).strip() for parts in paragraphs(findings)]
+            [self.study.title, shown["units"], table]
+            + [f"Warning: {caution}" for caution in shown["cautions"]]
+            + [" ".join(parts).strip() for parts in shown["answer"]]
         )
 
     def _repr_html_(self) -> str:
+        from stratascope.report.templating import render
+
         return render("notebook.html", study=self.study, **opening(self._findings()))
-
-
-def opening(findings: Findings) -> dict[str, Any]:
-    """What a page shows first."""
-    return {
-        "cautions": findings.cautions(),
-        "answer": paragraphs(findings),
-        "headline": headline.policies(findings),
-        "units": headline.policy_units(findings),
-    }
 
 
 def nearest(cube: xr.Dataset, **risks: float | None) -> xr.Dataset:

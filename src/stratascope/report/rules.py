@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from stratascope.analysis.names import BY_FINDINGS, BY_SEX, CURRENT, GAIN, GUIDELINE, PER, verdict
 from stratascope.inputs import SurveillanceRule
-from stratascope.report.findings import Findings, Row
+from stratascope.report.cells import Rows, gain_cell
+from stratascope.report.findings import Findings
+from stratascope.storage.tables import Row
 from stratascope.study.schema import BASE
 from stratascope.study.search import BEST, CAPPED, GOALS, LEAST_REGRET
-from stratascope.study.strategies import UNDER, Strategy, label
+from stratascope.study.strategies import Strategy, label
 
 OVER_TODAY = "gain_over_current"
 ByStructure = dict[str, Row]
@@ -17,7 +19,7 @@ ByStructure = dict[str, Row]
 class ShownCard(NamedTuple):
     title: str
     schedule: str
-    rows: list[list[str]]
+    rows: Rows
     note: str
 
 
@@ -26,14 +28,15 @@ def marked(findings: Findings) -> dict[str, ByStructure]:
     rules: dict[str, ByStructure] = {}
     for row in findings.table("rules"):
         if row["role"]:
-            rules.setdefault(role_words(row), {})[row["structure"]] = row
+            rules.setdefault(role_words(findings, row), {})[row["structure"]] = row
     return rules
 
 
-def role_words(row: Row) -> str:
+def role_words(findings: Findings, row: Row) -> str:
+    if row["role"] == GUIDELINE:
+        return f"Guideline {findings.study.strategy(row['strategy']).guideline or 'of the study'}"
     return {
         CURRENT: "Current policy",
-        GUIDELINE: f"Guideline {row['strategy'].partition(UNDER)[2] or 'of the study'}",
         BEST: f"Best in {row['chosen_in']}",
         CAPPED: f"Best in {row['chosen_in']}, capped",
         LEAST_REGRET: "Least regret",
@@ -68,7 +71,8 @@ def _among_guidelines(findings: Findings) -> Iterator[str]:
     yield f"The best is {findings.in_words(row['strategy'])}."
     yield f"It {findings.change(row)} over the best {below}."
     yield from findings.recalls(row["strategy"])
-    yield from _overstated(findings, findings.study.structures[:1] * (row["verdict"] == GAIN))
+    if row["verdict"] == GAIN:
+        yield from _overstated(findings, findings.study.structures[:1])
 
 
 def _lead(paying: list[str], structures: tuple[str, ...]) -> str:
@@ -134,8 +138,12 @@ def _capped(findings: Findings) -> Iterator[str]:
             yield f"In {s} none of the rules found stays within that number."
 
 
+def _years(number: int) -> str:
+    return f"{number} years" if number > 1 else f"{number} year"
+
+
 def _advice(rule: SurveillanceRule) -> str:
-    years = f"{rule.interval} year{'s' * (rule.interval > 1)}"
+    years = _years(rule.interval)
     return (
         f"Back to screening after {years}" if rule.back_to_screening else f"Colonoscopy in {years}"
     )
@@ -150,7 +158,7 @@ def _recall_rows(strategy: Strategy) -> Iterator[list[str]]:
             f"{much} or more, and no colonoscopy follows",
         )
         for result, (_, years) in zip(results, strategy.recall, strict=True):
-            yield [f"{test}: {result}", f"{test} in {years} year{'s' * (years > 1)}"]
+            yield [f"{test}: {result}", f"{test} in {_years(years)}"]
 
 
 def _card(
@@ -180,7 +188,7 @@ def recommended(findings: Findings) -> ShownCard | None:
     remarks = list(_overstated(findings, paying))
     if others := " or ".join(s for s in rows if s not in paying):
         remarks.insert(0, f"In {others} it does no better than the best uniform strategy.")
-    title = f"The recommended rule{', with the least regret' * several}"
+    title = "The recommended rule, with the least regret" if several else "The recommended rule"
     return _card(
         findings, title if paying else "The rule found, which is not recommended", rows, remarks
     )
@@ -196,16 +204,13 @@ def cards(findings: Findings) -> list[ShownCard]:
     ]
 
 
-def table(findings: Findings) -> list[list[str]]:
-    def per_person(row: Row, column: str) -> str:
-        return f"{row[column] / PER:+z,.0f} ± {row[f'{column}_se'] / PER:,.0f}"
-
+def table(findings: Findings) -> Rows:
     header = ["Rule", "Structure", "Over the current policy", "Loss against the best"]
     return [[*header, "QALYs gained", "Colonoscopies", "Deaths"]] + [
         [
             words,
             structure,
-            per_person(row, OVER_TODAY) * (row["role"] != CURRENT),
+            "" if row["role"] == CURRENT else gain_cell(row, OVER_TODAY),
             f"{row['loss'] / PER:z,.0f}",
             f"{row['qalys_gained']:.1f}",
             f"{row['colonoscopies']:,.0f}",

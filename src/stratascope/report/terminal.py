@@ -4,16 +4,18 @@ import os
 import re
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from stratascope.report import agreement, headline, programme, rules, verdict
+from stratascope.report import agreement, answer, headline, programme, rules
+from stratascope.report.assumptions import origin
 from stratascope.report.charts.names import has_ladder
 from stratascope.report.findings import Findings
+from stratascope.report.results import Results
 from stratascope.study.input_summary import Described
 
 
@@ -55,14 +57,15 @@ def warn(cautions: Iterable[str]) -> None:
 
 def print_inputs(inputs: Iterable[Described]) -> None:
     for each in inputs:
-        say(f"{each.key}: {each.file}{' (shipped)' * each.shipped}")
+        say(f"{each.key}: {origin(each)}")
         if each.taken:
             say(f"  Read: {each.taken}.")
         say(f"  {each.figures}.")
 
 
-def print_headline(out: Path) -> None:
-    findings = Findings(out)
+def print_headline(out: Path, warned: Container[str] = ()) -> None:
+    """`warned` holds the cautions that were printed before the run, and are left out here."""
+    findings = Findings(Results(out))
     if len(findings.rows) > 1:
         print()
         say(headline.scenario_units(findings))
@@ -70,13 +73,13 @@ def print_headline(out: Path) -> None:
     say(headline.policy_units(findings))
     rows = headline.policies(findings)
     print_rows([[re.sub(".*, ", "  ", label), *cells] for label, *cells in rows])
-    warn(findings.cautions())
-    *answers, (_, rest) = verdict.paragraphs(findings)
+    warn(caution for caution in findings.cautions() if caution not in warned)
+    *answers, (_, rest) = answer.paragraphs(findings)
     for question, words in answers:
         say(question)
         say(words)
         print()
-    say(" ".join([rest, *verdict.population(findings)]))
+    say(" ".join([rest, *answer.population(findings)]))
     if has_ladder(findings.study):
         print()
         say(f"Net benefit in {findings.study.economics.currency} a person, ± standard error:")

@@ -1,5 +1,6 @@
 """CSV files that a spreadsheet opens without running anything."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from stratascope.files import write_text
-from stratascope.tables.cells import FORMULA
+from stratascope.storage.tables import TABLES
+from stratascope.tables.cells import FORMULA, unescape
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -22,8 +24,17 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
 
 
 def read_csv(path: Path) -> pd.DataFrame:
-    """One of our own tables. A scenario may be called NA, or 1."""
-    return pd.read_csv(path, dtype={"scenario": str}, keep_default_na=False, na_values=[""])
+    """A result table, with the types of its columns, and its text as it was. A blank is NaN."""
+    table = TABLES[path.stem]
+    # Whole numbers are left to pandas, which has to make floats of them beside a blank.
+    kinds: dict[str, Any] = {n: kind for n, kind in table.columns.items() if kind is not int}
+    if table.others:
+        kinds = defaultdict(lambda: table.others, table.columns)
+    frame = pd.read_csv(path, dtype=kinds, keep_default_na=False, na_values=[""])
+    for name, column in frame.select_dtypes(exclude=["number", "bool"]).items():
+        if guarded := [text for text in column.dropna().unique() if text != unescape(text)]:
+            frame[name] = column.replace({text: unescape(text) for text in guarded})
+    return frame.rename(columns=unescape)
 
 
 def _cells(column: pd.Series) -> Iterable[str]:
@@ -46,7 +57,7 @@ def _cell(value: object) -> str:
         return _number(value)
     if isinstance(value, int | np.integer):
         return str(value)
-    text = str(value).replace("\r\n", "\n").replace("\r", "\n")
+    text = str(value)
     text = f"'{text}" if FORMULA.match(text) else text
     # Quoted here, once for each distinct value: the csv module takes as long again over every cell.
-    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\n') else text
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\r\n') else text

@@ -1,11 +1,16 @@
 """The result tables: their columns, where they lie, and which studies have them."""
 
+import csv
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from stratascope.study import Study
+from stratascope.tables.cells import unescape
 
 Columns = dict[str, type]
+Row = dict[str, Any]
 
 
 class ResultTable(NamedTuple):
@@ -16,6 +21,11 @@ class ResultTable(NamedTuple):
     """Every structure's folder has one. Otherwise only the top folder does."""
     others: type | None = None
     """Of any columns whose names depend on the study, such as `sex` or a parameter's."""
+
+    @property
+    def is_split(self) -> bool:
+        """Whether the top folder's holds only the first structure's rows."""
+        return self.each_structure and "structure" not in self.columns
 
 
 def _typed(kind: type, names: str) -> Columns:
@@ -127,7 +137,7 @@ TABLES = {
         lambda study: study.programme,
     ),
     "posterior": ResultTable(
-        {"parameter": str, "ess": int} | _typed(float, "median mean sd hpd_low hpd_high r_hat"),
+        {"parameter": str} | _typed(float, "median mean sd hpd_low hpd_high r_hat ess"),
         lambda study: _has_draws(study) and study.uncertainty.natural_history,
     ),
     "uncertainty": ResultTable(
@@ -156,3 +166,25 @@ TABLES = {
 def tables_of(study: Study) -> list[str]:
     """The names of the tables in the study's top folder."""
     return [name for name, table in TABLES.items() if table.wanted(study)]
+
+
+def read_rows(path: Path) -> list[Row]:
+    """As `read_csv`, but without pandas, which is slow to import.
+
+    A blank is empty text or NaN. So is each cell of a column that an earlier release lacked.
+    """
+    table = TABLES[path.stem]
+    blank = {name: _value("", kind) for name, kind in table.columns.items()}
+    with path.open(encoding="utf-8", newline="") as file:
+        lines = csv.reader(file)
+        names = [unescape(name) for name in next(lines, [])]
+        kinds = [table.columns.get(name, table.others or str) for name in names]
+        return [blank | dict(zip(names, map(_value, line, kinds), strict=False)) for line in lines]
+
+
+def _value(cell: str, kind: type) -> Any:
+    if kind is str:
+        return unescape(cell)
+    if kind is bool:
+        return cell == "True"
+    return kind(cell) if cell else math.nan

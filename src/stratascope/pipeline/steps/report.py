@@ -3,8 +3,9 @@
 from stratascope.files import write_text
 from stratascope.pipeline.steps import Job
 from stratascope.report.page import page
+from stratascope.report.results import Results
 
 
 def run(job: Job) -> None:
     explorer = job.input["explorer"][0].read_text(encoding="utf-8")
-    write_text(job.output["page"][0], page(job.out, explorer))
+    write_text(job.output["page"][0], page(Results(job.out), explorer))

@@ -28,13 +28,13 @@ def _odds_ratios(result: CaseControlResult) -> Figure:
     def draw(*panels: Axes) -> None:
         keys = {}
         for axes, (outcome, rows) in zip(panels, data.groupby("outcome", sort=False), strict=True):
-            for band, own in rows.groupby("ages", sort=False):
+            for band, aged in rows.groupby("ages", sort=False):
                 i = bands.index(band)
-                x = own.days.map(periods.index) + 0.6 * ((i + 0.5) / len(bands) - 0.5)
+                x = aged.days.map(periods.index) + 0.6 * ((i + 0.5) / len(bands) - 0.5)
                 colour = PALETTE[i % len(PALETTE)]
-                ends = np.clip([own.corrected_low, own.corrected_high], ticks[0], ticks[-1])
+                ends = np.clip([aged.corrected_low, aged.corrected_high], ticks[0], ticks[-1])
                 axes.vlines(x, ends[0], ends[1], colour, linewidth=1)
-                (keys[band],) = axes.plot(x, own.corrected, "o", color=colour)
+                (keys[band],) = axes.plot(x, aged.corrected, "o", color=colour)
             guide(axes.axhline, 1, "--")
             axes.set(yscale="log", ylim=(ticks[0], ticks[-1]))
             axes.minorticks_off()

@@ -32,24 +32,26 @@ def sections(study: Study) -> dict[str, list[str]]:
     if isinstance(groups, RiskGroups):
         varies = {axis: len(getattr(groups, axis)) > 1 for axis in varies}
     axes = [axis for axis in varies if varies[axis] and len(set(getattr(only, axis))) != 1]
+    programme, history = study.programme, study.model(study.structures[0]).history
+    gains, risks = ["against_uniform"], [f"distribution_of_{axis}" for axis in axes]
+    if study.scenarios:
+        gains.append("scenarios")
+    if varies["crc_risk"]:
+        risks.append("copula")
+    adenomas = "detected" if "prevalence" in history.ignores else "prevalence"
     return {
-        "ladder": ["ladder"] * has_ladder(study),
-        "rules": ["frontier"] * study.compares_rules,
-        "years": list(BY_YEAR) * bool(study.programme),
-        "limits": ["plans"] * bool(study.programme and study.programme.limits),
+        "ladder": ["ladder"] if has_ladder(study) else [],
+        "rules": ["frontier"] if study.compares_rules else [],
+        "years": list(BY_YEAR) if programme else [],
+        "limits": ["plans"] if programme and programme.limits else [],
         "still_map": ["policy_map"],
-        "gains": ["against_uniform", *["scenarios"] * bool(study.scenarios)],
+        "gains": gains,
         "axes": [f"{variable}_by_{axis}" for axis in axes for variable in BY_AXIS],
-        "accuracy": list(BY_AUC) * (len(accuracies(study)) > 1),
+        "accuracy": list(BY_AUC) if len(accuracies(study)) > 1 else [],
         "simple": ["simple_policies"],
-        "sensitivity": ["acceptability", "evpi", "tornado"] * bool(study.uncertainty.draws),
-        "risks": [*(f"distribution_of_{axis}" for axis in axes), *["copula"] * varies["crc_risk"]],
-        "calibration": [
-            "calibration_incidence",
-            "calibration_detected"
-            if "prevalence" in study.history.ignores
-            else "calibration_prevalence",
-        ],
+        "sensitivity": ["acceptability", "evpi", "tornado"] if study.uncertainty.draws else [],
+        "risks": risks,
+        "calibration": ["calibration_incidence", f"calibration_{adenomas}"],
     }
 
 

@@ -19,7 +19,6 @@ from stratascope.analysis.names import (
 )
 from stratascope.analysis.variables import HEADLINE
 from stratascope.report.agreement import STEPS
-from stratascope.report.charts.sources import Sources
 from stratascope.report.explorer import colours
 from stratascope.report.figure import (
     BLUE,
@@ -31,7 +30,7 @@ from stratascope.report.figure import (
     name_axis,
     number_axis,
 )
-from stratascope.report.findings import POLICY_LABELS
+from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.study.schema import BASE
 
 AXES = {"crc_risk": "Predicted CRC risk", "ccd_risk": "Competing-death risk"}
@@ -42,13 +41,13 @@ def axis_title(axis: str) -> str:
     return f"{AXES[axis]} (× the mean)"
 
 
-def policy_map(sources: Sources) -> Figure:
-    cube, weight = sources.cube, sources.cube["weight"].to_numpy()
+def policy_map(findings: Findings) -> Figure:
+    cube, weight = findings.cube, findings.cube["weight"].to_numpy()
     intensity = np.tensordot(weight, cube["colonoscopies"].to_numpy(), weight.ndim) / PER
     strategies = pd.DataFrame(
         {"intensity": intensity, "schedule": cube["schedule"]}, cube["strategy"].to_numpy()
     )
-    data = sources.groups(AT_WTP)[[*cube["weight"].dims, "weight", "strategy"]]
+    data = findings.groups(AT_WTP)[[*cube["weight"].dims, "weight", "strategy"]]
     data = data.join(strategies, on="strategy")
     used = data.sort_values("intensity").schedule.unique().tolist()
     weight = weight.reshape(-1, *weight.shape[-2:])  # a panel for each sex, or one for both
@@ -62,7 +61,8 @@ def policy_map(sources: Sources) -> Figure:
             x, y = np.nonzero(weight[sex] > weight.max() / 100)
             sizes = 80 * weight[sex, x, y] / weight.max()
             axes.scatter(x, y, sizes, "white", edgecolors="black", lw=0.3)
-            axes.set_title(("Men", "Women")[sex] * (len(panels) > 1))
+            if len(panels) > 1:
+                axes.set_title(("Men", "Women")[sex])
             for axis, name in zip((axes.xaxis, axes.yaxis), AXES, strict=True):
                 name_axis(axis, [f"{risk:.3g}" for risk in cube[name].values], axis_title(name), 8)
         keys = [Patch(color=shade) for shade in shades]
@@ -72,12 +72,12 @@ def policy_map(sources: Sources) -> Figure:
     return Figure(caption, data, draw, (520, 380), len(weight))
 
 
-def along_axis(sources: Sources, variable: str, axis: str) -> Figure:
+def along_axis(findings: Findings, variable: str, axis: str) -> Figure:
     """Among people who follow their schedule."""
-    study = sources.study
-    stratified = sources.groups(EQUAL_COST)
-    stratified = stratified if len(stratified) else sources.groups(AT_WTP)
-    current = sources.cube[variable].sel(strategy=study.decision.comparator).to_numpy().ravel()
+    study = findings.study
+    stratified = findings.groups(EQUAL_COST)
+    stratified = stratified if len(stratified) else findings.groups(AT_WTP)
+    current = findings.cube[variable].sel(strategy=study.decision.comparator).to_numpy().ravel()
     both = pd.concat([stratified.assign(policy=UNIFORM, **{variable: current}), stratified])
     both["total"] = both.weight * both[variable]
     sums = both.groupby(["policy", axis], sort=False)[["total", "weight"]].sum()
@@ -93,8 +93,8 @@ def along_axis(sources: Sources, variable: str, axis: str) -> Figure:
     return Figure(caption, data, lambda axes: lines(axes, data, titles, "policy"))
 
 
-def ladder(sources: Sources) -> Figure:
-    data = sources.table("value").query("step != 'current'")[
+def ladder(findings: Findings) -> Figure:
+    data = findings.results.table("value").query("step != 'current'")[
         ["structure", "step", "gain", "gain_se"]
     ]
     data[["gain", "gain_se"]] /= PER
@@ -112,7 +112,7 @@ def ladder(sources: Sources) -> Figure:
         axes.set_ylim(len(steps) - 0.5, -0.5)
         name_axis(axes.yaxis, [textwrap.fill(STEPS[step], 18) for step in steps])
         number_axis(
-            axes.xaxis, f"Gain in net benefit ({sources.study.economics.currency} a person)"
+            axes.xaxis, f"Gain in net benefit ({findings.study.economics.currency} a person)"
         )
         legend(axes, keys)
 
@@ -123,11 +123,9 @@ def ladder(sources: Sources) -> Figure:
     return Figure(caption, data, draw, (300, 24 * len(steps) * (1 + len(structures))))
 
 
-def against_uniform(sources: Sources) -> Figure:
-    shown = [
-        p for p in (*STRATIFIED, BEST_UNIFORM, BY_FINDINGS) if p in sources.findings.rows[BASE]
-    ]
-    rows = (sources.findings.exact(BASE, name) for name in shown)
+def against_uniform(findings: Findings) -> Figure:
+    shown = [p for p in (*STRATIFIED, BEST_UNIFORM, BY_FINDINGS) if p in findings.rows[BASE]]
+    rows = (findings.exact(BASE, name) for name in shown)
     columns = [f"{f}_difference{twin}" for f in ("qalys", "cost") for twin in ("", "_se")]
     data = pd.DataFrame(rows)[["policy", *columns]].dropna(subset="cost_difference")
     data["policy"] = data.policy.map(POLICY_LABELS)
@@ -143,19 +141,19 @@ def against_uniform(sources: Sources) -> Figure:
         guide(axes.axhline)
         guide(axes.axvline)
         number_axis(axes.xaxis, "More QALYs (per 1000 people)")
-        number_axis(axes.yaxis, f"More cost ({sources.study.economics.currency} per 1000 people)")
+        number_axis(axes.yaxis, f"More cost ({findings.study.economics.currency} per 1000 people)")
         legend(axes, keys, 1)
 
     caption = f"Each policy against the current one, the origin. Bars are {Z} standard errors."
     return Figure(caption, data, draw)
 
 
-def scenarios(sources: Sources) -> Figure:
-    study = sources.study
+def scenarios(findings: Findings) -> Figure:
+    study = findings.study
     data = pd.DataFrame(
         {"scenario": name, "title": study.case_title(name)}
         | {column: rows[AT_WTP][column] / PER for column in ("gain", "gain_se")}
-        for name, rows in sources.findings.rows.items()
+        for name, rows in findings.rows.items()
     )
 
     def draw(axes: Axes) -> None:
@@ -165,14 +163,14 @@ def scenarios(sources: Sources) -> Figure:
         name_axis(axes.yaxis, data.title)
         number_axis(axes.xaxis, f"Net benefit ({study.economics.currency} a person)")
 
-    below = sources.findings.below_risk_test(BASE)
+    below = findings.below_risk_test(BASE)
     caption = f"What stratifying gains over {below}, after the risk test."
     return Figure(caption, data, draw, (280, 20 * len(data)))
 
 
-def simple_policies(sources: Sources) -> Figure:
+def simple_policies(findings: Findings) -> Figure:
     kinds = {"Schedules, by both risks": "simple_policies", "Tiers of CRC risk": "risk_tiers"}
-    tables = {kind: sources.table(name) for kind, name in kinds.items()}
+    tables = {kind: findings.results.table(name) for kind, name in kinds.items()}
     data = pd.concat(
         pd.DataFrame({"k": rows.iloc[:, 0], "policy": kind, "percent_kept": 100 * rows.share_kept})
         for kind, rows in tables.items()

@@ -6,14 +6,14 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from stratascope.analysis.names import CURRENT, GUIDELINE
-from stratascope.report.charts.sources import Sources
 from stratascope.report.figure import GREY, PALETTE, Figure, number_axis
+from stratascope.report.findings import Findings
 from stratascope.report.rules import role_words
 
 
-def frontier(sources: Sources) -> Figure:
+def frontier(findings: Findings) -> Figure:
     columns = ["structure", "strategy", "role", "chosen_in", "colonoscopies", "qalys_gained"]
-    data = sources.table("rules")[[*columns, "efficient"]].fillna("")
+    data = findings.results.table("rules")[[*columns, "efficient"]].fillna("")
 
     def draw(*panels: Axes) -> None:
         keys = {}
@@ -31,7 +31,7 @@ def frontier(sources: Sources) -> Figure:
                     style |= {"color": "black", "marker": "X", "zorder": 3}
                 elif row["role"] == GUIDELINE:
                     style |= {"fillstyle": "none", "mew": 1.5}
-                (keys[role_words(row)],) = axes.plot(
+                (keys[role_words(findings, row)],) = axes.plot(
                     row["colonoscopies"], row["qalys_gained"], **style
                 )
             # Around the marked rules: the cheapest schedules would crowd them into a corner.

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 
 from stratascope.analysis.names import BEST_UNIFORM, BEST_WITHIN, NO_SCREENING, PER, UNIFORM
 from stratascope.inputs import at
-from stratascope.report.charts.sources import Sources
 from stratascope.report.figure import (
     BLUE,
     DASHES,
@@ -22,7 +21,7 @@ from stratascope.report.figure import (
     legend,
     number_axis,
 )
-from stratascope.report.findings import POLICY_LABELS
+from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.report.limits import LIMITS
 
 WITHIN = "Best within the limits"
@@ -30,13 +29,13 @@ TODAY, UNSCREENED = POLICY_LABELS[UNIFORM], POLICY_LABELS[NO_SCREENING]
 COLOURS = {UNSCREENED: GREY, TODAY: BLUE, POLICY_LABELS[BEST_UNIFORM]: ORANGE, WITHIN: GREEN}
 
 
-def _years(sources: Sources, *figures: str) -> pd.DataFrame:
+def _years(findings: Findings, *figures: str) -> pd.DataFrame:
     """Of the policies that give everyone the same, and of the plan if there are limits."""
-    years = sources.table("years")
+    years = findings.results.table("years")
     years = years.assign(policy=years.policy.map(POLICY_LABELS))
     shown = [years[years.policy.isin(COLOURS)]]
-    if sources.study.programme and sources.study.programme.limits:
-        plans, yearly = sources.table("plans"), sources.table("years_by_strategy")
+    if findings.study.programme and findings.study.programme.limits:
+        plans, yearly = findings.results.table("plans"), findings.results.table("years_by_strategy")
         best = yearly.strategy.isin(plans.strategy[plans.role == BEST_WITHIN])
         shown.append(yearly[best].assign(policy=WITHIN))
     return pd.concat(shown)[["policy", "year", *figures]].reset_index(drop=True)
@@ -46,7 +45,7 @@ def _lines(axes: Axes, data: pd.DataFrame, figure: str, title: str) -> dict[str,
     keys = {}
     for (policy, colour), dashes in zip(COLOURS.items(), DASHES[-1:] + DASHES, strict=False):
         if len(rows := data[data.policy == policy]):
-            style = dashes + "o" * (len(rows) == 1)
+            style = f"{dashes}o" if len(rows) == 1 else dashes
             (keys[policy],) = axes.plot(rows.year, rows[figure], style, color=colour)
     axes.update_datalim([(data.year.mean(), 0)])
     number_axis(axes.xaxis, "Year", whole=True)
@@ -55,8 +54,8 @@ def _lines(axes: Axes, data: pd.DataFrame, figure: str, title: str) -> dict[str,
     return keys
 
 
-def colonoscopies_by_year(sources: Sources) -> Figure:
-    data, programme = _years(sources, "colonoscopies"), sources.study.programme
+def colonoscopies_by_year(findings: Findings) -> Figure:
+    data, programme = _years(findings, "colonoscopies"), findings.study.programme
     capacity = programme.capacity if programme else None
 
     def draw(axes: Axes) -> None:
@@ -70,8 +69,8 @@ def colonoscopies_by_year(sources: Sources) -> Figure:
     return Figure("Colonoscopies in each year, with those for symptoms.", data, draw)
 
 
-def budget_impact(sources: Sources) -> Figure:
-    data, currency = _years(sources, "cost"), sources.study.economics.currency
+def budget_impact(findings: Findings) -> Figure:
+    data, currency = _years(findings, "cost"), findings.study.economics.currency
     others = {"over_no_screening": UNSCREENED, "over_current": TODAY}
     for column, other in others.items():
         data[column] = data.cost - data.year.map(data[data.policy == other].set_index("year").cost)
@@ -89,8 +88,8 @@ def budget_impact(sources: Sources) -> Figure:
     return Figure(caption, data, draw, (300, 170), panels=2)
 
 
-def cancers_by_year(sources: Sources) -> Figure:
-    data = _years(sources, "crc_cases", "crc_deaths")
+def cancers_by_year(findings: Findings) -> Figure:
+    data = _years(findings, "crc_cases", "crc_deaths")
 
     def draw(cases: Axes, deaths: Axes) -> None:
         legend(cases, _lines(cases, data, "crc_cases", "CRC cases (a year)"))
@@ -99,11 +98,13 @@ def cancers_by_year(sources: Sources) -> Figure:
     return Figure("Cancers diagnosed, and deaths from them.", data, draw, (300, 170), panels=2)
 
 
-def plans(sources: Sources) -> Figure:
-    study = sources.study
+def plans(findings: Findings) -> Figure:
+    study = findings.study
     limits = study.programme.limits if study.programme else {}
     peaks = [f"peak_{figure}" for figure in limits]
-    data = sources.table("plans")[["strategy", "role", "within", "gain", *peaks]].fillna("")
+    data = findings.results.table("plans")[["strategy", "role", "within", "gain", *peaks]].fillna(
+        ""
+    )
     marks = {
         "Within the limits": (data.within, ".", SKY, 6),
         "Beyond them": (~data.within, ".", "#b5b5b5", 6),

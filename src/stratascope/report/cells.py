@@ -1,0 +1,27 @@
+"""Numbers as text. A figure or its standard error may be unknown, and never prints as nan."""
+
+import math
+from collections.abc import Callable
+
+from stratascope.analysis.names import PER
+from stratascope.storage.tables import Row
+
+Rows = list[list[str]]
+"""A table as text, with its header first."""
+
+
+def cell(value: float, form: str) -> str:
+    return "" if math.isnan(value) else format(value, form)
+
+
+def plus_minus(figure: str, error: float, form: str) -> str:
+    return figure if math.isnan(error) else f"{figure} ± {error:{form}}"
+
+
+def gain_cell(row: Row, column: str = "gain") -> str:
+    """A person, such as "+19 ± 4"."""
+    return plus_minus(cell(row[column] / PER, "+z,.0f"), row[f"{column}_se"] / PER, ",.0f")
+
+
+def standard_error(error: float, text: Callable[[float], str]) -> str:
+    return "standard error unknown" if math.isnan(error) else f"standard error {text(error)}"

@@ -1,0 +1,30 @@
+import shutil
+
+import pytest
+
+from stratascope import open_results
+
+
+@pytest.fixture(scope="session")
+def whole(cli, tiny_file, once):
+    """The results of a study that has every table, in two structures."""
+    people = "age,men,women\n0-49,500000,500000\n50-74,200000,220000\n75+,40000,70000\n"
+    table = once("whole.csv", lambda file: file.write_text(people))
+    few = "after_low_risk: 4, after_clean: 4, after_clean_from_70: 4, after_milder: 4"
+    settings = (
+        "structures=[stages, growth]",
+        "population.by_sex=true",
+        "simulation.people=8000",
+        f"search={{people: 2000, {few}}}",
+        f"programme={{population: {table}, start: 2020, years: 3, capacity: 60000}}",
+        "uncertainty={draws: 3, posterior_steps: 100}",
+        "simple_policies={schedules: 3, max_colonoscopies: 3000}",
+        "scenarios.medicare={economics: {prices_at_age: 65}}",
+    )
+    options = [f"--set={setting}" for setting in settings]
+    return open_results(once("whole", lambda out: cli("run", tiny_file, "--out", out, *options)))
+
+
+@pytest.fixture
+def copy(whole, tmp_path):
+    return shutil.copytree(whole.folder, tmp_path / "copy")
