@@ -17,7 +17,7 @@ def test_json_and_figures_from_the_shipped_data(cli, tmp_path):
     assert len(pd.read_csv(out / "case_control_rates.csv")) == 2 * 2 * 20
 
 
-def test_a_users_tables_fit_80_columns_and_their_text_stays_text(cli, tmp_path):
+def test_a_users_tables_fit_80_columns_and_their_text_stays_text(command, tmp_path):
     name = "[bold]Tumeur métastatique du côlon ou du rectum"
     trial = (CONFIG / "tables" / "nottingham_self_selection.csv").read_text()
     (tmp_path / "trial.csv").write_text(trial.replace("Dukes D", name), encoding="utf-8")
@@ -26,7 +26,7 @@ def test_a_users_tables_fit_80_columns_and_their_text_stays_text(cli, tmp_path):
     (tmp_path / "odds.csv").write_text("outcome,days,or,low,high\n" + rows, encoding="utf-8")
     options = ["--odds-ratios", "odds.csv", "--trial", "trial.csv", "--uptake", 1, "--out", "."]
     env = os.environ | {"COLUMNS": "80", "PYTHONIOENCODING": "ascii"}
-    text = cli("case-control", *options, cwd=tmp_path, env=env).stdout
+    text = command("case-control", *options, cwd=tmp_path, env=env).stdout
     assert "[bold]Tumeur" in text
     assert text.count("12.00 (10.00-14.00)") == 7
     assert "14.42 (11.45-18.15)" in text

@@ -28,7 +28,8 @@ def calibrate(
     from stratascope.study import load_study
 
     loaded = load_study(study, settings or ())
-    result = fit.calibrate(loaded.history, loaded.calibration)
+    history = loaded.model(loaded.structures[0]).history
+    result = fit.calibrate(history, loaded.calibration)
     if write:
         write_text(write, fit.fitted_yaml(result.history))
     if as_json:
@@ -37,7 +38,7 @@ def calibrate(
             json.dumps({result.history.section: result.history.model_dump(), "fit": rows}, indent=2)
         )
     else:
-        _show(result, loaded.calibration.kept(loaded.history))
+        _show(result, loaded.calibration.kept(history))
 
 
 def _show(result: CalibrationResult, kept: list[str]) -> None:

@@ -17,7 +17,7 @@ from stratascope.report.answer import opening
 from stratascope.report.findings import Findings
 from stratascope.report.verdict import Verdict, judge
 from stratascope.storage.formats import attributes
-from stratascope.storage.tables import TABLES, Row, read_rows, tables_of
+from stratascope.storage.tables import TABLES, Row, read_rows
 from stratascope.study import Study
 from stratascope.study.schema import BASE, Case
 
@@ -69,13 +69,10 @@ class Results:
         folder = self._folder(structure)
         return (folder if TABLES[name].is_split else self.folder) / f"tables/{name}.csv"
 
-    @cached_property
-    def _tables(self) -> list[str]:
-        return tables_of(self.study)
-
     def has(self, name: str, structure: str | None = None) -> bool:
         """Whether the study has this table, and the release that ran it wrote one."""
-        return name in self._tables and self._file(name, structure).exists()
+        wanted = name in TABLES and TABLES[name].wanted(self.study)
+        return bool(wanted) and self._file(name, structure).exists()
 
     def table(self, name: str, structure: str | None = None) -> pd.DataFrame:
         """Any of the study's tables, by its name without .csv."""
