@@ -9,8 +9,8 @@ import numpy as np
 from measure import machine, show
 
 from stratascope import load_study
+from stratascope.engine.lesions import blocks
 from stratascope.engine.simulator import Simulator
-from stratascope.model.lesions import blocks
 from stratascope.model.parameters import onsets
 from stratascope.model.strata import Strata
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from stratascope.calibration.targets import Targets
+from stratascope.engine import lesions
 from stratascope.inputs import MALE
-from stratascope.model import lesions
 from stratascope.model.closed_form import expected_lesions
 from stratascope.model.parameters import People, onsets
 from stratascope.model.strata import EDGES, Strata

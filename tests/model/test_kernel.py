@@ -61,7 +61,7 @@ def test_a_perfect_colonoscopy_finds_the_closed_form_prevalence(tiny, structure,
         "{small: 1, medium: 1, large: 1, early_cancer: 0, late_cancer: 0}",
     ).under(structure)
     people, ages = Unscreened(study.history, sex), np.array([42, 62, 82])
-    once = [Strategy(str(age), (Invitation(age, "colonoscopy"),)) for age in ages]
+    once = [Strategy.of([Invitation(age, "colonoscopy")]) for age in ages]
     ledger = simulator(study, once).run([population(study.history, SIZE, sex)]).sum(axis=-1)
     free = people.undiagnosed[FINE * ages]
     assert_binomial(ledger[:, Event.SCREENING_POLYPECTOMY], people.detected(ages) * free, SIZE)
@@ -70,7 +70,7 @@ def test_a_perfect_colonoscopy_finds_the_closed_form_prevalence(tiny, structure,
 
 def test_without_lesions_only_false_positives_happen(gera):
     nobody = People(np.uint64(1), 0, MALE, np.zeros(SIZE, int), np.full(SIZE, 100.0))
-    yearly = Strategy("fit", tuple(Invitation(age, "fit") for age in range(50, 62)))
+    yearly = Strategy.of(Invitation(age, "fit") for age in range(50, 62))
     (ledger,) = simulator(gera, [yearly]).run([nobody])
     tested = ledger[Event.FIRST_TEST_NEGATIVE] + ledger[Event.FIRST_TEST_POSITIVE]
     # A false positive keeps people away for ten years.
@@ -93,7 +93,7 @@ def test_no_strategy_depends_on_the_others(gera, everything, chosen):
 
 def test_a_strategy_against_itself_differs_by_exactly_zero(gera):
     uniform = gera.all_strategies[12]
-    twice = simulator(gera, [uniform, NO_SCREENING, uniform._replace(name="again")])
+    twice = simulator(gera, [uniform, NO_SCREENING, uniform._replace(schedule="again")])
     first, none, again = twice.run([population(gera.natural_history, 3000)])
     assert not (first - again).any()
     assert (first - none).any()

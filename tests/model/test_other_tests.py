@@ -21,7 +21,7 @@ LARGE = (
 
 
 def rates(study, test, lesions):
-    strategy = Strategy("", (Invitation(50, test),))
+    strategy = Strategy.of([Invitation(50, test)])
     simulator = Simulator(study.natural_history, study.survival, study.screening, [strategy])
     people = People(np.uint64(1), 0, 0, np.full(SIZE, lesions), np.full(SIZE, 100.0))
     return simulator.run([people])[0] / SIZE

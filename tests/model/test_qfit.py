@@ -36,7 +36,7 @@ def test_a_higher_cutoff_never_gives_more_positives_in_a_first_round(tiny, seed)
         f"screening.adherence.invitation={random.choice([1, 0.7])}",
     ).under(random.choice(list(STRUCTURES)))
     age, cutoffs = int(random.integers(45, 80)), np.sort(random.lognormal(3, 1.5, 12)) + 2
-    rounds = [Strategy("", (Invitation(age, "qfit", (c, c)),)) for c in cutoffs]
+    rounds = [Strategy.of([Invitation(age, "qfit", (c, c))]) for c in cutoffs]
     simulator, falls = Simulator.of(study, rounds), 0
     for first in range(0, 300, 3):
         people = People(np.uint64(seed), first, seed % 2, random.poisson(8, 3), np.full(3, 100.0))

@@ -248,6 +248,52 @@ def test_cut_offs_recall_rules_and_attendance_match_the_twin(structure, habits):
     assert seen & ABSENCES == (ABSENCES if habits else set())
 
 
+EARLY = {"test": "qfit", "cutoff": 20, "start": 45, "end": [55, 70], "every": 2}
+LATE = EARLY | {"start": [58, 61], "end": 76, "every": [2, 3]}
+COLONOSCOPIES = {"test": "colonoscopy", "ages": [60, 70, 80]}
+PHASES = {
+    "screening.recalls.slow": {0: 7, 5: 1, 12: 4},
+    "screening.pause": 3,
+    "scenarios": None,
+    "strategies": Replacing(
+        tables={
+            "test": "colonoscopy",
+            "ages": [45, 50, 55],
+            "surveillance": ["default", "odd"],
+            "then": COLONOSCOPIES | {"surveillance": ["default", "odd", "netherlands"]},
+        },
+        recalls=EARLY
+        | {"recall": ["none", "slow"], "then": LATE | {"recall": ["none", "slow", "perfect_fit"]}},
+        fallbacks=EARLY | {"fallback": "blood", "then": COLONOSCOPIES | {"fallback": "qfit10"}},
+        removing=EARLY | {"recall": "slow", "fallback": "scope"},
+        three=EARLY
+        | {
+            "recall": "slow",
+            "fallback": "colonoscopy",
+            "then": LATE
+            | {
+                "start": 56,
+                "surveillance": "odd",
+                "then": COLONOSCOPIES | {"recall": "none", "fallback": "none"},
+            },
+        },
+    ),
+} | {key: OTHER_TESTS[key] for key in OTHER_TESTS if key.startswith(("screening.t", "economics"))}
+
+
+@pytest.mark.parametrize(
+    ("structure", "more"),
+    [("stages", {}), ("stages", HABITS), ("growth", HABITS | {"screening.cap_surveillance": True})],
+    ids=["all come", "habits", "capped"],
+)
+def test_phases_with_rules_of_their_own_match_the_twin(tmp_path, structure, more):
+    (tmp_path / "rules.csv").write_text(RULES)
+    settings = PHASES | more | {"screening.guidelines.odd": tmp_path / "rules.csv"}
+    study = load_study(settings=settings).under(structure)
+    assert {len(s.phases) for s in study.strategies_in(structure)} == {0, 1, 2, 3}
+    assert {Event.SURVEILLANCE_POLYPECTOMY, Event.SCREEN_DETECTED_1} <= compare(study, *people(80))
+
+
 @pytest.mark.parametrize("entry", [20, 33, 75])
 def test_any_entry_age_matches_the_twin(entry):
     ages = {"start": [20, 31], "end": [38, 99]}

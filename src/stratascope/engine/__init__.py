@@ -1,1 +1,1 @@
-"""How the model is made fast. What it computes is in model/."""
+"""The model of model/, compiled and made fast. Tests hold it to the twin person by person."""

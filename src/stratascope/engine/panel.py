@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from stratascope.engine.index import findings
+from stratascope.engine.lesions import blocks
+from stratascope.engine.protocol import Setup, guidance, prognosis, protocol
 from stratascope.errors import InputError
 from stratascope.inputs import END_AGE, SEXES, Survival
-from stratascope.model import parameters
-from stratascope.model.lesions import blocks
-from stratascope.model.screening import Model
+from stratascope.model.parameters import People, onsets
 from stratascope.model.strata import lesion_counts, stream_key
 from stratascope.structures import STRUCTURES, NaturalHistory
 from stratascope.study.modalities import LOWEST_LIMIT, Positivity, QuantitativeTest
@@ -25,21 +25,20 @@ class Panel:
     def __init__(
         self, history: NaturalHistory, survival: Survival, ages: Sequence[int], size: int = PEOPLE
     ) -> None:
-        self._prognosis, self._blocks = parameters.prognosis(survival), []
+        self._prognosis, self._blocks = prognosis(survival), []
         for sex in range(len(SEXES)):
             counts, share = lesion_counts(history, sex)
             lesions = counts[np.searchsorted(np.cumsum(share)[:-1], (np.arange(size) + 0.5) / size)]
-            people = parameters.People(
-                stream_key(sex), 0, sex, lesions, np.full(size, 1.0 * END_AGE)
-            )
-            self._blocks += list(blocks(history, parameters.onsets(history, sex), people))
+            people = People(stream_key(sex), 0, sex, lesions, np.full(size, 1.0 * END_AGE))
+            self._blocks += list(blocks(history, onsets(history, sex), people))
         self.sex, self.age = np.repeat(SEXES, size), np.resize(ages, len(SEXES) * size)
 
     def look(self, screening: Screening, test: str, years_on: int = 0) -> np.ndarray:
         """Each person's FINDING, with the test's concentration."""
-        table = screening.surveillance, END_AGE
-        protocol = parameters.protocol(screening, [COLONOSCOPY, test], [table])
-        return findings(Model(self._prognosis, protocol), self._blocks, self.age + years_on)
+        setup = Setup(
+            self._prognosis, protocol(screening, [COLONOSCOPY, test], [guidance(screening)])
+        )
+        return findings(setup, self._blocks, self.age + years_on)
 
 
 def refitted(

@@ -9,29 +9,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stratascope.inputs import END_AGE
-from stratascope.model.compiled import inlined
-from stratascope.model.detection import concentration, endoscopy, is_positive
-from stratascope.model.draws import derive
-from stratascope.model.ledger import COURSE, take_back_ending
-from stratascope.model.life import Life
-from stratascope.model.parameters import Before, People
-from stratascope.model.screening import (
+from stratascope.engine.compiled import inlined
+from stratascope.engine.detection import concentration, endoscopy, is_positive
+from stratascope.engine.draws import derive
+from stratascope.engine.ledger import COURSE, take_back_ending
+from stratascope.engine.life import Life
+from stratascope.engine.protocol import Before, Setup
+from stratascope.engine.screening import (
     COLONOSCOPY,
-    Model,
     advice_on,
     await_symptoms,
     follow,
     has_polypectomy,
     note_finding,
 )
-from stratascope.model.sets import WORD, below
+from stratascope.engine.sets import WORD, below
+from stratascope.inputs import END_AGE
+from stratascope.model.parameters import People
 from stratascope.structures.interface import NEVER
 
-# A test's outcome is one of these, or else the path that its finding starts.
-POSITIVE, NEGATIVE = -1, 0
-# `serial` tells whose it is: each path of each life has its own number.
-RESULT = np.dtype([("serial", np.int64), ("outcome", np.int64), ("concentration", float)])
+RESULT = np.dtype(
+    [
+        ("serial", np.int64),  # whose it is: each path of each life has its own number
+        ("concentration", float),
+        ("path", np.uint32),  # on which the life goes on: a new one after a finding
+        ("positive", bool),  # for a colonoscopy, whether it has a polypectomy
+    ],
+    align=True,
+)
 COUNTS = np.dtype([("paths", np.uint32), ("serials", np.int64)], align=True)
 
 
@@ -69,7 +74,8 @@ def life_of(people: People, i: int, lesions: np.ndarray, paths: Paths) -> Life:
     count, symptoms = 0, NEVER
     for number, lesion in enumerate(lesions):
         paths.cancers[count] = number
-        count += lesion.cancer < END_AGE
+        if lesion.cancer < END_AGE:
+            count += 1
         symptoms = min(symptoms, lesion.symptoms)
     left = paths.left[0, : len(lesions) // WORD + 1]
     for word in range(len(left)):
@@ -88,51 +94,47 @@ def forget_findings(paths: Paths) -> None:
 
 @inlined
 def test_result(
-    model: Model, life: Life, path: int, test: int, age: int, paths: Paths
+    setup: Setup, life: Life, path: int, test: int, age: int, paths: Paths
 ) -> np.record:
     """A quantitative test has only a concentration, which each strategy holds to its cut-off."""
     result = paths.result[path, test, age]
     if is_new(result, paths.serial[path]):
-        used, result.outcome = model.protocol.tests[test], NEGATIVE
+        used, result.path, result.positive = setup.protocol.tests[test], path, False
         if used.quantitative:
             result.concentration = concentration(
-                model.protocol.tests, test, on_path(life, path, paths), age
+                setup.protocol.tests, test, on_path(life, path, paths), age
             )
         elif used.removes_up_to:
             after, course = try_path(life, path, paths), paths.course[paths.counts[0].paths]
             finding = endoscopy(used, after, age)
             if finding.cancer or finding.large or finding.adenomas > used.removes_up_to:
-                result.outcome = POSITIVE
+                result.positive = True
             elif finding.adenomas:
                 take_back_ending(paths.course[path], course)
                 note_finding(course, finding, age)
-                await_symptoms(model, after, age + 1, course)
-                result.outcome = keep_path(paths)
-        elif is_positive(used, on_path(life, path, paths), age):
-            result.outcome = POSITIVE
+                await_symptoms(setup, after, age + 1, course)
+                result.path = keep_path(paths)
+        else:
+            result.positive = is_positive(used, on_path(life, path, paths), age)
     return result
 
 
 @inlined
-def colonoscopy_outcome(
-    model: Model, table: int, life: Life, path: int, age: int, paths: Paths
-) -> int:
-    """POSITIVE is a polypectomy that finds no adenoma."""
+def colonoscopy_result(
+    setup: Setup, table: int, life: Life, path: int, age: int, paths: Paths
+) -> np.record:
     result = paths.result[path, COLONOSCOPY, age]
     if is_new(result, paths.serial[path]):
         after, course = try_path(life, path, paths), paths.course[paths.counts[0].paths]
-        finding = endoscopy(model.protocol.tests[COLONOSCOPY], after, age)
-        polypectomy = has_polypectomy(model.protocol, life, age, finding)
-        advice = advice_on(model.protocol, table, finding, Before.SCREENING.value, age)
+        finding = endoscopy(setup.protocol.tests[COLONOSCOPY], after, age)
+        result.path, result.positive = path, has_polypectomy(setup.protocol, life, age, finding)
+        advice = advice_on(setup.protocol, table, finding, Before.SCREENING.value, age)
         if finding.cancer or advice.years:
             take_back_ending(paths.course[path], course)
             note_finding(course, finding, age)
-            course.polypectomy = polypectomy
-            follow(model, table, after, age, finding, course)
-            result.outcome = keep_path(paths)
-        else:
-            result.outcome = POSITIVE if polypectomy else NEGATIVE
-    return result.outcome
+            follow(setup, table, after, age, finding, course)
+            result.path = keep_path(paths)
+    return result
 
 
 @inlined

@@ -9,27 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stratascope.engine.paths import (
-    NEGATIVE,
-    POSITIVE,
-    Paths,
-    colonoscopy_outcome,
-    forget_findings,
-    life_of,
-    room_for,
-    test_result,
-)
-from stratascope.engine.tree import NO_TEST, Tree
+from stratascope.engine.compiled import inlined, kernel, signed
+from stratascope.engine.detection import may_be_positive
+from stratascope.engine.ledger import COURSE, note, post
+from stratascope.engine.lesions import Block
+from stratascope.engine.life import Life
+from stratascope.engine.paths import Paths, forget_findings, life_of, room_for
+from stratascope.engine.protocol import Last, Setup
+from stratascope.engine.screening import await_symptoms, make_up_mind
+from stratascope.engine.sets import below, smallest, without_smallest
+from stratascope.engine.tree import Tree
+from stratascope.engine.visit import invite, note_visit, note_wait
 from stratascope.inputs import END_AGE
-from stratascope.model.compiled import inlined, kernel, signed
-from stratascope.model.detection import may_be_positive
 from stratascope.model.events import Event
-from stratascope.model.ledger import COURSE, IN_SCREENING, ONE, note, post
-from stratascope.model.lesions import Block
-from stratascope.model.life import Life
-from stratascope.model.parameters import Last, Purpose
-from stratascope.model.screening import COLONOSCOPY, Model, attends, await_symptoms, make_up_mind
-from stratascope.model.sets import below, smallest, without_smallest
 
 PARTY = np.dtype(
     [
@@ -42,7 +34,7 @@ PARTY = np.dtype(
 )
 
 
-class Place(NamedTuple):
+class Standing(NamedTuple):
     """Where a party stands."""
 
     path: int
@@ -56,7 +48,7 @@ class Scratch(NamedTuple):
     paths: Paths
     eventful: np.ndarray  # for each test, the set of years in which it may not just be negative
     coming: np.ndarray  # [test, age, Last]: whether to an invitation
-    visit: np.ndarray  # one COURSE: what the invitation in hand books
+    noted: np.ndarray  # one COURSE: what the invitation in hand books
     waiting: np.ndarray  # a stack of PARTY
 
 
@@ -67,22 +59,22 @@ def scratch_for(tree: Tree, most_lesions: int) -> Scratch:
         paths=room_for(int(findings), tests, most_lesions),
         eventful=np.zeros(tests, np.int64),
         coming=np.zeros((tests, END_AGE, len(Last)), bool),
-        visit=np.zeros(1, COURSE),
+        noted=np.zeros(1, COURSE),
         waiting=np.zeros(np.bitwise_count(tree.branches["lanes"]).sum(), PARTY),
     )
 
 
 @kernel
-def replay(model: Model, tree: Tree, block: Block, scratch: Scratch, books: np.ndarray) -> None:
+def replay(setup: Setup, tree: Tree, block: Block, scratch: Scratch, books: np.ndarray) -> None:
     """Add these people to the books, which are by cell and account."""
-    row, paths, start = 0, scratch.paths, Place(0, 0, Last.UNINVITED.value)
+    row, paths, start = 0, scratch.paths, Standing(0, 0, Last.UNINVITED.value)
     for i, count in enumerate(block.people.lesions):
         life, row = life_of(block.people, i, block.lesions[row : row + count], paths), row + count
         if life.symptoms < tree.entry_age:
             continue
-        enrol(model, life, tree.entry_age, paths.course[0], books)
+        enrol(setup, life, tree.entry_age, paths.course[0], books)
         for test, years in enumerate(tree.years):
-            used = model.protocol.tests[test]
+            used = setup.protocol.tests[test]
             scratch.eventful[test] = years and may_be_positive(used, life, years)
             make_up_mind(used, life, tree.ages[test], scratch.coming[test])
         table = -1
@@ -92,111 +84,80 @@ def replay(model: Model, tree: Tree, block: Block, scratch: Scratch, books: np.n
                 forget_findings(paths)
             waiting = wait(scratch, 0, root, tree.branches[root].lanes, start)
             while waiting:
-                waiting = screen(model, tree, life, waiting - 1, scratch, books)
+                waiting = screen(setup, tree, life, waiting - 1, scratch, books)
 
 
 @inlined
-def enrol(model: Model, life: Life, age: int, course: np.record, books: np.ndarray) -> None:
+def enrol(setup: Setup, life: Life, age: int, course: np.record, books: np.ndarray) -> None:
     """Book the life without screening."""
     course.entries = 0
     note(course, Event.ENROLLED.value, age)
-    await_symptoms(model, life, age, course)
+    await_symptoms(setup, life, age, course)
     post(course, books, 0)
 
 
 @inlined
-def wait(scratch: Scratch, waiting: int, branch: int, lanes: int, place: Place) -> int:
+def wait(scratch: Scratch, waiting: int, branch: int, lanes: int, standing: Standing) -> int:
     """Add a party to those that are waiting, unless its screening is over. Returns their number."""
     party = scratch.waiting[waiting]
     party.branch, party.lanes = branch, lanes
-    party.path, party.resume, party.last = place
-    return waiting + (place.resume < END_AGE)
+    party.path, party.resume, party.last = standing
+    return waiting + 1 if standing.resume < END_AGE else waiting
 
 
 @inlined
 def screen(
-    model: Model, tree: Tree, life: Life, waiting: int, scratch: Scratch, books: np.ndarray
+    setup: Setup, tree: Tree, life: Life, waiting: int, scratch: Scratch, books: np.ndarray
 ) -> int:
     """Take the last party that waits through its branch. Returns how many are waiting then."""
     party, courses = scratch.waiting[waiting], scratch.paths.course
     number, lanes = party.branch, party.lanes
-    place = Place(signed(party.path), signed(party.resume), signed(party.last))
-    branch, visit = tree.branches[number], scratch.visit[0]
+    standing = Standing(signed(party.path), signed(party.resume), signed(party.last))
+    branch, noted = tree.branches[number], scratch.noted[0]
     years = branch.years & scratch.eventful[branch.offer.test] if branch.skips else branch.years
-    years &= below(courses[place.path].end - branch.origin) & ~below(place.resume - branch.origin)
+    years &= below(courses[standing.path].end - branch.origin)
+    years &= ~below(standing.resume - branch.origin)
     while years and lanes:
         year, years = smallest(years), without_smallest(years)
         calendar, age = tree.calendar[number, year], branch.origin + year
         invited = lanes & calendar.invited
         if not invited:
             continue
-        after = invite(model, life, branch, place, age, scratch)
+        after = advance(setup, life, branch, standing, age, scratch)
         booking = invited & calendar.booking
         while booking:
             account, booking = calendar.account[smallest(booking)], without_smallest(booking)
-            post(visit, books, account)
-            if after.path != place.path:
+            post(noted, books, account)
+            if after.path != standing.path:
                 post(courses[after.path], books, account)
-        if after.path != place.path or after.resume > age + 1 or after.last != place.last:
+        if after.path != standing.path or after.resume > age + 1 or after.last != standing.last:
             waiting, lanes = wait(scratch, waiting, number, invited, after), lanes & ~invited
     for number in range(branch.children[0], branch.children[1]):
         child = tree.branches[number]
         if lanes >> child.grows_from & 1:
-            last = place.last if child.same_test else Last.UNINVITED.value
-            waiting = wait(
-                scratch, waiting, number, child.lanes, Place(place.path, place.resume, last)
-            )
+            last = standing.last if child.same_test else Last.UNINVITED.value
+            start = Standing(standing.path, standing.resume, last)
+            waiting = wait(scratch, waiting, number, child.lanes, start)
     return waiting
 
 
 @inlined
-def invite(
-    model: Model, life: Life, branch: np.record, place: Place, age: int, scratch: Scratch
-) -> Place:
-    """Where an invitation leads. The visit notes how it differs from a negative test."""
-    protocol, paths, visit = model.protocol, scratch.paths, scratch.visit[0]
-    offer, path, last, years = branch.offer, place.path, place.last, max(branch.every, 1)
-    visit.entries, event, outcome, comes = 0, offer.event, NEGATIVE, True
+def advance(
+    setup: Setup, life: Life, branch: np.record, standing: Standing, age: int, scratch: Scratch
+) -> Standing:
+    """Where a party stands after an invitation. What that books is left in `noted`."""
+    last, comes, noted = standing.last, True, scratch.noted[0]
     if not branch.skips:
-        comes = scratch.coming[offer.test, age, last]
+        comes = scratch.coming[branch.offer.test, age, last]
         last = Last.ATTENDED.value if comes else Last.MISSED.value
-    if not comes:
-        event = offer.absent
-        if branch.fallback.test != NO_TEST:
-            note(visit, offer.absent, age)
-            offer = branch.fallback
-            comes = attends(life, Purpose.FALLBACK, age, protocol.fallback)
-            event = offer.event if comes else offer.absent
-    scoped = comes and offer.test == COLONOSCOPY
-    if comes and not scoped:
-        result = test_result(model, life, path, offer.test, age, paths)
-        outcome = POSITIVE if result.concentration >= offer.cutoff[life.sex] else result.outcome
-        if branch.every and last == Last.ATTENDED.value:
-            years = years_to_recall(branch, result.concentration)
-        if outcome == POSITIVE:
-            event += 1
-            scoped = attends(life, Purpose.FOLLOW_UP, age, protocol.follow_up)
-            if scoped:
-                note(visit, event, age)
-                event, years = Event.FOLLOW_UP_COLONOSCOPY.value, protocol.pause
-    if scoped:
-        outcome = colonoscopy_outcome(model, branch.table, life, path, age, paths)
-        event += outcome == POSITIVE or (outcome > NEGATIVE and paths.course[outcome].polypectomy)
-    if event != branch.offer.event:
-        note(visit, branch.offer.event, age, -ONE)
-        note(visit, event, age)
-    if outcome > NEGATIVE:
-        return Place(outcome, paths.course[outcome].resume, last)
-    resume = min(age + years, paths.course[path].end)
-    if resume > age + 1:
-        note(visit, IN_SCREENING, age + 1, -ONE)
-        note(visit, IN_SCREENING, resume)
-    return Place(path, resume, last)
-
-
-@inlined
-def years_to_recall(branch: np.record, concentration: float) -> int:
-    years = branch.every
-    for band, lowest in enumerate(branch.band_from):
-        years = branch.band_years[band] if concentration >= lowest else years
-    return years
+    visit = invite(setup, life, branch, standing.path, age, comes, scratch.paths)
+    noted.entries = 0
+    note_visit(noted, branch, visit, age)
+    course = scratch.paths.course[visit.path]
+    if visit.scoped and visit.path != standing.path:
+        return Standing(visit.path, course.resume, last)
+    if visit.years == 1:
+        return Standing(visit.path, age + 1, last)
+    resume = min(age + visit.years, course.end)
+    note_wait(noted, age + 1, resume)
+    return Standing(visit.path, resume, last)

@@ -1,33 +1,32 @@
 """The kernel's front door: people in, a ledger out."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain, pairwise
+from itertools import chain
 
 import numpy as np
 
 from stratascope.engine.index import findings
+from stratascope.engine.ledger import CELLS, settle
+from stratascope.engine.lesions import blocks
 from stratascope.engine.panel import refitted
+from stratascope.engine.protocol import (
+    Guidance,
+    Setup,
+    guidance,
+    mostly_negative,
+    prognosis,
+    protocol,
+)
 from stratascope.engine.replay import replay, scratch_for
 from stratascope.engine.tree import grow
-from stratascope.inputs import END_AGE, SEXES, START_AGE, Surveillance, Survival
-from stratascope.model import parameters
+from stratascope.inputs import END_AGE, SEXES, START_AGE, Survival
 from stratascope.model.events import Event
-from stratascope.model.ledger import CELLS, settle
-from stratascope.model.lesions import blocks
-from stratascope.model.parameters import People
-from stratascope.model.screening import Model
+from stratascope.model.parameters import People, onsets
 from stratascope.model.strata import Strata
 from stratascope.structures import NaturalHistory
 from stratascope.study import Study
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.strategies import Strategy
-
-
-def longest_interval(screening: Screening, strategy: Strategy) -> int:
-    """The cap on a strategy's surveillance intervals."""
-    ages = [each.age for each in strategy.invitations if each.test == COLONOSCOPY]
-    gaps = [later - earlier for earlier, later in pairwise(ages)]
-    return max(gaps) if gaps and screening.cap_surveillance else END_AGE
 
 
 class Simulator:
@@ -41,26 +40,20 @@ class Simulator:
     ) -> None:
         """Each strategy counts those who have no diagnosis at the entry age, or at its own."""
         tests = list(dict.fromkeys([COLONOSCOPY, *(t for s in strategies for t in s.tests)]))
-        tables: dict[tuple[Surveillance, int], int] = {}
-        table_of = []
-        for strategy in strategies:
-            rules = strategy.surveillance or screening.surveillance
-            table_of.append(
-                tables.setdefault((rules, longest_interval(screening, strategy)), len(tables))
-            )
+        tables: dict[Guidance, int] = {}
+        table_of = [tables.setdefault(guidance(screening, s), len(tables)) for s in strategies]
         screening = refitted(history, survival, screening, tests)
-        protocol = parameters.protocol(screening, tests, list(tables))
-        self._model = Model(parameters.prognosis(survival), protocol)
+        self._setup = Setup(prognosis(survival), protocol(screening, tests, list(tables)))
         # Strategies can share a tree only if they share their people.
         entries, self._trees = np.broadcast_to(entry_age, len(strategies)), []
-        skipping = parameters.mostly_negative(screening, protocol, tests)
+        skipping = mostly_negative(screening, self._setup.protocol, tests)
         for age in np.unique(entries).tolist():
             members = np.flatnonzero(entries == age).tolist()
-            own = [strategies[i] for i in members], [table_of[i] for i in members]
-            self._trees.append(grow(*own, tests, skipping, age))
+            entering = [strategies[i] for i in members], [table_of[i] for i in members]
+            self._trees.append(grow(*entering, tests, skipping, age))
         self._order = np.argsort(np.argsort(entries, kind="stable"))
         self._history = history
-        self._onsets = [parameters.onsets(history, sex) for sex in range(len(SEXES))]
+        self._onsets = [onsets(history, sex) for sex in range(len(SEXES))]
 
     @classmethod
     def of(cls, study: Study, strategies: Sequence[Strategy]) -> "Simulator":
@@ -78,18 +71,18 @@ class Simulator:
         for people in groups:
             scratches = [scratch_for(t, people.lesions.max(initial=0)) for t, _ in self._trees]
             for block in blocks(self._history, self._onsets[people.sex], people):
-                for (tree, _), scratch, own in zip(self._trees, scratches, booked, strict=True):
-                    replay(self._model, tree, block, scratch, own)
+                for (tree, _), scratch, books in zip(self._trees, scratches, booked, strict=True):
+                    replay(self._setup, tree, block, scratch, books)
         totals = [
-            settle(own, each, self.ages.start)
-            for own, (_, each) in zip(booked, self._trees, strict=True)
+            settle(books, each, self.ages.start)
+            for books, (_, each) in zip(booked, self._trees, strict=True)
         ]
         return totals[0] if len(totals) == 1 else np.concatenate(totals)[self._order]
 
     def findings(self, people: People, age: int) -> np.ndarray:
         """What a first colonoscopy at this age finds in each of them."""
-        own = blocks(self._history, self._onsets[people.sex], people)
-        return findings(self._model, own, np.full(len(people.lesions), age))
+        drawn = blocks(self._history, self._onsets[people.sex], people)
+        return findings(self._setup, drawn, np.full(len(people.lesions), age))
 
     def run_strata(self, strata: Strata, seed: int, *batches: int) -> np.ndarray:
         """The ledger of these batches: totals as [strategy, sex, stratum, event, age]."""

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stratascope.engine.sets import WORD
 from stratascope.inputs import END_AGE, SEXES, START_AGE, YOUNGEST
 from stratascope.model.events import AGES, COLONOSCOPY_EVENTS, TEST_EVENTS
-from stratascope.model.sets import WORD
 from stratascope.study.screening import COLONOSCOPY, MOST_BANDS, Recall
 from stratascope.study.strategies import Offer, Strategy
 
@@ -22,8 +22,10 @@ LANES = WORD - 1  # so that a set of them is never a negative number
 OFFER = np.dtype(
     [
         ("test", np.int64),
-        ("event", np.uint8),  # what a negative result counts as. A positive one is the next event.
-        ("absent", np.uint8),  # what staying away counts as
+        # The event that each result counts as
+        ("negative", np.uint8),
+        ("positive", np.uint8),
+        ("absent", np.uint8),
         ("cutoff", float, len(SEXES)),
     ],
     align=True,
@@ -49,6 +51,7 @@ BRANCH = np.dtype(
         ("offer", OFFER),
         ("fallback", OFFER),  # for those who stay away
         ("every", np.int64),  # under a recall rule, the schedule's own interval; or else 0
+        ("recall_until", np.int64),  # the age at which a phase with fixed ages ends any wait
         ("band_from", float, MOST_BANDS),  # the rule's concentrations
         ("band_years", np.int64, MOST_BANDS),
     ],
@@ -81,6 +84,7 @@ class _Kind(NamedTuple):
     offers: tuple[tuple[Offer, tuple[int, int]], ...]  # each with its events
     every: int
     recall: Recall
+    recall_until: int
 
 
 class _Rest(NamedTuple):
@@ -140,16 +144,21 @@ def _runs(strategy: Strategy, table: int) -> list[tuple[_Kind, tuple[int, ...]]]
 
 
 def _invitations(strategy: Strategy, table: int) -> Iterator[tuple[_Kind, int]]:
-    """Under a recall rule, one may fall in any year up to the last."""
+    """Under a recall rule, one may fall in any year up to the last, or the next such phase."""
     events = dict(zip(strategy.referring_tests, TEST_EVENTS, strict=False))
     events[COLONOSCOPY] = COLONOSCOPY_EVENTS
-    every = strategy.recall_interval if strategy.recall else 0
-    for invitation in strategy.invitations:
-        offers = tuple((o, events[o.test]) for o in (invitation.offer, strategy.fallback) if o)
-        end = min(invitation.age + (every or 1), strategy.invitations[-1].age + 1)
-        for age in range(invitation.age, end):
-            origin = START_AGE if age >= START_AGE else YOUNGEST
-            yield _Kind(table, origin, offers, every, strategy.recall), age
+    for number, phase in enumerate(strategy.phases):
+        every, until, end = 0, END_AGE, phase.invitations[-1].age + 1
+        if phase.recall:
+            later, every = strategy.phases[number + 1 :], phase.recall_interval
+            until = next((each.start for each in later if not each.recall), END_AGE)
+            if later and later[0].recall:
+                end = later[0].start
+        for invitation in phase.invitations:
+            offers = tuple((o, events[o.test]) for o in (invitation.offer, phase.fallback) if o)
+            for age in range(invitation.age, min(invitation.age + (every or 1), end)):
+                origin = START_AGE if age >= START_AGE else YOUNGEST
+                yield _Kind(table, origin, offers, every, phase.recall, until), age
 
 
 def _buds(rests: Sequence[_Rest], account: int) -> Iterator[_Bud]:
@@ -167,10 +176,12 @@ def _buds(rests: Sequence[_Rest], account: int) -> Iterator[_Bud]:
 def _branch(bud: _Bud, tests: Sequence[str], skipping: Sequence[bool]) -> np.ndarray:
     branch, kind = np.zeros((), BRANCH), bud.kind
     branch["table"], branch["origin"], branch["every"] = kind.table, kind.origin, kind.every
+    branch["recall_until"] = kind.recall_until
     branch["lanes"] = (1 << len(bud.lanes)) - 1
     branch["years"] = sum({1 << (age - kind.origin) for ages, _ in bud.lanes for age in ages})
     branch["fallback"]["test"], branch["band_from"] = NO_TEST, np.inf
-    for name, (offer, events) in zip(("offer", "fallback"), kind.offers, strict=False):
+    for name, (offer, (negative, absent)) in zip(("offer", "fallback"), kind.offers, strict=False):
+        events = negative, negative + 1, absent  # each positive follows its negative in Event
         branch[name] = (tests.index(offer.test), *events, offer.cutoff or np.inf)
     branch["skips"] = skipping[int(branch["offer"]["test"])] and kind.origin == START_AGE
     for i, band in enumerate(kind.recall):
@@ -198,7 +209,8 @@ def _open_accounts(bud: _Bud, parents: list[int]) -> tuple[np.ndarray, list[int]
                     opened[alike[lane]] = len(parents)
                     parents.append(account[lane])
                 account[lane] = opened[alike[lane]]
-                booking |= (not alike[lane] & booking) << lane
+                if not alike[lane] & booking:
+                    booking |= 1 << lane
         calendar[year] = lanes, booking, account + [0] * (LANES - count)
     return calendar, account
 
@@ -207,10 +219,10 @@ def _reach(branches: np.ndarray, tests: int) -> tuple[np.ndarray, np.ndarray]:
     """The tree's `years` and `ages`."""
     years, ages = np.zeros(tests, np.int64), np.tile([END_AGE, 0], (tests, 1))
     for branch in branches:
-        test, own = branch["offer"]["test"], int(branch["years"])
+        test, invited = branch["offer"]["test"], int(branch["years"])
         if branch["skips"]:
-            years[test] |= own
+            years[test] |= invited
         else:
-            used = [int(branch["origin"]) + year for year in range(WORD) if own >> year & 1]
+            used = [int(branch["origin"]) + year for year in range(WORD) if invited >> year & 1]
             ages[test] = min(ages[test, 0], used[0]), max(ages[test, 1], used[-1] + 1)
     return years, ages

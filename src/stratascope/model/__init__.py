@@ -1,1 +1,1 @@
-"""The microsimulation: natural history, screening and the ledger. No files, no Dask."""
+"""What the simulation computes, in plain Python. Start at twin.py. engine/ makes it fast."""

@@ -4,56 +4,35 @@ A key is hashed from the seed, the person and the lesion; a draw from a key, a p
 The hash is SplitMix64 (Steele, Lea and Flood 2014), used as a counter-based generator.
 """
 
+import math
+import zlib
+from functools import lru_cache
 from statistics import NormalDist
 
-import numpy as np
-
-from stratascope.model.compiled import inlined, kernel, signed
-from stratascope.model.parameters import LOTS, NORMAL_SCORES, Purpose
-
-SCORES = np.array([NormalDist().inv_cdf((i + 0.5) / NORMAL_SCORES) for i in range(NORMAL_SCORES)])
+from stratascope.model.parameters import NORMAL_SCORES, Purpose
 
 
-@inlined
-def derive(key: np.uint64, counter: int) -> np.uint64:
-    z = key + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
+def derive(key: int, counter: int) -> int:
+    z = (key + (counter + 1) * 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
 
 
-@inlined
-def lesion_key(person: np.uint64, lesion: int) -> np.uint64:
-    return derive(person, -2 - lesion)  # negative, so that no draw has the same counter
+@lru_cache(maxsize=2**16)  # each strategy asks for the same ones
+def uniform(key: int, purpose: Purpose, age: int = 0, test: str = "") -> float:
+    return (derive(key, zlib.crc32(test.encode()) << 16 | purpose << 8 | age) >> 11) / 2**53
 
 
-@inlined
-def lot(key: np.uint64, purpose: Purpose, age: int, stream: int) -> int:
-    """One of LOTS. `stream` tells screening tests apart."""
-    bits = derive(key, (stream << 16) + (purpose.value << 8) + age)
-    return signed(bits >> np.uint64(11))
+@lru_cache(maxsize=2**16)
+def normal(key: int, purpose: Purpose, age: int = 0, test: str = "") -> float:
+    rank = int(uniform(key, purpose, age, test) * NORMAL_SCORES)
+    return NormalDist().inv_cdf((rank + 0.5) / NORMAL_SCORES)
 
 
-@inlined
-def uniform(key: np.uint64, purpose: Purpose, age: int = 0, stream: int = 0) -> float:
-    """In [0, 1)."""
-    return lot(key, purpose, age, stream) / LOTS
+def exponential(key: int, purpose: Purpose) -> float:
+    return -math.log(1 - uniform(key, purpose))
 
 
-@inlined
-def normal(key: np.uint64, purpose: Purpose, age: int = 0, stream: int = 0) -> float:
-    """One of many equally likely scores, as looking it up is far faster than working it out."""
-    return SCORES[np.uint64(lot(key, purpose, age, stream)) // np.uint64(LOTS // NORMAL_SCORES)]
-
-
-@kernel
-def fill_uniform(keys: np.ndarray, purpose: int, draws: np.ndarray) -> None:
-    """In (0, 1), for one of a natural history's own purposes."""
-    for i in range(len(keys)):
-        bits = derive(keys[i], (Purpose.STRUCTURE.value + purpose) << 8)
-        draws[i] = (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
-
-
-@inlined
-def exponential(key: np.uint64, purpose: Purpose) -> float:
-    return -np.log(1.0 - uniform(key, purpose))
+def structure_draw(key: int, purpose: int) -> float:
+    return ((derive(key, Purpose.STRUCTURE + purpose << 8) >> 12) + 0.5) / 2**52

@@ -11,6 +11,7 @@ from stratascope.model import twin
 from stratascope.model.closed_form import expected_lesions
 from stratascope.population.individuals import death_ages
 from stratascope.study import Study
+from stratascope.study.model import Model
 from stratascope.study.strategies import NO_SCREENING, Strategy
 
 STATES = {
@@ -23,13 +24,15 @@ SEARCH = 20_000
 
 
 def trace_life(study: Study, strategy: str | None, person: int | None) -> pd.DataFrame:
-    strategies = {s.name: s for s in study.all_strategies}
+    """In the study's first structure."""
+    structure = study.structures[0]
+    model, strategies = study.model(structure), {s.name: s for s in study.strategies_in(structure)}
     if (name := strategy or study.decision.comparator) not in strategies:
         raise InputError(f"The study has no strategy '{name}'. {did_you_mean(name, strategies)}")
     for number in range(SEARCH) if person is None else [person]:
         arms = {"unscreened": NO_SCREENING, "screened": strategies[name]}
         stories = {
-            arm: pd.DataFrame(_story(study, number, s), columns=["age", arm])
+            arm: pd.DataFrame(_story(study, model, number, s), columns=["age", arm])
             for arm, s in arms.items()
         }
         if (
@@ -43,8 +46,8 @@ def trace_life(study: Study, strategy: str | None, person: int | None) -> pd.Dat
     return table
 
 
-def _story(study: Study, number: int, strategy: Strategy) -> list[tuple[float, str]]:
-    history, population = study.history, study.population
+def _story(study: Study, model: Model, number: int, strategy: Strategy) -> list[tuple[float, str]]:
+    history, population = model.history, study.population
     random = np.random.default_rng([study.simulation.seed, number])
     sex = int(random.random() >= population.male_share)
     (risk_index,) = history.index.at_scores(random.normal(size=1))
@@ -55,7 +58,7 @@ def _story(study: Study, number: int, strategy: Strategy) -> list[tuple[float, s
     death = float(death_ages(population, sex, 1, random.random()))
 
     lesions = twin.draw_lesions(history, sex, key, count)
-    story = twin.Person(key, lesions, study.screening, study.survival, sex).live(strategy, death)
+    story = twin.Person(key, lesions, model.screening, model.survival, sex).live(strategy, death)
     diagnosis = next((h.age for h in story if h.stage is not None), death)
     events = list(_happenings(story, lesions))
     for label, lesion in enumerate(lesions, 1):
@@ -85,7 +88,7 @@ def _happenings(
             yield h.age, f"stays away from {what}"
         elif h.result in ("positive", "negative"):
             level = "" if h.concentration is None else f" at {h.concentration:.3g} µg/g"
-            removed = f", and removes {len(h.removed)}" * bool(h.removed)
+            removed = f", and removes {len(h.removed)}" if h.removed else ""
             yield h.age, f"{what} is {h.result}{level}{removed}"
         else:
             removed = ", ".join(str(lesions.index(lesion) + 1) for lesion in h.removed)

@@ -108,7 +108,9 @@ class Growth(NaturalHistory):
 
     def onset_rate(self, sex: int, ages: Floats) -> Floats:
         years = np.clip(ages[:, None] - ONSET_AGES, 0, np.diff(ONSET_AGES, append=np.inf))
-        mean_person = self.log_onset + self.risk_sd**2 / 2 + self.female * (sex == FEMALE)
+        mean_person = self.log_onset + self.risk_sd**2 / 2
+        if sex == FEMALE:
+            mean_person += self.female
         return np.exp(mean_person + years @ self.age_slopes) * (ages >= ONSET_AGES[0])
 
     def _time_to(self, size: Any) -> Any:

@@ -216,7 +216,7 @@ class Stages(NaturalHistory):
         latent = shares * _preclinical(self.mean_dwell, years, lag)
         ended = shares * (1 - adenoma) - latent
         cancers = np.array(
-            [convolve(own, latent.sum(axis=0), ended.sum(axis=0)) for own in by_site]
+            [convolve(site, latent.sum(axis=0), ended.sum(axis=0)) for site in by_site]
         )
         # Given the lag from onset to diagnosis, the dwell time is a truncated exponential.
         dwell = lag * _truncated_mean(lag * (1 / self.mean_dwell - 1 / years))

@@ -1,32 +1,45 @@
 """From a study's families and comparators to its list of strategies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import product
+from itertools import groupby, product
 
 from stratascope.errors import did_you_mean
 from stratascope.study.layers import Key
 from stratascope.study.modalities import QuantitativeTest
-from stratascope.study.naming import from_name, named, naming_advice, offer_named
+from stratascope.study.naming import (
+    from_name,
+    guideline_name,
+    naming_advice,
+    offer_named,
+    rules_by_age,
+    schedule_name,
+    split_name,
+    with_name,
+)
 from stratascope.study.problems import ConflictError
 from stratascope.study.schedules import Schedules, every_cutoff
 from stratascope.study.screening import Screening
 from stratascope.study.strategies import (
+    AND,
     MAX_REFERRING_TESTS,
     MAX_STRATEGIES,
     NO_SCREENING,
     UNDER,
+    Invitations,
     Offer,
+    Phase,
+    RuleNames,
     Strategy,
+    joined,
 )
 
-AND = "+"  # in a name, between a guideline and a recall rule
+# With these a phase drops a rule of the one before, unless the study has a rule of that name.
+NONE, DEFAULT = "none", "default"
 
 
 def check_test(key: Key, test: str, screening: Screening) -> None:
-    if test not in screening.tests:
-        hint = did_you_mean(test, screening.tests)
-        raise ConflictError(key, f"'{test}' is not in screening.tests. {hint}")
+    _check_name(key, test, "tests", screening.tests)
 
 
 @contextmanager
@@ -35,6 +48,17 @@ def _blaming(key: Key) -> Iterator[None]:
         yield
     except ValueError as problem:
         raise ConflictError(key, str(problem)) from None
+
+
+def _check_name(key: Key, name: str, where: str, known: Iterable[str]) -> None:
+    if name not in known:
+        hint = did_you_mean(name, known)
+        raise ConflictError(key, f"'{name}' is not in screening.{where}. {hint}")
+
+
+def _check_count(key: Key, strategies: int) -> None:
+    if strategies > MAX_STRATEGIES:
+        raise ConflictError(key[:1], f"over {MAX_STRATEGIES}; shorten the lists")
 
 
 class Listing:
@@ -49,61 +73,103 @@ class Listing:
         return tuple(self._found.values())
 
     def add_family(self, key: Key, family: Schedules) -> None:
-        screening, fallback = self._screening, self._fallback((*key, "fallback"), family.fallback)
+        keys: list[Key] = []  # of the first phase, and of those that state rules
+        fallbacks: list[Offer | None] = []
+        choices: list[tuple[RuleNames, ...]] = [()]
         for depth, phase in enumerate(family.phases):
-            check_test((*key, *["then"] * depth, "test"), phase.test, screening)
-            with _blaming((*key, *["then"] * depth, "cutoff")):
-                screening.check_cutoffs(phase.test, every_cutoff(*phase.cutoff))
-        for name, known in (("surveillance", "guidelines"), ("recall", "recalls")):
-            for rule in getattr(family, name):
-                if rule not in getattr(screening, known):
-                    hint = did_you_mean(rule, getattr(screening, known))
-                    raise ConflictError(
-                        (*key, name), f"'{rule}' is not in screening.{known}. {hint}"
-                    )
-        schedules = [named(each, screening.shorts, fallback) for each in family.invitations()]
-        if any(len(s.referring_tests) > MAX_REFERRING_TESTS for s in schedules):
-            problem = f"a strategy may use {MAX_REFERRING_TESTS} tests besides colonoscopy"
-            raise ConflictError((*key, "fallback"), problem)
-        for *rules, schedule in product(
-            family.surveillance or [""], family.recall or [""], schedules
-        ):
-            strategy = self._under((*key, "recall"), schedule, AND.join(filter(None, rules)))
+            here = (*key, *["then"] * depth)
+            check_test((*here, "test"), phase.test, self._screening)
+            with _blaming((*here, "cutoff")):
+                self._screening.check_cutoffs(phase.test, every_cutoff(*phase.cutoff))
+            if depth and not phase.states_rules:
+                continue
+            keys.append(here)
+            if phase.fallback is None:
+                fallbacks.append(fallbacks[-1] if fallbacks else None)
+            else:
+                fallbacks.append(self._fallback((*here, "fallback"), phase.fallback))
+            choices = self._with_choices(here, phase, choices)
+        for names, schedule in product(choices, family.invitations()):
+            phases = tuple(map(self._phase, schedule, fallbacks, names))
+            for here, each in zip(keys, phases, strict=True):
+                self._check_recall((*here, "recall"), each, alone=len(phases) == 1)
+            strategy = Strategy("", phases)
+            if len(strategy.referring_tests) > MAX_REFERRING_TESTS:
+                problem = f"a strategy may use {MAX_REFERRING_TESTS} tests besides colonoscopy"
+                last = max(here for here, offer in zip(keys, fallbacks, strict=True) if offer)
+                raise ConflictError((*last, "fallback"), problem)
             if (met := self._as_met(strategy)).tests:
                 self._found[met.name] = met
-            if len(self._found) > MAX_STRATEGIES:
-                raise ConflictError(key[:1], f"over {MAX_STRATEGIES}; shorten the lists")
+            _check_count(key, len(self._found))
 
     def add_comparator(self, key: Key, name: str) -> None:
         """It keeps the name that the study gives it, even if it starts before the cohort does."""
-        schedule, under, rules = name.partition(UNDER)
+        schedule, rules = split_name(name)
         if not (strategy := from_name(schedule, self._screening.shorts)):
             advice = naming_advice(schedule, self._screening.shorts)
             raise ConflictError(key, f"'{schedule}' names no strategy. {advice}")
         with _blaming(key):
             for offer in strategy.offers:
                 self._screening.check_cutoffs(*offer)
-        if under and not rules:
+        if name.endswith(UNDER) and not rules:
             raise ConflictError(key, f"a guideline's name must follow {UNDER}; add it")
         strategy = self._under(key, strategy, rules)
-        if strategy.tests and not (met := self._as_met(strategy)).tests:
+        met = self._as_met(strategy)
+        if strategy.tests and not met.tests:
             problem = (
                 f"it ends before the cohort enters at {self._entry_age}. Give another, or none"
             )
             raise ConflictError(key, problem)
-        if strategy.tests and met.name != name and name not in self._found:
+        if met.invitations != strategy.invitations and name not in self._found:
             self._found.pop(met.name, None)
         self._found.setdefault(name, strategy.from_age(self._entry_age))
 
     def _as_met(self, strategy: Strategy) -> Strategy:
-        met = strategy.from_age(self._entry_age)
-        renamed = named(met.invitations, self._screening.shorts, met.fallback)
-        return renamed.under(met.guideline, met.surveillance, met.recall)
+        return with_name(strategy.from_age(self._entry_age).phases, self._screening.shorts)
 
-    def _fallback(self, key: Key, name: str | None) -> Offer | None:
-        if name is None:
-            return None
+    def _with_choices(
+        self, key: Key, phase: Schedules, earlier: Sequence[tuple[RuleNames, ...]]
+    ) -> list[tuple[RuleNames, ...]]:
+        """Each choice of rules for the earlier phases, followed by each for this one."""
+        tables = self._stated((*key, "surveillance"), phase.surveillance, "guidelines", DEFAULT)
+        recalls = self._stated((*key, "recall"), phase.recall, "recalls", NONE)
+        choices = []
+        for names in earlier:
+            kept = names[-1] if names else RuleNames()
+            for rules in product(tables or [kept.guideline], recalls or [kept.recall]):
+                choices.append((*names, RuleNames(*rules)))
+            _check_count(key, len(choices))
+        return choices
+
+    def _stated(self, key: Key, names: Sequence[str], where: str, unnamed: str) -> list[str]:
+        known = getattr(self._screening, where)
+        for name in names:
+            if name != unnamed:
+                _check_name(key, name, where, known)
+        return [name if name in known else "" for name in dict.fromkeys(names)]
+
+    def _phase(self, invitations: Invitations, fallback: Offer | None, names: RuleNames) -> Phase:
+        table = self._screening.guidelines.get(names.guideline, ())
+        bands = tuple(sorted(self._screening.recalls.get(names.recall, {}).items()))
+        return Phase(invitations, fallback, table, bands, names)
+
+    def _check_recall(self, key: Key, phase: Phase, alone: bool) -> None:
+        """Among other phases, one of a single quantitative test may carry the rule on."""
+        if not phase.names.recall or phase.recall_interval:
+            return
+        if not alone and len(phase.invitations) == 1 and phase.invitations[0].cutoff:
+            return
+        raise ConflictError(
+            key,
+            f"{schedule_name([phase], self._screening.shorts)} is not one quantitative test at a "
+            "regular interval, so it takes no recall rule. Remove one of them, or end the rule "
+            f"with `recall: {NONE}` under `then`",
+        )
+
+    def _fallback(self, key: Key, name: str) -> Offer | None:
         if not (offer := offer_named(name, self._screening.shorts)):
+            if name == NONE:
+                return None
             hint = did_you_mean(name, self._screening.tests)
             raise ConflictError(key, f"'{name}' is not in screening.tests. {hint}")
         if not offer.cutoff and isinstance(self._screening.tests[offer.test], QuantitativeTest):
@@ -112,20 +178,36 @@ class Listing:
             self._screening.check_cutoffs(*offer)
         return offer
 
-    def _under(self, key: Key, schedule: Strategy, rules: str) -> Strategy:
-        """`rules` names a guideline, a recall rule, both, or neither."""
+    def _under(self, key: Key, schedule: Strategy, guideline: str) -> Strategy:
+        """Under the rules that a user has named."""
+        with _blaming(key):
+            labels = rules_by_age(guideline)
+        names = {age: self._rule_names(key, label) for age, label in labels.items()}
+        if strays := names.keys() - {0, *(each.age for each in schedule.invitations)}:
+            problem = f"{schedule.name} has no test at {min(strays)}; change the rules at a test"
+            raise ConflictError(key, problem)
+        phases = []
+        for phase in schedule.phases:
+            for age, run in groupby(
+                phase.invitations, key=lambda each: max(a for a in names if a <= each.age)
+            ):
+                phases.append(self._phase(tuple(run), phase.fallback, names[age]))
+        for phase in phases or [self._phase((), None, names[0])]:
+            self._check_recall(key, phase, alone=len(phases) <= 1)
+        strategy = Strategy(schedule.name, joined(phases), guideline)
+        usual = strategy._replace(guideline=guideline_name(strategy.phases))
+        if guideline != labels[0] and usual != strategy:
+            raise ConflictError(key, f"this strategy is called '{usual.name}'; write that")
+        return strategy
+
+    def _rule_names(self, key: Key, label: str) -> RuleNames:
+        """The label names a guideline, a recall rule, both, or neither."""
         guidelines, recalls = self._screening.guidelines, self._screening.recalls
-        first, both, second = rules.partition(AND)
-        guideline, recall = ("", first) if first in recalls and not both else (first, second)
-        for name, known, where in (
-            (guideline, guidelines, "guidelines"),
-            (recall, recalls, "recalls"),
-        ):
-            if name and name not in known:
-                hint = did_you_mean(name, known if both else [*guidelines, *recalls])
-                raise ConflictError(key, f"'{name}' is not in screening.{where}. {hint}")
-        if recall and not schedule.recall_interval:
-            problem = f"{schedule.name} is not one quantitative test at a regular interval"
-            raise ConflictError(key, f"{problem}, so it takes no recall rule. Remove one of them")
-        bands = tuple(sorted(recalls.get(recall, {}).items()))
-        return schedule.under(rules, guidelines.get(guideline, ()), bands)
+        first, both, second = label.partition(AND)
+        if first in recalls and not both:
+            return RuleNames(recall=first)
+        if first:
+            _check_name(key, first, "guidelines", guidelines if both else [*guidelines, *recalls])
+        if second:
+            _check_name(key, second, "recalls", recalls)
+        return RuleNames(first, second)

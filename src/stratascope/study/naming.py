@@ -1,22 +1,30 @@
-"""A strategy's name follows from its invitations, so one schedule has one name in every study."""
+"""A strategy's name follows from its phases, so one strategy has one name in every study.
+
+A name is read back only where a user writes one.
+"""
 
 import re
-from collections.abc import Mapping
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from itertools import groupby, pairwise
 
 from stratascope.errors import did_you_mean
 from stratascope.inputs import END_AGE, YOUNGEST
 from stratascope.study.strategies import (
     MAX_REFERRING_TESTS,
     NO_SCREENING,
+    UNDER,
     Invitation,
+    Invitations,
     Offer,
+    Phase,
     Strategy,
-    phases,
+    joined,
+    runs,
 )
 
 Shorts = Mapping[str, str]
 OR = "_or_"  # before the fallback
+THEN = "~"  # before a change of the fallback, or of the rules
 _NUMBER = r"\d{1,5}(?:\.\d+)?"
 _CUTOFF = rf"(?P<both>{_NUMBER})|(?P<men>{_NUMBER})m(?P<women>{_NUMBER})f"
 
@@ -29,17 +37,59 @@ def _spelt(offer: Offer, shorts: Shorts) -> str:
     )
 
 
-def named(
-    invitations: tuple[Invitation, ...], shorts: Shorts, fallback: Offer | None = None
-) -> Strategy:
-    if not invitations:
-        return NO_SCREENING
-    parts = []
-    for offer, ages, every in phases(invitations):
-        numbers = [ages[0], ages[-1], every] if every else ages if len(ages) == 1 else ["at", *ages]
-        parts.append("_".join(map(str, [_spelt(offer, shorts), *numbers])))
-    second = f"{OR}{_spelt(fallback, shorts)}" if fallback else ""
-    return Strategy("+".join(parts) + second, invitations, fallback=fallback)
+def schedule_name(phases: Sequence[Phase], shorts: Shorts) -> str:
+    """Such as fit_45_54_1+col_55_75_10, or fit_50_58_2_or_blood~col_60 if the fallback changes."""
+    names = []
+    for fallback, alike in groupby(phases, key=lambda phase: phase.fallback):
+        parts = []
+        for offer, ages, every in runs(each for phase in alike for each in phase.invitations):
+            if every:
+                numbers = f"{ages[0]}_{ages[-1]}_{every}"
+            else:
+                numbers = str(ages[0]) if len(ages) == 1 else "_".join(map(str, ["at", *ages]))
+            parts.append(f"{_spelt(offer, shorts)}_{numbers}")
+        second = f"{OR}{_spelt(fallback, shorts)}" if fallback else ""
+        names.append("+".join(parts) + second)
+    return THEN.join(names) or NO_SCREENING.name
+
+
+def guideline_name(phases: Sequence[Phase]) -> str:
+    """Such as us_2012+perfect_fit, or us_2012~60_esge_2020 if the rules change at 60."""
+    names = [phase.names.label for phase in phases[:1]]
+    for earlier, phase in pairwise(phases):
+        # The schedule's name shows a phase in which only the fallback changes.
+        if phase.names != earlier.names or phase.fallback == earlier.fallback:
+            rules = phase.names.label
+            names.append(f"{phase.start}_{rules}" if rules else str(phase.start))
+    return THEN.join(names)
+
+
+def with_name(phases: Sequence[Phase], shorts: Shorts) -> Strategy:
+    phases = joined(phases)
+    return Strategy(schedule_name(phases, shorts), phases, guideline_name(phases))
+
+
+def named(invitations: Invitations, shorts: Shorts, fallback: Offer | None = None) -> Strategy:
+    """Of one phase."""
+    return with_name([Phase(invitations, fallback)], shorts)
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The `schedule` and `guideline` of the strategy that a user means by it."""
+    schedule, _, guideline = name.partition(UNDER)
+    return schedule, guideline
+
+
+def rules_by_age(guideline: str) -> dict[int, str]:
+    """The labels in a `guideline_name`, by the age from which each holds."""
+    first, *later = guideline.split(THEN)
+    labels = {0: first}
+    for change in later:
+        if not (match := re.fullmatch(r"([1-9]\d?)(?:_(.+))?", change)):
+            example = f"{THEN}60_esge_2020"
+            raise ValueError(f"after {THEN}, write an age and the rules from then on: {example}")
+        labels[int(match[1])] = match[2] or ""
+    return labels
 
 
 def _match(text: str, shorts: Shorts, rest: str = "") -> tuple[Offer, re.Match[str]] | None:
@@ -57,18 +107,21 @@ def offer_named(text: str, shorts: Shorts) -> Offer | None:
     return found[0] if found else None
 
 
-def _meant(name: str, shorts: Shorts) -> Strategy | str:
-    """The strategy that a name describes, however loosely, or else what is wrong with it."""
-    schedule, _, last = name.lower().rpartition(OR)
+def _phase_meant(name: str, shorts: Shorts) -> Phase | str:
+    schedule, _, last = name.rpartition(OR)
     fallback = offer_named(last, shorts) if schedule else None
     invitations: list[Invitation] = []
-    for part in (schedule if fallback else name.lower()).split("+") * (name != NO_SCREENING.name):
+    for part in (schedule if fallback else name).split("+"):
         words = re.sub(r"[\s-]+", "_", part.strip())
         if not (found := _match(words, shorts, r"(?P<at>_at)?(?P<ages>(?:_[1-9]\d{0,2})+)")):
             test, known = re.split(r"_?\d|_at\b", words)[0], [*shorts, *shorts.values()]
-            hint = f" No test is called '{test}'. {did_you_mean(test, dict.fromkeys(known))}"
-            example = "Write test, first age, last age and interval, as in fit_50_74_2"
-            return f"{example}, or with a cut-off qfit47_55_75_2.{hint * (test not in known)}"
+            advice = (
+                "Write test, first age, last age and interval, as in fit_50_74_2, "
+                "or with a cut-off qfit47_55_75_2."
+            )
+            if test not in known:
+                advice += f" No test is called '{test}'. {did_you_mean(test, dict.fromkeys(known))}"
+            return advice
         offer, match = found
         ages = [int(number) for number in match["ages"].split("_")[1:]]
         if len(ages) == 3 and not match["at"] and ages[2] <= ages[1]:
@@ -77,8 +130,20 @@ def _meant(name: str, shorts: Shorts) -> Strategy | str:
             twice = f"{_spelt(offer, shorts)}_at{match['ages']}"
             return f"Add the interval in years, or write {twice} for two tests."
         invitations += [Invitation(age, *offer) for age in ages]
-    strategy = named(tuple(invitations), shorts, fallback)
-    bounds = [YOUNGEST - 1, *(invitation.age for invitation in invitations), END_AGE]
+    return Phase(tuple(invitations), fallback)
+
+
+def _meant(name: str, shorts: Shorts) -> Strategy | str:
+    """The schedule that a name describes, however loosely, or else what is wrong with it."""
+    if name == NO_SCREENING.name:
+        return NO_SCREENING
+    phases = []
+    for part in name.lower().split(THEN):
+        if isinstance(phase := _phase_meant(part, shorts), str):
+            return phase
+        phases.append(phase)
+    strategy = with_name(phases, shorts)
+    bounds = [YOUNGEST - 1, *(invitation.age for invitation in strategy.invitations), END_AGE]
     if not all(earlier < later for earlier, later in pairwise(bounds)):
         return f"Its ages must rise, from {YOUNGEST} at the least to {END_AGE - 1} at the most."
     if len(strategy.referring_tests) > MAX_REFERRING_TESTS:
@@ -87,7 +152,7 @@ def _meant(name: str, shorts: Shorts) -> Strategy | str:
 
 
 def from_name(name: str, shorts: Shorts) -> Strategy | None:
-    """The strategy that has this name, if any can."""
+    """The schedule that has this name, if any can."""
     meant = _meant(name, shorts)
     return meant if isinstance(meant, Strategy) and meant.name == name else None
 

@@ -10,7 +10,13 @@ from stratascope.study.by_person import short_forms
 from stratascope.study.modalities import Concentration, Name, ScreeningAge
 from stratascope.study.number_mistakes import listed
 from stratascope.study.screening import COLONOSCOPY
-from stratascope.study.strategies import MAX_REFERRING_TESTS, MAX_STRATEGIES, Cutoff, Invitation
+from stratascope.study.strategies import (
+    MAX_REFERRING_TESTS,
+    MAX_STRATEGIES,
+    Cutoff,
+    Invitation,
+    Invitations,
+)
 
 Ages = Annotated[tuple[ScreeningAge, ...], BeforeValidator(listed), Field(max_length=80)]
 Intervals = Annotated[
@@ -27,7 +33,7 @@ def cutoff_at(rule: CutoffRule | None, age: int) -> Cutoff:
 
 
 def every_cutoff(*rules: CutoffRule | None) -> list[float]:
-    return [value for rule in rules if rule for own in rule.values() for value in own.values()]
+    return [c for rule in rules if rule for by_age in rule.values() for c in by_age.values()]
 
 
 class Schedules(Frozen):
@@ -49,14 +55,15 @@ class Schedules(Frozen):
     ages: Ages = ()
     """One schedule, with a test at each of these ages."""
     then: "Schedules | None" = None
-    """Schedules to switch to. Each takes over at its first age."""
+    """Schedules to switch to. Each takes over at its first age, and keeps the `fallback`,
+    `surveillance` and `recall` of the phase before unless it states its own."""
     fallback: Annotated[str, Field(max_length=60)] | None = None
-    """A test for whoever stays away, such as `blood`, or `qfit47` with its cut-off."""
+    """A test for whoever stays away, such as `blood`, or `qfit47` with its cut-off; or `none`."""
     surveillance: Names = ()
-    """Names in `screening.guidelines`. Each schedule is a strategy under each of them. By default,
-    under `screening.surveillance` alone."""
+    """Names in `screening.guidelines`. Each schedule is a strategy under each of them. `default`
+    is `screening.surveillance`, which holds if none is named."""
     recall: Names = ()
-    """Names in `screening.recalls`, in the same way."""
+    """Names in `screening.recalls`, in the same way. `none` keeps the schedule's ages."""
 
     @model_validator(mode="after")
     def _gives_schedules(self) -> Self:
@@ -69,9 +76,6 @@ class Schedules(Frozen):
             raise ValueError("`ages` holds an age twice; remove one")
         if len({phase.test for phase in self.phases} - {COLONOSCOPY}) > MAX_REFERRING_TESTS:
             raise ValueError(f"a strategy may use {MAX_REFERRING_TESTS} tests besides colonoscopy")
-        for key in ("surveillance", "recall", "fallback"):
-            if self.then and getattr(self.then, key):
-                raise ValueError(f"`{key}` holds for the whole strategy; move it out of `then`")
         if not self.invitations():
             raise ValueError("`then` starts no later than the first test; raise its ages")
         return self
@@ -80,8 +84,12 @@ class Schedules(Frozen):
     def phases(self) -> list["Schedules"]:
         return [self, *(self.then.phases if self.then else [])]
 
-    def invitations(self) -> list[tuple[Invitation, ...]]:
-        """The distinct schedules of the family."""
+    @property
+    def states_rules(self) -> bool:
+        return bool(self.fallback is not None or self.surveillance or self.recall)
+
+    def invitations(self) -> list[tuple[Invitations, ...]]:
+        """The distinct schedules of the family, each cut where a later phase states rules."""
         grid = product(self.start, self.end, self.every)
         ages = [tuple(range(start, end + 1, every)) for start, end, every in grid]
         ages += [(age,) for age in self.once] + [tuple(sorted(self.ages))]
@@ -91,7 +99,14 @@ class Schedules(Frozen):
             raise ValueError(f"this gives over {MAX_STRATEGIES} strategies; shorten its lists")
         schedules = []
         for cutoff, first, rest in product(cutoffs, distinct, later):
-            switch = rest[0].age if rest else END_AGE
-            if own := [Invitation(a, self.test, cutoff_at(cutoff, a)) for a in first if a < switch]:
-                schedules.append((*own, *rest))
+            switch = rest[0][0].age if rest else END_AGE
+            head = tuple(
+                Invitation(a, self.test, cutoff_at(cutoff, a)) for a in first if a < switch
+            )
+            if not head:
+                continue
+            if self.then and not self.then.states_rules:
+                schedules.append((head + rest[0], *rest[1:]))
+            else:
+                schedules.append((head, *rest))
         return list(dict.fromkeys(schedules))

@@ -66,8 +66,8 @@ class Screening(Frozen):
         return self.model_copy(update={"tests": self.tests | {name: changed}})
 
     def attendance(self, test: str) -> Attendance:
-        own = self.tests[test].attendance
-        uptake = self.adherence.invitation if own is None else own
+        stated = self.tests[test].attendance
+        uptake = self.adherence.invitation if stated is None else stated
         return uptake if isinstance(uptake, Attendance) else Attendance(chance=uptake)
 
     def check_cutoffs(self, name: str, cutoffs: Sequence[float]) -> None:

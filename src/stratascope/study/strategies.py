@@ -8,6 +8,7 @@ from stratascope.inputs import Surveillance
 from stratascope.study.screening import COLONOSCOPY, Recall
 
 UNDER = "@"  # in a name, between the schedule and the guideline
+AND = "+"  # between the names of a surveillance table and a recall rule
 MAX_STRATEGIES = 2000
 MAX_REFERRING_TESTS = 2  # the ledger counts this many tests besides colonoscopy, per strategy
 
@@ -20,7 +21,7 @@ def label(test: str) -> str:
 
 
 def recall_words(recall: Recall) -> str:
-    bands = (f"{years} year{'s' * (years > 1)} from {low:g} µg/g" for low, years in recall)
+    bands = (f"{n} {'year' if n == 1 else 'years'} from {low:g} µg/g" for low, n in recall)
     return f"the next test comes after {', '.join(bands)}"
 
 
@@ -33,7 +34,7 @@ class Offer(NamedTuple):
         if not self.cutoff:
             return label(self.test)
         men, women = self.cutoff
-        by_sex = f" for men and {women:g} for women" * (men != women)
+        by_sex = "" if men == women else f" for men and {women:g} for women"
         return f"{label(self.test)} ({men:g} µg/g{by_sex})"
 
 
@@ -47,39 +48,99 @@ class Invitation(NamedTuple):
         return Offer(self.test, self.cutoff)
 
 
-class Strategy(NamedTuple):
-    name: str
-    invitations: tuple[Invitation, ...]
+Invitations = tuple[Invitation, ...]
+
+
+class RuleNames(NamedTuple):
+    """As the study calls a phase's rules. Empty for its own table, and for no recall rule."""
+
+    guideline: str = ""
+    recall: str = ""
+
+    @property
+    def label(self) -> str:
+        return AND.join(filter(None, self))
+
+
+class Phase(NamedTuple):
+    """Invitations under one set of rules, which hold from the first of them to the next phase."""
+
+    invitations: Invitations
+    fallback: Offer | None = None
+    """For those who stay away, in the same year."""
     surveillance: Surveillance = ()
     """Empty for the study's own."""
     recall: Recall = ()
     """Empty if the ages are fixed. Otherwise the invitations give the first and the last."""
-    fallback: Offer | None = None
-    """For those who stay away, in the same year."""
+    names: RuleNames = RuleNames()
+
+    @property
+    def start(self) -> int:
+        return self.invitations[0].age
+
+    @property
+    def rules(self) -> tuple[Surveillance, Recall, Offer | None]:
+        return self.surveillance, self.recall, self.fallback
+
+    @property
+    def recall_interval(self) -> int:
+        return _recall_interval(self.invitations)
+
+    @property
+    def words(self) -> str:
+        phrases = []
+        for offer, ages, every in runs(self.invitations):
+            if every and len(ages) > 5:
+                often = "every year" if every == 1 else f"every {every} years"
+                phrases.append(f"{offer.words} {often} from {ages[0]} to {ages[-1]}")
+            else:
+                earlier = ", ".join(map(str, ages[:-1]))
+                phrases.append(f"{offer.words} at {earlier}{' and ' if earlier else ''}{ages[-1]}")
+        words = ", then ".join(phrases)
+        return f"{words}, or else {self.fallback.words}" if self.fallback else words
+
+
+class Strategy(NamedTuple):
+    """Its phases say what it does. `schedule` and `guideline` are only labels."""
+
+    schedule: str
+    """Names its invitations and fallback tests."""
+    phases: tuple[Phase, ...]
+    """By age, as `joined` gives them."""
+    guideline: str = ""
+    """Names its surveillance tables and recall rules. Empty for the study's own."""
 
     @classmethod
     def of(cls, invitations: Iterable[Invitation], surveillance: Surveillance = ()) -> "Strategy":
-        """Without a name."""
-        return cls("", tuple(invitations), surveillance)
+        """Of one phase, and without a name."""
+        return cls("", joined([Phase(tuple(invitations), surveillance=surveillance)]))
 
     @property
-    def content(self) -> tuple:
+    def name(self) -> str:
+        return f"{self.schedule}{UNDER}{self.guideline}" if self.guideline else self.schedule
+
+    @property
+    def content(self) -> tuple[Phase, ...]:
         """All that it does to people, and none of its labels."""
-        return self[1:]
+        return joined(phase._replace(names=RuleNames()) for phase in self.phases)
 
     @property
-    def schedule(self) -> str:
-        return self.name.partition(UNDER)[0]
+    def guideline_names(self) -> tuple[str, ...]:
+        """Of the surveillance tables that it uses, besides the study's own."""
+        return tuple(dict.fromkeys(p.names.guideline for p in self.phases if p.names.guideline))
 
     @property
-    def guideline(self) -> str:
-        """The name of its surveillance table and its recall rule. Empty for the study's own."""
-        return self.name.partition(UNDER)[2]
+    def recalls(self) -> dict[str, Recall]:
+        """The recall rules that it uses, by name."""
+        return {p.names.recall or p.names.guideline: p.recall for p in self.phases if p.recall}
 
     def under(self, guideline: str, surveillance: Surveillance, recall: Recall = ()) -> "Strategy":
-        name = f"{self.schedule}{UNDER}{guideline}" if guideline else self.schedule
-        recall = recall if self.recall_interval else ()
-        return self._replace(name=name, surveillance=surveillance, recall=recall)
+        """Its schedule, with these rules in every phase."""
+        recall, names = recall if self.recall_interval else (), RuleNames(guideline)
+        phases = (
+            Phase(p.invitations, p.fallback, surveillance, recall, names) for p in self.phases
+        )
+        return Strategy(self.schedule, joined(phases), guideline)
 
     @property
     def plain(self) -> "Strategy":
@@ -88,30 +149,34 @@ class Strategy(NamedTuple):
 
     def from_age(self, age: int) -> "Strategy":
         """For people who meet it at this age. It keeps its name."""
-        later = self._replace(invitations=tuple(i for i in self.invitations if i.age >= age))
-        return later._replace(recall=self.recall if later.recall_interval else ())
+        later = (
+            phase._replace(invitations=tuple(i for i in phase.invitations if i.age >= age))
+            for phase in self.phases
+        )
+        return self._replace(phases=joined(later))
 
     def as_met(self, age: int) -> "Strategy":
-        """The same without its name, so that strategies that end alike are equal."""
-        later = self.from_age(age)
-        return later._replace(name="") if later.invitations else NO_SCREENING
+        """The same without its labels, so that strategies that end alike are equal."""
+        phases = self.from_age(age).content
+        return Strategy("", phases) if phases else NO_SCREENING
+
+    @property
+    def invitations(self) -> Invitations:
+        return sum((phase.invitations for phase in self.phases), ())
 
     @property
     def recall_interval(self) -> int:
-        """What a recall rule may change. 0 unless it is one quantitative test at one interval."""
-        gaps = {later.age - earlier.age for earlier, later in pairwise(self.invitations)}
-        one_test = len({invitation.test for invitation in self.invitations}) == 1
-        return gaps.pop() if len(gaps) == 1 and one_test and self.invitations[0].cutoff else 0
+        return _recall_interval(self.invitations)
 
     @property
     def offers(self) -> tuple[Offer, ...]:
-        second = [self.fallback] if self.fallback and self.invitations else []
-        return tuple(dict.fromkeys([*(i.offer for i in self.invitations), *second]))
+        fallbacks = (phase.fallback for phase in self.phases if phase.fallback)
+        return tuple(dict.fromkeys([*(i.offer for i in self.invitations), *fallbacks]))
 
     @property
     def tests(self) -> tuple[str, ...]:
-        second = [self.fallback.test] if self.fallback and self.invitations else []
-        return tuple(dict.fromkeys([*(i.test for i in self.invitations), *second]))
+        fallbacks = (phase.fallback.test for phase in self.phases if phase.fallback)
+        return tuple(dict.fromkeys([*(i.test for i in self.invitations), *fallbacks]))
 
     @property
     def referring_tests(self) -> tuple[str, ...]:
@@ -120,24 +185,57 @@ class Strategy(NamedTuple):
     @property
     def words(self) -> str:
         """Such as "colonoscopy at 45, 55, 65 and 75"."""
-        phrases = []
-        for offer, ages, every in phases(self.invitations):
-            if every and len(ages) > 5:
-                often = "every year" if every == 1 else f"every {every} years"
-                phrases.append(f"{offer.words} {often} from {ages[0]} to {ages[-1]}")
-            else:
-                earlier = ", ".join(map(str, ages[:-1]))
-                phrases.append(f"{offer.words} at {earlier}{' and ' if earlier else ''}{ages[-1]}")
-        words = ", then ".join(phrases) or "no screening"
-        if self.fallback and phrases:
-            words += f", or else {self.fallback.words}"
-        return f"{words} under {self.guideline}" if self.guideline else words
+        if len(self.phases) > 1:
+            return "; then ".join(_under(p.words, p.names.label) for p in self.phases)
+        return _under(self.phases[0].words if self.phases else "no screening", self.guideline)
+
+    # Of its first phase alone
+
+    @property
+    def surveillance(self) -> Surveillance:
+        return self.phases[0].surveillance if self.phases else ()
+
+    @property
+    def recall(self) -> Recall:
+        return self.phases[0].recall if self.phases else ()
+
+    @property
+    def fallback(self) -> Offer | None:
+        return self.phases[0].fallback if self.phases else None
 
 
 NO_SCREENING = Strategy("none", ())
 
 
-def phases(invitations: tuple[Invitation, ...]) -> Iterator[tuple[Offer, list[int], int | None]]:
+def _under(words: str, rules: str) -> str:
+    return f"{words} under {rules}" if rules else words
+
+
+def _recall_interval(invitations: Invitations) -> int:
+    """What a recall rule may change. 0 unless it is one quantitative test at one interval."""
+    gaps = {later.age - earlier.age for earlier, later in pairwise(invitations)}
+    one_test = len({invitation.test for invitation in invitations}) == 1
+    return gaps.pop() if len(gaps) == 1 and one_test and invitations[0].cutoff else 0
+
+
+def joined(phases: Iterable[Phase]) -> tuple[Phase, ...]:
+    """The fewest phases that do the same, so that equal strategies compare equal.
+
+    A single test leaves a recall rule no interval to change, so its phase has none.
+    """
+    kept: list[Phase] = []
+    for phase in phases:
+        if kept and (kept[-1].rules, kept[-1].names) == (phase.rules, phase.names):
+            both = phase._replace(invitations=kept[-1].invitations + phase.invitations)
+            if not both.recall or both.recall_interval:
+                kept[-1] = both
+                continue
+        if phase.invitations:
+            kept.append(phase)
+    return tuple(p._replace(recall=()) if len(p.invitations) == 1 else p for p in kept)
+
+
+def runs(invitations: Iterable[Invitation]) -> Iterator[tuple[Offer, list[int], int | None]]:
     """Runs of one offer, with their ages, and their interval if they have just one."""
     for offer, run in groupby(invitations, key=lambda invitation: invitation[1:]):
         ages = [invitation.age for invitation in run]
@@ -153,5 +251,5 @@ def as_met_at_any_age(strategies: Iterable[Strategy]) -> dict[Strategy, str]:
         for each in s.invitations
     }
     # Those that start alike are neighbours, so that a task shares their work.
-    order = sorted(met, key=lambda s: (repr((s.surveillance, s.recall, s.fallback)), s.invitations))
+    order = sorted(met, key=lambda s: (repr([phase.rules for phase in s.phases]), s.invitations))
     return {NO_SCREENING: NO_SCREENING.name} | {strategy: met[strategy] for strategy in order}

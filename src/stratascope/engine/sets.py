@@ -1,8 +1,6 @@
 """Small sets as the bits of one integer: of years, of lanes, and of up to WORD lesions."""
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
-from stratascope.model.compiled import inlined
+from stratascope.engine.compiled import inlined, trailing_zeros
 
 WORD = 64
 
@@ -14,8 +12,14 @@ def below(member: int) -> int:
 
 
 @inlined
+def only_if(wanted: bool, member: int) -> int:
+    """That one or none. In this form it compiles to no jump, which chance would make slow."""
+    return (1 if wanted else 0) << member
+
+
+@inlined
 def smallest(members: int) -> int:
-    return trailing_zeros(members)  # type: ignore[call-arg]
+    return trailing_zeros(members)
 
 
 @inlined

@@ -6,11 +6,11 @@ depends on how strategies are split into tasks, or on which others are listed.
 
 import numpy as np
 
+from stratascope.engine.compiled import inlined, kernel
+from stratascope.engine.life import Diagnosis
 from stratascope.engine.tree import Accounts
 from stratascope.inputs import DISTAL_SITES, YOUNGEST
-from stratascope.model.compiled import inlined, kernel
 from stratascope.model.events import AGES, FIRST_DURATION, Event
-from stratascope.model.life import Diagnosis
 
 ONE = 1 << 24
 COLUMNS = len(AGES) + 2  # a span that ends at the last age spills into two more
@@ -26,7 +26,6 @@ COURSE = np.dtype(
     [
         ("resume", np.int64),  # the age from which screening goes on: END_AGE for never
         ("end", np.int64),  # the first birthday after symptoms or death
-        ("polypectomy", bool),  # whether the colonoscopy that starts it has one
         ("entries", np.uint32),
         ("ending", np.uint32),  # the first of the entries that hold only if nothing more is found
         ("cell", np.uint32, MOST_ENTRIES),

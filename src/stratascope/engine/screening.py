@@ -1,24 +1,18 @@
-"""What follows a finding."""
-
-from typing import NamedTuple
+"""What follows a finding, as in the twin's `surveil`, noted as a course."""
 
 import numpy as np
 
+from stratascope.engine.compiled import inlined
+from stratascope.engine.detection import Finding, endoscopy, false_positive
+from stratascope.engine.draws import uniform
+from stratascope.engine.ledger import IN_SCREENING, ONE, note, note_diagnosis
+from stratascope.engine.life import Life, diagnose, first_symptoms
+from stratascope.engine.protocol import Before, Protocol, Setup
 from stratascope.inputs import END_AGE
-from stratascope.model.compiled import inlined
-from stratascope.model.detection import Finding, endoscopy, false_positive
-from stratascope.model.draws import uniform
 from stratascope.model.events import Event
-from stratascope.model.ledger import IN_SCREENING, ONE, note, note_diagnosis
-from stratascope.model.life import Life, diagnose, first_symptoms
-from stratascope.model.parameters import Before, Prognosis, Protocol, Purpose
+from stratascope.model.parameters import Purpose
 
 COLONOSCOPY = 0
-
-
-class Model(NamedTuple):
-    prognosis: Prognosis
-    protocol: Protocol
 
 
 @inlined
@@ -39,32 +33,34 @@ def note_finding(course: np.record, finding: Finding, age: int) -> None:
     if finding.adenomas:
         note(course, Event.ADENOMA_FOUND.value, age)
     if finding.cancer or finding.large:
-        note(course, Event.LARGE_FOUND + finding.cancer, age)
+        found = Event.CANCER_FOUND if finding.cancer else Event.LARGE_FOUND
+        note(course, found.value, age)
 
 
 @inlined
 def follow(
-    model: Model, table: int, life: Life, age: int, finding: Finding, course: np.record
+    setup: Setup, table: int, life: Life, age: int, finding: Finding, course: np.record
 ) -> None:
     """What follows a finding at this age: surveillance, then screening again or any cancer."""
-    protocol, before = model.protocol, Before.SCREENING.value
+    protocol, before = setup.protocol, Before.SCREENING.value
     while not finding.cancer:
         advice = advice_on(protocol, table, finding, before, age)
         age, before = age + advice.years, advice.before
         if advice.back_to_screening:
-            await_symptoms(model, life, age, course)
+            await_symptoms(setup, life, age, course)
             return
         while age <= advice.stop_age and not attends(
             life, Purpose.SURVEILLANCE, age, protocol.surveillance
         ):
             age += advice.years
         if age > advice.stop_age or age >= min(first_symptoms(life), life.death):
-            await_symptoms(model, life, END_AGE, course)
+            await_symptoms(setup, life, END_AGE, course)
             return
         finding = endoscopy(protocol.tests[COLONOSCOPY], life, age)
         polypectomy = has_polypectomy(protocol, life, age, finding)
-        note(course, Event.SURVEILLANCE_COLONOSCOPY + polypectomy, age)
-    diagnosis = diagnose(model.prognosis, life, age, True)
+        event = Event.SURVEILLANCE_POLYPECTOMY if polypectomy else Event.SURVEILLANCE_COLONOSCOPY
+        note(course, event.value, age)
+    diagnosis = diagnose(setup.prognosis, life, age, True)
     note_diagnosis(course, diagnosis, True, life.death)
     course.resume = END_AGE
     if age < life.symptoms:
@@ -74,7 +70,7 @@ def follow(
 
 
 @inlined
-def await_symptoms(model: Model, life: Life, resume: int, course: np.record) -> None:
+def await_symptoms(setup: Setup, life: Life, resume: int, course: np.record) -> None:
     """The course's ending, unless screening from the age `resume` on finds something."""
     symptoms = first_symptoms(life)
     course.resume, course.end = END_AGE, int(np.ceil(min(symptoms, life.death)))
@@ -85,7 +81,7 @@ def await_symptoms(model: Model, life: Life, resume: int, course: np.record) -> 
     if resume < course.end < END_AGE:
         note(course, IN_SCREENING, course.end, -ONE)
     if symptoms < life.death:
-        diagnosis = diagnose(model.prognosis, life, symptoms, False)
+        diagnosis = diagnose(setup.prognosis, life, symptoms, False)
         note_diagnosis(course, diagnosis, False, life.death)
 
 

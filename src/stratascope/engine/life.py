@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stratascope.model.compiled import inlined
-from stratascope.model.draws import exponential
-from stratascope.model.parameters import Prognosis, Purpose, State
-from stratascope.model.sets import WORD
+from stratascope.engine.compiled import inlined
+from stratascope.engine.draws import exponential
+from stratascope.engine.protocol import Prognosis, State
+from stratascope.engine.sets import WORD
+from stratascope.model.parameters import Purpose
 from stratascope.structures.interface import NEVER
 
 
@@ -33,16 +34,23 @@ class Diagnosis(NamedTuple):
 @inlined
 def state_at(lesion: np.record, age: float) -> int:
     if age >= lesion.cancer:
-        return State.EARLY_CANCER.value + (age >= lesion.late)
-    return State.SMALL.value + (age >= lesion.medium) + (age >= lesion.large)
+        return State.LATE_CANCER.value if age >= lesion.late else State.EARLY_CANCER.value
+    state = State.SMALL.value
+    for grown in (lesion.medium, lesion.large):
+        if age >= grown:
+            state += 1
+    return state
 
 
 @inlined
 def stage_at(lesion: np.record, age: float) -> int:
     if age >= lesion.symptoms:
         return lesion.stage
-    later = lesion.stage_from
-    return int(age >= later[0]) + int(age >= later[1]) + int(age >= later[2])
+    stage = 0
+    for start in lesion.stage_from:
+        if age >= start:
+            stage += 1
+    return stage
 
 
 @inlined
@@ -69,8 +77,9 @@ def diagnose(prognosis: Prognosis, life: Life, age: float, by_screening: bool) -
         lesion = life.lesions[i]
         if is_removed(life, i) or lesion.cancer > age:
             continue
-        reached = stage_at(lesion, age)
-        outlook = reached - (by_screening and lesion.spared and age >= lesion.late)
+        outlook = reached = stage_at(lesion, age)
+        if by_screening and lesion.spared and age >= lesion.late:
+            outlook -= 1
         if outlook > survival_stage:
             survival_stage, site = outlook, int(lesion.position)
         stage = max(stage, reached)
@@ -94,5 +103,6 @@ def bracket(edges: np.ndarray, value: float) -> int:
     """The index of the last of a few rising edges that `value` has reached."""
     index = 0
     for edge in edges[1:]:
-        index += edge <= value
+        if edge <= value:
+            index += 1
     return index

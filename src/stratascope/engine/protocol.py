@@ -1,0 +1,219 @@
+"""A study's survival, tests and surveillance tables, as the arrays that the kernel reads."""
+
+import zlib
+from collections.abc import Sequence
+from enum import IntEnum
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stratascope.inputs import BEFORE, END_AGE, SITES, STAGES, Surveillance, Survival
+from stratascope.study.modalities import QuantitativeTest, ScreeningTest
+from stratascope.study.screening import COLONOSCOPY, Screening
+from stratascope.study.strategies import NO_SCREENING, Strategy
+
+LOTS = 2**53  # A test's chances are so many of these, as whole numbers are quicker to compare.
+
+
+class State(IntEnum):
+    """Of a lesion, in the order of a test's sensitivities."""
+
+    SMALL = 0
+    MEDIUM = 1
+    LARGE = 2
+    EARLY_CANCER = 3
+    LATE_CANCER = 4
+
+
+BACKGROUND = len(State)  # as a source of blood, after the lesions' states
+
+
+class Last(IntEnum):
+    """What someone did at their last invitation to a test, in the order of its chances."""
+
+    UNINVITED = 0
+    ATTENDED = 1
+    MISSED = 2
+
+
+class Before(IntEnum):
+    """What the last colonoscopy found, as in BEFORE."""
+
+    SCREENING = 0
+    CLEAN = 1
+    LOW_RISK = 2
+    HIGH_RISK = 3
+
+
+class Prognosis(NamedTuple):
+    from_age: np.ndarray  # of each age band
+    years: np.ndarray  # since diagnosis, from 0
+    hazard: np.ndarray  # cumulative, [site, age band, stage, year]
+
+
+class Protocol(NamedTuple):
+    tests: np.ndarray  # of TEST; colonoscopy comes first
+    advice: np.ndarray  # of ADVICE, [table, Before, adenomas found, any of them large, age]
+    pause: int
+    fallback: float
+    follow_up: float
+    surveillance: float
+
+
+class Setup(NamedTuple):
+    prognosis: Prognosis
+    protocol: Protocol
+
+
+class Guidance(NamedTuple):
+    """All that sets a strategy's surveillance. It becomes one table of advice."""
+
+    tables: tuple[tuple[int, Surveillance], ...]  # each from an age on
+    longest_interval: int
+
+
+TEST = np.dtype(
+    [
+        ("stream", np.int64),  # of its random numbers for reach and detection
+        ("false_stream", np.int64),  # of those for false positives
+        ("specificity", np.int64),
+        ("sensitivity", np.int64, len(State)),  # for adenomas, among those that bleed
+        ("non_bleeding", float),
+        ("reach", float),  # in sites from the anus
+        ("incomplete", np.int64),
+        ("removes_up_to", np.int64),
+        ("per_person", bool),
+        ("endoscopic", bool),
+        # As in Attendance
+        ("always", float),
+        ("never", float),
+        ("chance", float, len(Last)),
+        # As in QuantitativeTest, with the ratios as logs
+        ("quantitative", bool),
+        ("median", float, BACKGROUND + 1),
+        ("lasting", float, BACKGROUND + 1),
+        ("noise", float, BACKGROUND + 1),
+        ("male", float),
+        ("decade", float),
+        ("detection_limit", float),
+    ],
+    align=True,
+)
+ADVICE = np.dtype(
+    [
+        ("years", np.int8),  # 0 if the schedule just goes on
+        ("back_to_screening", bool),
+        ("stop_age", np.int8),
+        ("before", np.int8),  # what this finding is to the next colonoscopy
+    ]
+)
+
+
+def prognosis(survival: Survival) -> Prognosis:
+    bands = sorted({curve.from_age for curve in survival.curves})
+    hazard = np.zeros((len(SITES), len(bands), len(STAGES), len(survival.years) + 1))
+    for curve in sorted(survival.curves, key=lambda curve: curve.site is not None):
+        site = slice(None) if curve.site is None else SITES.index(curve.site)
+        alive = np.maximum(curve.survival, 1e-12)
+        hazard[site, bands.index(curve.from_age), curve.stage, 1:] = -np.log(alive)
+    return Prognosis(np.array(bands, float), np.array([0.0, *survival.years]), hazard)
+
+
+def guidance(screening: Screening, strategy: Strategy = NO_SCREENING) -> Guidance:
+    by_table = groupby(strategy.phases, lambda phase: phase.surveillance or screening.surveillance)
+    tables = [(next(phases).start, table) for table, phases in by_table]
+    first = tables[0][1] if tables else screening.surveillance
+    ages = [each.age for each in strategy.invitations if each.test == COLONOSCOPY]
+    gaps = [later - earlier for earlier, later in pairwise(ages)]
+    longest = max(gaps) if gaps and screening.cap_surveillance else END_AGE
+    return Guidance(((0, first), *tables[1:]), longest)
+
+
+def protocol(screening: Screening, tests: Sequence[str], guidances: Sequence[Guidance]) -> Protocol:
+    rules = (rule for each in guidances for _, table in each.tables for rule in table)
+    most = max(1, *(rule.min_adenomas for rule in rules))
+    advice = np.zeros((len(guidances), len(Before), most + 1, 2, END_AGE), ADVICE)
+    for by_age, (tables, longest) in zip(advice, guidances, strict=True):
+        for age, table in tables:
+            by_age[..., age:] = _advice(table, longest, screening.surveillance_end, most)[..., age:]
+    return Protocol(
+        tests=np.array([_test(screening, name) for name in tests], TEST),
+        advice=advice,
+        pause=screening.pause,
+        fallback=screening.adherence.fallback,
+        follow_up=screening.adherence.follow_up,
+        surveillance=screening.adherence.surveillance,
+    )
+
+
+def _test(screening: Screening, name: str) -> np.ndarray:
+    test, attendance = screening.tests[name], screening.attendance(name)
+    fields: dict[str, Any] = dict.fromkeys(("stream", "false_stream"), zlib.crc32(name.encode()))
+    fields |= {"always": attendance.always, "never": attendance.never, "chance": attendance.chances}
+    fields |= _quantitative(test) if isinstance(test, QuantitativeTest) else _yes_or_no(test)
+    record = np.zeros((), TEST)
+    for field, value in fields.items():
+        record[field] = value
+    return record
+
+
+def _lots(chance: ArrayLike) -> np.ndarray:
+    return np.ceil(np.multiply(chance, LOTS))
+
+
+def _yes_or_no(test: ScreeningTest) -> dict[str, Any]:
+    sensitivity = np.array([getattr(test.sensitivity, state.name.lower()) for state in State])
+    sensitivity[: State.EARLY_CANCER] /= 1 - test.non_bleeding
+    return {
+        "specificity": _lots(test.specificity),
+        "sensitivity": _lots(sensitivity),
+        "non_bleeding": test.non_bleeding,
+        "reach": SITES.index(test.reach.site) + 1,
+        "incomplete": _lots(1 - test.reach.complete),
+        "removes_up_to": test.removes_up_to,
+        "per_person": test.per == "person",
+        "endoscopic": test.endoscopic,
+    } | ({"stream": zlib.crc32(COLONOSCOPY.encode())} if test.endoscopic else {})
+
+
+def _quantitative(test: QuantitativeTest) -> dict[str, Any]:
+    by_name: dict[Any, Any] = test.bleeding
+    sources = [by_name[name] for name in (*(state.name.lower() for state in State), "background")]
+    return {
+        "quantitative": True,
+        "median": [test.scale * source.median for source in sources],
+        "lasting": [source.lasting for source in sources],
+        "noise": [source.noise for source in sources],
+        "male": np.log(test.male_ratio),
+        "decade": np.log(test.decade_ratio),
+        "detection_limit": test.detection_limit,
+    }
+
+
+def mostly_negative(screening: Screening, protocol: Protocol, tests: Sequence[str]) -> list[bool]:
+    """For each test: whether an invitation to it is a negative test, unless it may be positive."""
+    advises_clean = protocol.advice["years"][:, Before.SCREENING, 0].any()
+    return [
+        screening.attendance(name).is_certain
+        and not test["quantitative"]
+        and not (name == COLONOSCOPY and advises_clean)
+        for name, test in zip(tests, protocol.tests, strict=True)
+    ]
+
+
+def _advice(rules: Surveillance, longest_interval: int, end: int, most: int) -> np.ndarray:
+    advice = np.zeros((len(Before), most + 1, 2, END_AGE), ADVICE)
+    for before, adenomas, large in np.ndindex(advice.shape[:-1]):
+        for rule in rules:
+            if rule.fits(adenomas, bool(large), BEFORE[before]):
+                years, back = rule.years(BEFORE[before]), rule.back_to_screening
+                mild = Before.LOW_RISK if adenomas else Before.CLEAN
+                advice[before, adenomas, large, rule.from_age :] = (
+                    years if back else min(years, longest_interval),
+                    back,
+                    rule.stop_age or end,
+                    Before.HIGH_RISK if rule.high_risk else mild,
+                )
+    return advice
