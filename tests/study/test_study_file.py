@@ -47,7 +47,7 @@ def test_studies_as_windows_saves_them(load, encoding):
 def test_paths_start_from_the_file_that_names_them(load, tmp_path):
     (tmp_path / "it's #1.csv").write_text("crc_risk,weight\n0.5,2\n2,1\n")
     by_file = load('population: {risk_groups: "it\'s #1.csv"}')
-    by_setting = load("", f"population.risk_groups={tmp_path}/it's #1.csv")
+    by_setting = load("{}", f"population.risk_groups={tmp_path}/it's #1.csv")
     assert by_file.population.risk_groups.crc_risk == (0.5, 2)
     assert by_file.replace(sources={}) == by_setting.replace(sources={})
 
@@ -136,3 +136,34 @@ def test_mistakes_are_named_once_with_their_place(load, text, message):
 def test_mistakes_on_the_command_line(source, setting, message):
     with pytest.raises(InputError, match=message):
         load_study(source, [setting])
+
+
+@pytest.mark.parametrize("text", ["", "\n  \n", "# title: Mine\n", "---\n", "\ufeff"])
+def test_an_empty_study_is_not_the_default_one(load, text):
+    with pytest.raises(InputError, match=r"mine\.yaml: the file is empty"):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [
+        ("筛查", "gbk"),
+        ("中国城市人群结直肠癌筛查的成本效果分析与风险分层研究", "gbk"),
+        ("大腸がん検診", "cp932"),
+        ("大腸癌篩檢", "cp950"),
+        ("Έλεγχος", "cp1253"),
+    ],
+)
+def test_text_in_an_unknown_encoding_is_refused_unless_it_is_a_comment(load, title, encoding):
+    with pytest.raises(InputError, match=r"mine\.yaml, line 2: .* Save the file as UTF-8"):
+        load(f"scenarios: null\ntitle: {title}\n", encoding=encoding)
+    assert load(f"# {title}\ntitle: Mine\n", encoding=encoding).title == "Mine"
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [("Dépistage", "cp1252"), ("Скрининг колоректального рака в Москве", "cp1251")],
+)
+def test_a_likely_encoding_is_taken_aloud(load, caplog, title, encoding):
+    assert load(f"title: {title}\n", encoding=encoding).title == title
+    assert f"guessed to be {encoding}, which gives '{title}'" in caplog.text

@@ -214,3 +214,9 @@ def test_nonsense_raises_only_input_errors(saved, kind, data):
     path = saved("\n".join([header, *data.draw(st.lists(row, max_size=3))]))
     with contextlib.suppress(InputError):
         getattr(located, f"read_{kind}")(path)
+
+
+def test_a_guessed_encoding_is_shown(saved, caplog):
+    (name,) = read(saved(HEADER + "筛查,1,2\n", "gbk")).names
+    assert "row 2 is not in UTF-8" in caplog.text
+    assert f"which gives '{name},1,2'" in caplog.text

@@ -11,7 +11,7 @@ import yaml
 from stratascope.errors import InputError
 from stratascope.study.number_mistakes import MAYBE_THOUSANDS, Dotted
 from stratascope.study.table_files import Located, names_a_file
-from stratascope.tables.grid import decode
+from stratascope.tables.encoding import Decoded, decode, tell_guess
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -78,13 +78,30 @@ class Layers:
         try:
             if path.stat().st_size > MAX_BYTES:
                 raise InputError(f"{path}: over {MAX_BYTES:,} bytes. Move tables to CSV files.")
-            text = decode(path, path.read_bytes())
+            decoded = decode(path, path.read_bytes())
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
-        layer = _Reader(str(path), path.parent, self.origins, lines=True).read(text, ())
-        if not isinstance(layer, dict | None):
+        layer = _Reader(str(path), path.parent, self.origins, lines=True).read(decoded.text, ())
+        if layer is None:
+            raise InputError(
+                f"{path}: the file is empty, or holds only comments. Save it again, or write at "
+                "least one line, such as `title: My study`."
+            )
+        if not isinstance(layer, dict):
             raise InputError(f"{path}: a study is a list of `key: value` lines.")
-        self.values = merge(self.values, layer or {})
+        if decoded.guess:
+            _check_guess(path, decoded)
+        self.values = merge(self.values, layer)
+
+    def take(self, other: "Layers", key: Key) -> None:
+        """Add one key of other layers, unless what should hold it is not a mapping here."""
+        holder, source = self.values, other.values
+        for name in key[:-1]:
+            if not isinstance(holder.get(name), dict):
+                return
+            holder, source = holder[name], source[name]
+        holder[key[-1]] = source[key[-1]]
+        self.origins |= {k: origin for k, origin in other.origins.items() if k[: len(key)] == key}
 
     def add_setting(self, setting: str) -> None:
         name, equals, text = setting.partition("=")
@@ -123,6 +140,20 @@ class Layers:
         return self.origins.get(key)
 
 
+def _check_guess(path: Path, decoded: Decoded) -> None:
+    """A wrong guess at the encoding does no harm in comments."""
+    for token in yaml.scan(decoded.text, yaml.BaseLoader):
+        if isinstance(token, yaml.ScalarToken) and not token.value.isascii():
+            place = Origin(str(path), token.start_mark.line + 1)
+            if not decoded.is_likely:
+                raise InputError(
+                    f"{place}: the text is not in UTF-8, and its encoding cannot be told. "
+                    "Save the file as UTF-8."
+                )
+            tell_guess(str(place), decoded.guess, token.value)
+            return
+
+
 class _TooLargeError(Exception):
     """With the place in the text."""
 
@@ -136,8 +167,10 @@ def _check_size(depth: int, count: int, mark: Any) -> None:
 def _composed(text: str) -> yaml.Node | None:
     depth = 0
     for count, event in enumerate(yaml.parse(text, yaml.BaseLoader), 1):
-        depth += isinstance(event, yaml.CollectionStartEvent)
-        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
         _check_size(depth, count, event.start_mark)  # composing recurses without a limit
     return yaml.compose(text, yaml.BaseLoader)
 

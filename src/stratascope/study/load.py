@@ -14,11 +14,12 @@ from stratascope.study.economics import CARE_ITEMS, COLONOSCOPY_ITEMS
 from stratascope.study.layers import Key, Layers, Replacing, merge
 from stratascope.study.problems import explain
 from stratascope.study.schema import Scenario, Study
+from stratascope.study.shipped import MODEL_FILES, NEWER_NAMES, supply, supply_targets
 from stratascope.study.table_files import TABLE_KEYS, Reading
 
 DEFAULT_STUDY = "gera"
-MODEL_FILES = ("natural_history.yaml", "calibration.yaml", "defaults.yaml")
 DEFAULTS = (*MODEL_FILES, f"{DEFAULT_STUDY}.yaml")
+DEFAULT_INPUTS = MODEL_FILES[-1]
 GUIDELINES = ("screening", "guidelines")
 _ORDER = list(Study.model_fields)
 
@@ -36,6 +37,7 @@ def load_study(
     layers = Layers()
     for name in DEFAULTS:
         layers.add_file(config / name)
+    supply(layers, NEWER_NAMES)
     if not path.samefile(config / DEFAULTS[-1]):
         layers.add_file(path)
     if isinstance(settings, Mapping):
@@ -44,6 +46,7 @@ def load_study(
     else:
         for setting in settings:
             layers.add_setting(setting)
+    supply_targets(layers)
     _drop_orphans(layers, config)
     values = by_guideline(_drop_nulls(_complete_scenarios(_keep_stated(layers, config))))
     read: list[tuple[Any, Reading]] = []
@@ -106,7 +109,10 @@ def _drop_orphans(layers: Layers, config: Path) -> None:
             results = (f"{test}_{result}" for test in tests for result in ("negative", "positive"))
             for item in losses.keys() - {*COLONOSCOPY_ITEMS, *CARE_ITEMS, *harms, *results}:
                 origin = layers.origin(("economics", "disutilities", item))
-                if origin and origin.source == str(config / MODEL_FILES[-1]):
+                if origin and Path(origin.source) in (
+                    config / DEFAULT_INPUTS,
+                    CONFIG / DEFAULT_INPUTS,
+                ):
                     layers.values["economics"]["disutilities"][item] = None
 
 

@@ -1,6 +1,5 @@
 """From a file's bytes to rows of cells, in each way that the file might be split."""
 
-import codecs
 import csv
 import re
 from collections.abc import Callable, Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stratascope.errors import InputError
+from stratascope.tables.encoding import decode, tell_guess
 from stratascope.tables.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
 from stratascope.tables.workbook import ZIPPED, read_sheets
 
@@ -17,16 +17,6 @@ Row = tuple[int, list[str]]
 
 SHEET, SPACES, ONE_COLUMN = "sheet", " ", "\0"
 COMMENT = re.compile(r"\s*#+(?:\s|$)")
-
-# UTF-32 comes first, because its mark starts like that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 
 
 class Grid(NamedTuple):
@@ -46,7 +36,8 @@ def read_grids(path: Path) -> list[Grid]:
             Grid(f"{path}, sheet {name!r}", name, SHEET, partial(enumerate, rows, 1))
             for name, rows in read_sheets(path, data).items()
         ]
-    text = decode(path, data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    decoded = decode(path, data)
+    text = decoded.text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text table. Save it as CSV, TSV or .xlsx.")
     if text.count("\n") > MAX_ROWS:
@@ -55,6 +46,11 @@ def read_grids(path: Path) -> list[Grid]:
         raise InputError(f"{path}: more than {MAX_CELLS:,} cells. Delete the unused columns.")
     # Comments go before splitting, so that a quotation mark in one opens no cell.
     lines = ["\n" if COMMENT.match(line) else line + "\n" for line in text.split("\n")]
+    if decoded.guess:
+        for number, line in enumerate(lines, 1):
+            if not line.isascii():
+                tell_guess(f"{path}, row {number}", decoded.guess, line.strip())
+                break
     return [
         Grid(str(path), "", delimiter, partial(_split, path, lines, delimiter))
         for delimiter in ("\t", ";", ",", "|", ONE_COLUMN, SPACES)
@@ -73,40 +69,6 @@ def _read_bytes(path: Path) -> bytes:
             f"{path}: larger than {MAX_FILE_BYTES // 10**6} MB. Delete the unused columns or rows."
         )
     return data
-
-
-def decode(path: Path, data: bytes) -> str:
-    declared = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if declared is None and b"\0" in (start := data[:200]):
-        if start[1::2].count(0) > len(start) / 4:
-            declared = "utf-16-le"
-        elif start[::2].count(0) > len(start) / 4:
-            declared = "utf-16-be"
-    try:
-        return data.decode(declared or _undeclared_encoding(data))
-    except UnicodeDecodeError as error:
-        row = data.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, row {row}: the text's encoding is unknown or damaged. "
-            "Save it as UTF-8, which Excel calls CSV UTF-8."
-        ) from None
-
-
-def _undeclared_encoding(data: bytes) -> str:
-    """UTF-8 if most of it fits, so that damage is reported; else the likeliest code page."""
-    text = data.decode("utf-8", "replace")
-    accented = len(text) - len(text.encode("ascii", "ignore"))
-    if text.count("\ufffd") <= accented / 4:
-        return "utf-8"
-
-    from charset_normalizer import from_bytes
-
-    sample = b"\n".join([line[:1000] for line in data.splitlines() if not line.isascii()][:200])
-    # A few accents are too little for a statistical guess: look for signs of another script.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9\xbf][a-z]", sample):
-        return "cp1252"
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
 
 
 def _split(path: Path, lines: list[str], delimiter: str) -> Iterator[Row]:

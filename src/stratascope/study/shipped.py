@@ -1,0 +1,47 @@
+"""What the shipped config/ gives a study, even where a user's copy stands in for it."""
+
+from collections.abc import Iterable
+
+from stratascope.paths import CONFIG
+from stratascope.structures import STRUCTURES
+from stratascope.study.layers import Key, Layers
+from stratascope.study.number_mistakes import listed
+
+MODEL_FILES = ("natural_history.yaml", "calibration.yaml", "defaults.yaml")
+
+# The first release's copies lack these. They change nothing until a study names them.
+NEWER_NAMES = (
+    ("screening", "tests", "qfit"),
+    ("screening", "guidelines"),
+    ("screening", "recalls"),
+    ("economics", "disutilities", "qfit_negative"),
+    ("economics", "disutilities", "qfit_positive"),
+)
+NEWER_TARGETS = (("calibration", "detected"), ("calibration", "cancers_found"))
+
+
+def _shipped() -> Layers:
+    layers = Layers()
+    for name in MODEL_FILES:
+        layers.add_file(CONFIG / name)
+    return layers
+
+
+def shipped_spreads() -> set[str]:
+    """The keys that the shipped `uncertainty.parameters` move."""
+    parameters = _shipped().values["uncertainty"]["parameters"]
+    return {key for parameter in parameters.values() for key in parameter["keys"]}
+
+
+def supply(layers: Layers, keys: Iterable[Key]) -> None:
+    """The shipped value of each key that no layer has set, not even to null."""
+    for key in keys:
+        if key not in layers.origins:
+            layers.take(_shipped(), key)
+
+
+def supply_targets(layers: Layers) -> None:
+    """Only for a structure that has no other on adenomas, so that older studies keep their fit."""
+    structures = listed(layers.values.get("structures"))
+    if any("prevalence" in kind.ignores for n, kind in STRUCTURES.items() if n in structures):
+        supply(layers, NEWER_TARGETS)
