@@ -8,6 +8,7 @@ import pytest
 from stratascope import InputError, run
 from stratascope.population.life_tables import survival_curves
 from stratascope.study.cautions import cautions
+from stratascope.tables.people import single_ages
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 FIGURES = ["colonoscopies", "crc_cases", "crc_deaths"]
@@ -96,7 +97,7 @@ def test_new_prices_people_limits_and_plans_need_no_simulation(
 ):
     twice = people(
         tmp_path / "twice.csv",
-        *(2 * np.array(n) for n in planned.study.programme.population.values()),
+        *(2 * np.array(single_ages(n)) for n in planned.study.programme.population.values()),
     )
     changes = ["economics.price_changes.qfit=40", "programme.capacity=9000", "programme.start=2019"]
     due = reasons(programme(twice, *changes), planned.folder)

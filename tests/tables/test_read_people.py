@@ -1,7 +1,7 @@
 import pytest
 
 from stratascope.errors import InputError
-from stratascope.tables.people import read_head_counts, read_utilities
+from stratascope.tables.people import read_head_counts, read_utilities, single_ages
 from stratascope.tables.source import Source
 
 
@@ -19,13 +19,14 @@ from stratascope.tables.source import Source
 )
 def test_head_counts_in_any_layout(saved, text):
     counts = read_head_counts(saved(text))
-    assert counts["male"] == (0,) * 50 + (100,) * 5 + (30,) * 10 + (0,) * 35
+    assert counts["male"] == (0,) * 50 + (100,) * 5 + (300,)
+    assert single_ages(counts["male"]) == (0,) * 50 + (100,) * 5 + (30,) * 10 + (0,) * 35
     assert counts["female"] == tuple(2 * n for n in counts["male"])
 
 
 def test_head_counts_without_sex_are_halved_and_may_be_scaled(saved):
     source = Source(file=saved("age,people\n98,2\n99,4\n100+,8\n"), per=1000)
-    assert [n[97:] for n in read_head_counts(source).values()] == [(0, 1000, 2000)] * 2
+    assert [n[97:] for n in read_head_counts(source).values()] == [(0, 1000, 2000, 4000)] * 2
     assert "half of them as men" in source.notes
 
 
@@ -50,3 +51,17 @@ def test_utilities(saved):
     assert read_utilities(saved("age,women,men\n40+,0.7,0.8\n"))["female"] == {40: 0.7}
     with pytest.raises(InputError, match="at most 1"):
         read_utilities(saved("age,utility\n40+,85\n"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "from_97"),
+    [
+        ("96-97,20", (10, 0, 0)),
+        ("97+,20", (20,)),
+        ("97-98,20\n99+,10", (10, 10, 1, 9)),
+        ("97-101,50\n102+,5", (10, 10, 10, 25)),
+    ],
+)
+def test_the_oldest_are_kept_as_an_open_band(saved, rows, from_97):
+    counts = read_head_counts(Source(file=saved(f"age,people\n{rows}\n"), per=2))
+    assert counts["male"][97:] == pytest.approx(from_97)

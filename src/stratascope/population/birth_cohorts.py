@@ -8,7 +8,8 @@ import numpy as np
 from stratascope.inputs import END_AGE, SEXES
 from stratascope.population.life_tables import survival_curves
 from stratascope.study.population import PopulationKeys
-from stratascope.study.programme import Programme
+from stratascope.study.programme import FARTHEST, Programme
+from stratascope.tables.people import open_band, single_ages
 
 
 def joined(programme: Programme, age_at_start: int) -> np.ndarray:
@@ -29,9 +30,10 @@ def entrants(programme: Programme, population: PopulationKeys, alive: np.ndarray
     """
     entry, years = population.entry_age, np.arange(programme.years)
     counts = np.zeros((len(SEXES), END_AGE - entry + 1, END_AGE - entry, programme.years))
-    counted_after = (programme.population_year or programme.start) - programme.start
+    sizes = _sizes(programme, population, alive)
     for age_at_start in range(entry + 1 - programme.years, END_AGE):
-        size = _size(programme, population, alive, age_at_start + counted_after)
+        # All who were not yet born when the table was made are alike.
+        size = sizes[:, max(age_at_start + programme.counted_after, -1)]
         ages = age_at_start + years
         inside = (ages >= entry) & (ages < END_AGE)
         for later, share in enumerate(np.diff(joined(programme, age_at_start), prepend=0)):
@@ -40,17 +42,24 @@ def entrants(programme: Programme, population: PopulationKeys, alive: np.ndarray
     return counts
 
 
-def _size(
-    programme: Programme, population: PopulationKeys, alive: np.ndarray, age: int
-) -> np.ndarray:
-    """By sex, at entry, of the cohort that had this age when it was counted."""
-    entry = population.entry_age
-    if age >= END_AGE:
-        return np.zeros(len(SEXES))
-    born = programme.births / len(SEXES)
-    counted = np.array([born if age < 0 else programme.population[sex][age] for sex in SEXES])
-    if age < entry:
-        start = max(age, 0)
-        return counted * survival_curves(population.life_table, [1], [entry], start)[:, 0, 0]
-    left = alive[:, age - entry]
-    return np.divide(counted, left, out=np.zeros(len(SEXES)), where=left > 0)
+def _sizes(programme: Programme, population: PopulationKeys, alive: np.ndarray) -> np.ndarray:
+    """[sex, age when it was counted]: each cohort's size at entry. Age -1 is for later births."""
+    left = _left(population, alive)
+    sizes = np.zeros((len(SEXES), left.shape[1] + 1))
+    for size, share, sex in zip(sizes, left, SEXES, strict=True):
+        counts, living = programme.population[sex], share[:END_AGE]
+        np.divide(single_ages(counts), living, out=size[:END_AGE], where=living > 0)
+        size[-1] = programme.births / len(SEXES) / share[0]
+        # An open band's oldest were many in earlier years, so an even spread will not do.
+        first = open_band(counts)
+        if programme.counted_after > 0 and first is not None and share[first:].any():
+            size[first:-1] = counts[-1] / share[first:].sum()
+    return sizes
+
+
+def _left(population: PopulationKeys, alive: np.ndarray) -> np.ndarray:
+    """[sex, age from 0 to beyond END_AGE]: a cohort's size at each age, over its size at entry."""
+    table, entry = population.life_table, population.entry_age
+    younger = survival_curves(table, [1], range(entry + 1), 0)[:, 0]
+    older = survival_curves(table, [1], END_AGE + np.arange(FARTHEST), END_AGE - 1)[:, 0]
+    return np.hstack([younger[:, :-1] / younger[:, -1:], alive, alive[:, -1:] * older])

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from stratascope.inputs import END_AGE
 from stratascope.paths import CONFIG
 from stratascope.study.economics import Economics
 from stratascope.study.naming import named
@@ -14,6 +15,7 @@ from stratascope.study.strategies import label
 from stratascope.study.table_files import read_risk_groups
 from stratascope.tables.incidence import read_incidence
 from stratascope.tables.life_table import read_life_table
+from stratascope.tables.people import open_band, single_ages
 from stratascope.tables.prices import read_prices
 from stratascope.tables.surveillance import read_surveillance
 from stratascope.tables.survival import read_survival
@@ -41,13 +43,14 @@ def _us_prices(study: Study, economics: Economics) -> str:
 
 def _still_us(study: Study, case: Case) -> list[str]:
     """Those that differ most between countries. Told by their values, wherever the files lie."""
-    found = [
-        _us_prices(study, case.economics),
-        "the life table"
-        * (case.population.life_table == _shipped(read_life_table, "us_life_table_2013")),
-        "survival" * (study.survival == _shipped(read_survival, "survival")),
-    ]
-    return [name for name in found if name]
+    found = []
+    if prices := _us_prices(study, case.economics):
+        found.append(prices)
+    if case.population.life_table == _shipped(read_life_table, "us_life_table_2013"):
+        found.append("the life table")
+    if study.survival == _shipped(read_survival, "survival"):
+        found.append("survival")
+    return found
 
 
 def us_inputs(study: Study) -> list[str]:
@@ -76,6 +79,7 @@ def cautions(study: Study) -> list[str]:
                 *_alternatives(study),
                 *_late_entry(study),
                 *_missing_people(study),
+                *_without_adenoma_targets(study),
             ]
         )
     )
@@ -89,7 +93,7 @@ def misses(fit: Iterable[Mapping[Any, Any]]) -> str:
         for row in fit
         if abs(row.get("misfit", 0)) > WORST_MISFIT
     ]
-    return f"The calibration misses these targets badly: {'; '.join(missed)}." * bool(missed)
+    return f"The calibration misses these targets badly: {'; '.join(missed)}." if missed else ""
 
 
 def _about_money(study: Study, case: Case) -> Iterator[str]:
@@ -163,17 +167,38 @@ def _late_entry(study: Study) -> Iterator[str]:
 
 
 def _missing_people(study: Study) -> Iterator[str]:
-    """Cohorts that would enter within the programme's years, but are not in its table."""
+    """Cohorts that the programme's years should count, but that are not in its table."""
     if not (programme := study.programme):
         return
-    youngest = next(
-        age for age, n in enumerate(zip(*programme.population.values(), strict=True)) if any(n)
-    )
-    counted = programme.population_year or programme.start
-    year = max(counted + study.population.entry_age - youngest + 1, programme.start)
-    if year in programme.calendar and (youngest or not programme.births):
-        fix = "Add the younger ages to it" if youngest else "Give programme.births"
+    counts, entry = programme.population.values(), study.population.entry_age
+    ages = [age for age, n in enumerate(zip(*map(single_ages, counts), strict=True)) if any(n)]
+    # The ages at the start of the youngest and the oldest who were counted
+    youngest, oldest = (age - programme.counted_after for age in (ages[0], ages[-1]))
+    year = programme.start + entry - youngest + 1
+    if year <= programme.calendar[-1] and (ages[0] or not programme.births):
+        who = f"turns {entry} from {year} on"
+        if year <= programme.start:
+            who = f"is under {youngest} in {programme.start}"
+        fix = "Add the younger ages to it" if ages[0] else "Give programme.births"
         yield (
-            f"The yearly counts leave out everyone who turns {study.population.entry_age} from "
-            f"{year} on, as programme.population does not have them. {fix}."
+            f"The yearly counts leave out everyone who {who}, as programme.population does not "
+            f"have them. {fix}."
         )
+    if oldest < END_AGE - 1 and any(open_band(by_age) is None for by_age in counts):
+        yield (
+            f"The yearly counts leave out everyone who is over {oldest} in {programme.start}, as "
+            f"programme.population stops at {ages[-1]}. End it with an open band, such as "
+            f"{ages[-1] + 1}+, or give the table of an earlier year."
+        )
+
+
+def _without_adenoma_targets(study: Study) -> Iterator[str]:
+    targets = study.calibration
+    for structure in study.structures:
+        history = study.model(structure).history
+        has_prevalence = targets.prevalence and "prevalence" not in history.ignores
+        if not (has_prevalence or any(targets.detected.values()) or structure in targets.keep):
+            yield (
+                f"The structure {structure} is fitted to no target on how many people have "
+                "adenomas, which screening's effect rests on. Give calibration.detected."
+            )

@@ -7,6 +7,7 @@ from stratascope.inputs import SEXES, STAGES, START_AGE, RiskGroups, Surveillanc
 from stratascope.study import plausibility
 from stratascope.study.listing import AND
 from stratascope.study.schema import Study
+from stratascope.tables.people import single_ages
 
 
 class Described(NamedTuple):
@@ -48,8 +49,8 @@ def _figures(name: str, table: Any, section: Any) -> str:
             pairs = (f"{at(table[s], 50):.2f} and {at(table[s], 80):.2f}" for s in SEXES)
             return "Utility at 50 and 80: men {}, women {}".format(*pairs)
         case "population":
-            men, women = (sum(table[sex]) for sex in SEXES)
-            aged = sum(sum(table[sex][50:75]) for sex in SEXES)
+            men, women = (sum(single_ages(table[sex])) for sex in SEXES)
+            aged = sum(sum(single_ages(table[sex])[50:75]) for sex in SEXES)
             return f"{men:,.0f} men and {women:,.0f} women under 100, {aged:,.0f} aged 50 to 74"
         case "incidence":
             men, women = (plausibility.lifetime_risk(table, section.life_table, s) for s in SEXES)
@@ -70,7 +71,10 @@ def _figures(name: str, table: Any, section: Any) -> str:
 
 
 def intervals(table: Surveillance) -> str:
-    return ", ".join(f"{r.interval}{' (back to screening)' * r.back_to_screening}" for r in table)
+    return ", ".join(
+        f"{row.interval} (back to screening)" if row.back_to_screening else str(row.interval)
+        for row in table
+    )
 
 
 def _risks(groups: RiskGroups) -> str:

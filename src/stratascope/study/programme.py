@@ -73,6 +73,11 @@ class Programme(Frozen):
         return range(self.start, self.start + self.years)
 
     @property
+    def counted_after(self) -> int:
+        """The years from `start` to that of the population's table."""
+        return (self.population_year or self.start) - self.start
+
+    @property
     def span(self) -> str:
         return f"{self.start} to {self.calendar[-1]}"
 
@@ -91,7 +96,7 @@ class Programme(Frozen):
                 ):
                     problem = f"the programme's years are {self.span}. Change `start` or `years`"
                     raise ConflictError(("programme", key, str(year)), problem)
-        if abs((self.population_year or self.start) - self.start) > FARTHEST:
+        if abs(self.counted_after) > FARTHEST:
             problem = f"it is over {FARTHEST} years from `start`. Give a table of a nearer year"
             raise ConflictError(("programme", "population_year"), problem)
         shares = [s for _, s in sorted(self.phasing.items()) if isinstance(s, float)]
