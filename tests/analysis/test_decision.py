@@ -6,7 +6,7 @@ import xarray as xr
 
 from stratascope.analysis.decision import decide
 from stratascope.analysis.simple_policies import simplify
-from stratascope.analysis.variables import GRID, HEADLINE
+from stratascope.analysis.variables import HEADLINE, RISK_AXES
 from stratascope.study import load_study
 
 NAMES = ["none", "col_60", "col_45_75_10", "col_45_75_5", "fit_45_75_1"]
@@ -34,8 +34,11 @@ def cube(qalys, cost=COST, weight=WEIGHT, crc_risk=(0.3, 1, 3), replicates=2):
     shape = (replicates, *np.shape(weight), len(NAMES))
     data = dict.fromkeys(HEADLINE, 0.0) | {"cost": cost, "qalys_gained": qalys}
     return xr.Dataset(
-        {name: (("replicate", *GRID[1:]), np.broadcast_to(v, shape)) for name, v in data.items()}
-        | {"weight": (GRID[1:3], weight)},
+        {
+            name: (("replicate", *RISK_AXES, "strategy"), np.broadcast_to(v, shape))
+            for name, v in data.items()
+        }
+        | {"weight": (RISK_AXES, weight)},
         {"crc_risk": list(crc_risk), "ccd_risk": np.arange(shape[2]) + 1.0, "strategy": NAMES},
     )
 

@@ -1,10 +1,13 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 from stratascope.analysis.cube import weigh
-from stratascope.analysis.draws import Draws, check_draws
+from stratascope.analysis.draws import DRAW_COLUMNS, Draws, check_draws
 from stratascope.analysis.variables import HEADLINE
 from stratascope.errors import InputError
+from stratascope.paths import CONFIG
 from stratascope.simulation import fast, sampling
 from stratascope.study import load_study
 
@@ -54,14 +57,14 @@ def test_a_test_that_is_not_used_needs_no_price():
 
 def test_inputs_without_a_spread_are_named(tiny):
     assert draws_of(tiny()).held_fixed() == []
-    own = tiny(
+    blood = tiny(
         "decision.comparator=blood_50_74_3",
         "economics.price_changes.blood=500",
         "economics.disutilities={blood_negative: 0, blood_positive: 0}",
         "uncertainty.parameters.risk_test_price.cv=0",
         "uncertainty.parameters.b={keys: [economics.prices.blood], distribution: gamma, cv: 0.1}",
     )
-    assert draws_of(own).held_fixed() == [
+    assert draws_of(blood).held_fixed() == [
         "the risk test's price",
         "the sensitivity of blood",
         "the specificity of blood",
@@ -118,3 +121,65 @@ def test_a_draw_needs_neither_the_decision_nor_unused_tests(tiny):
     assert narrow.means == whole.means
     assert narrow.case.economics.prices == whole.case.economics.prices
     assert whole.case.economics.wtp == study.economics.wtp
+
+
+def only(**parameters):
+    return f"uncertainty.parameters=!replace {parameters}"
+
+
+def gamma(key, cv):
+    return {"keys": [key], "distribution": "gamma", "cv": cv}
+
+
+def test_sound_spreads_are_not_checked_draw_by_draw(tiny, monkeypatch):
+    asked = []
+    monkeypatch.setattr(Draws, "quantile", lambda _, name, number: asked.append(number) or 0.5)
+    check_draws(tiny("uncertainty.draws=100000"))
+    assert 0 < len(set(asked)) < 100
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"slope": gamma("population.calibration_slope", 0.45)},
+        {  # each is possible alone
+            "hidden": gamma("screening.tests.fit.non_bleeding", 0.1),
+            "price": gamma("economics.prices.fit", 0.1),
+            "seen": gamma("screening.tests.fit.sensitivity.large", 0.42),
+        },
+    ],
+)
+def test_a_rare_impossible_draw_is_found_as_trying_each_would(tiny, parameters):
+    def study(count):
+        return tiny(only(**parameters), "decision.tests=[fit]", f"uncertainty.draws={count}")
+
+    draws, first = draws_of(study(2)), 0
+    with suppress(InputError):
+        while draws.draw(first):
+            first += 1
+    assert first > 50
+    check_draws(study(first))
+    with pytest.raises(InputError, match=f"draw {first} makes .* {next(iter(parameters))}"):
+        check_draws(study(first + 1))
+
+
+@pytest.mark.parametrize("name", [*DRAW_COLUMNS, "mean_dwell", "onset_50"])
+def test_a_parameter_cannot_take_the_name_of_another_column(tiny, name):
+    study = tiny(only(**{name: gamma("economics.prices", 0.1)}), "uncertainty.draws=2")
+    with pytest.raises(InputError, match=f"parameters.{name}: draws.csv has another column"):
+        check_draws(study)
+
+
+def test_shipped_spreads_go_with_their_inputs(tiny):
+    study = tiny(
+        "economics.prices=" + str(CONFIG / "tables/netherlands_prices.csv"),
+        "economics.complications=!replace {complication: {per_colonoscopy: 0.0024}}",
+        "economics.disutilities.complication=0.0055",
+        "strategies.fit=null",
+        "screening.tests.fit=null",
+        "uncertainty.draws=4",
+    )
+    check_draws(study)
+    draws = draws_of(study)
+    assert "complication_prices" not in draws.parameters
+    assert draws.held_fixed() == ["the price of complication"]

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from stratascope.analysis.decision import decide
+from stratascope.analysis.names import verdict
 from stratascope.analysis.resampling import half_samples, standard_error
 from stratascope.evidence.reproductions import cubes_in_memory
 
@@ -40,3 +41,10 @@ def test_standard_errors_match_the_spread_over_seeds(tiny):
         ratio = np.sqrt(np.mean(rows[f"{figure}_se"] ** 2)) / rows[figure].std()
         # Forty seeds give the spread to 11%, so this allows three of its own errors.
         assert 1 / 1.4 < ratio < 1.4, (policy, figure, ratio)
+
+
+def test_a_gain_without_an_error_is_no_gain():
+    """The whole has a matched policy, and one half of the only pair has none."""
+    error = standard_error(np.array([5.0, 6.0, np.nan]))
+    assert np.isnan(error)
+    assert verdict(5.0, error) == verdict(-5.0, error) == "tie"

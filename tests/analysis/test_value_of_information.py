@@ -9,8 +9,10 @@ import xarray as xr
 from scipy.stats import norm
 
 from stratascope.analysis import value_of_information as voi
+from stratascope.analysis.contest import Contest
+from stratascope.analysis.menu import menu
 from stratascope.analysis.uncertainty import appraise, partial_evpi
-from stratascope.analysis.variables import GRID, HEADLINE
+from stratascope.analysis.variables import HEADLINE, RISK_AXES
 
 MEAN = 1.0
 # A grid of evenly spaced quantiles, so that few draws give the integrals closely
@@ -22,12 +24,15 @@ def normal_loss(sd):
     return sd * norm.pdf(MEAN / sd) - MEAN * norm.sf(MEAN / sd)
 
 
-def test_partial_evpi():
+def test_partial_evpi(tiny):
+    study = tiny("strategies={fit: null, colonoscopy: null}", "scenarios=null")
+    one_group = xr.Dataset({"weight": (RISK_AXES, [[1.0]])}, {"crc_risk": [1.0]})
+    contest = Contest(menu(one_group, study.decision, study.base_strategies))
     parameters = np.array([big, small, idle, 0 * idle])
     regressions = voi.Regressions(parameters)
     for draw, benefit in enumerate(MEAN + big + small):
         regressions.add(draw, np.array([[0, benefit], [-99, -99]]))  # stratifying never wins
-    found = [partial_evpi(regressions, *each) for each in enumerate(parameters)]
+    found = [partial_evpi(contest, regressions, *each) for each in enumerate(parameters)]
     assert found[:2] == pytest.approx([normal_loss(4), normal_loss(3)], rel=0.015)
     assert found[2:] == [0, 0]
 
@@ -42,8 +47,11 @@ def test_the_policy_is_chosen_anew_in_each_draw(tiny, seed):
     values[..., -2] = qalys
     values[..., -1] = price[:, None, None, None, None] * [0, 7e5, 11e5]
     cube = xr.Dataset(
-        {name: (("replicate", *GRID[1:]), values[:2, 0, ..., i]) for i, name in enumerate(HEADLINE)}
-        | {"weight": (GRID[1:3], weight)},
+        {
+            name: (("replicate", *RISK_AXES, "strategy"), values[:2, 0, ..., i])
+            for i, name in enumerate(HEADLINE)
+        }
+        | {"weight": (RISK_AXES, weight)},
         {"crc_risk": [0.5, 1, 2]},
     )
     parameters = pd.DataFrame({"price": price})

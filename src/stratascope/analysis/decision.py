@@ -66,8 +66,8 @@ def _on_one_cube(
             stratified[name].append(
                 chosen
                 | {
-                    policy: Policy(terms[name][0], best_by_unit(own, cost, qalys, terms[name][0]))
-                    for policy, own in lower[name].items()
+                    policy: Policy(terms[name][0], best_by_unit(step, cost, qalys, terms[name][0]))
+                    for policy, step in lower[name].items()
                 }
             )
             uniform[name].append(best_uniform(choices, cost, qalys, terms[name][0]))

@@ -1,16 +1,23 @@
 """The inputs of one draw of a probabilistic sensitivity analysis."""
 
+import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from fnmatch import fnmatchcase
-from typing import Any, NamedTuple
+from itertools import combinations, product
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import ValidationError
-from scipy.special import betaincinv, gammaincinv
 
+from stratascope.analysis.drawn_inputs import (
+    ImpossibleError,
+    at_quantile,
+    inputs_of,
+    leaves_of,
+    matches,
+    scaled,
+    validated,
+)
 from stratascope.errors import InputError, did_you_mean
-from stratascope.inputs import Survival
 from stratascope.study import Study
 from stratascope.study.conflicts import disutility_items, price_items
 from stratascope.study.economics import Economics
@@ -19,14 +26,16 @@ from stratascope.study.model import Model
 from stratascope.study.population import PopulationKeys
 from stratascope.study.schema import BASE, Case
 from stratascope.study.screening import COLONOSCOPY, Screening
+from stratascope.study.shipped import shipped_spreads
 from stratascope.study.strategies import Strategy, label
 from stratascope.study.uncertainty import Uncertain
 
-
-class Leaf(NamedTuple):
-    key: str
-    holder: dict
-    name: Any
+DRAW_COLUMNS = (
+    *("draw", "qalys_difference", "cost_difference", "net_benefit_difference", "best_uniform"),
+    *("best_uniform_gain", "by_sex_gain", "by_findings_gain", "stratified_gain"),
+)
+FIRST = 20  # draws, which show a plain mistake at once
+TAIL = 1e-12  # a quantile that no draw reaches
 
 
 class Drawn(NamedTuple):
@@ -50,12 +59,12 @@ class Draws:
         """`strategies` are the base case's. Of the case, only what values a ledger is read."""
         self._model, self._case, self._spreads, self._seed = model, case, parameters, seed
         self._tests = list(dict.fromkeys(test for s in strategies for test in s.tests))
-        keys = [leaf.key for leaf in _leaves(_inputs(model, case))]
+        self._keys = keys = [leaf.key for leaf in leaves_of(inputs_of(model, case))]
         used = [(place, key) for place, key in enumerate(keys) if self._is_used(key)]
         self.parameters: dict[str, list[int]] = {}
         """For each parameter that matters to the base case, the places of the values it moves."""
         for name, parameter in parameters.items():
-            if moved := [place for place, key in used if _matches(key, *parameter.keys)]:
+            if moved := [place for place, key in used if matches(key, *parameter.keys)]:
                 self.parameters[name] = moved
         self._varied = [
             keys[place]
@@ -90,6 +99,8 @@ class Draws:
             "the onset multiplier": "natural_history.multiplier",
             "the price of colonoscopy": "economics.prices.*_colonoscopy",
         }
+        for harm in self._case.economics.complications:
+            inputs[f"the price of {harm.replace('_', ' ')}"] = f"economics.prices.{harm}"
         for test in self._tests:
             quantitative = isinstance(self._model.screening.tests[test], QuantitativeTest)
             for key in ["bleeding"] if quantitative else ["sensitivity", "specificity"]:
@@ -99,36 +110,47 @@ class Draws:
         return [
             words
             for words, pattern in inputs.items()
-            if not any(_matches(key, pattern) for key in self._varied)
+            if not any(matches(key, pattern) for key in self._varied)
         ]
 
+    def quantile(self, name: str, number: int) -> float:
+        return np.random.default_rng([self._seed, number, zlib.crc32(name.encode())]).random()
+
     def draw(self, number: int) -> Drawn:
+        try:
+            return self.at({name: self.quantile(name, number) for name in self.parameters})
+        except ImpossibleError as error:
+            raise InputError(
+                f"uncertainty.parameters: draw {number} makes {error}. Narrow the spread of "
+                f"{' or '.join(self.moving(error.key))}, or use a beta. `null` drops a parameter."
+            ) from None
+
+    def moving(self, key: str) -> list[str]:
+        """The parameters that move a number at or under this key."""
+        return [
+            name
+            for name, places in self.parameters.items()
+            if any(matches(self._keys[place], key) for place in places)
+        ]
+
+    def at(self, quantiles: Mapping[str, float]) -> Drawn:
+        """With these parameters at these quantiles, and the others at their means."""
         model, case, means = self._model, self._case, {}
-        inputs = _inputs(model, case)
-        leaves = list(_leaves(inputs))
-        for name, places in self.parameters.items():
-            quantile = np.random.default_rng(
-                [self._seed, number, zlib.crc32(name.encode())]
-            ).random()
-            moved = [leaves[place] for place in places]
+        inputs = inputs_of(model, case)
+        leaves = list(leaves_of(inputs))
+        for name, quantile in quantiles.items():
+            moved = [leaves[place] for place in self.parameters[name]]
             for leaf in moved:
-                leaf.holder[leaf.name] = _at_quantile(
+                leaf.holder[leaf.name] = at_quantile(
                     name, self._spreads[name], leaf.holder[leaf.name], quantile
                 )
             means[name] = float(np.mean([leaf.holder[leaf.name] for leaf in moved]))
-        try:
-            screening = Screening.model_validate(inputs["screening"])
-            economics = dict(Economics.model_validate(inputs["economics"] | {"wtp": 0}))
-            population = PopulationKeys.model_validate(dict(case.population) | inputs["population"])
-            history = model.history.model_validate(dict(model.history) | inputs["natural_history"])
-        except ValidationError as error:
-            problem = error.errors()[0]
-            raise InputError(
-                f"uncertainty.parameters: draw {number} makes {'.'.join(map(str, problem['loc']))} "
-                f"impossible ({problem['msg']}). Narrow its distribution, or use a beta."
-            ) from None
+        screening = validated(Screening, "screening", inputs)
+        economics = dict(validated(Economics, "economics", inputs, wtp=0))
+        population = validated(PopulationKeys, "population", inputs, **dict(case.population))
+        history = validated(type(model.history), "natural_history", inputs, **dict(model.history))
         del economics["wtp"]  # never drawn, and the case need not have it
-        survival = _scaled(model.survival, inputs["survival"]["hazard_ratio"])
+        survival = scaled(model.survival, inputs["survival"]["hazard_ratio"])
         return Drawn(
             Model(history, survival, screening),
             case._replace(
@@ -139,72 +161,83 @@ class Draws:
 
 
 def check_draws(study: Study) -> None:
-    """Refuse a key that names no number, and a draw that no study could hold."""
-    if not study.uncertainty.draws:
-        return
-    inputs = _inputs(study.model(study.structures[0]), study.cases[BASE])
-    keys = [leaf.key for leaf in _leaves(inputs)]
-    unpriced = [
+    """Refuse a name that is taken, a key that names no number, and an impossible draw."""
+    if study.uncertainty.draws:
+        _check_names(study)
+        _check_keys(study)
+        for structure in study.structures:
+            draws = Draws.of(study, structure)
+            for number in _doubtful(draws, study.uncertainty.draws):
+                draws.draw(number)
+
+
+def _check_names(study: Study) -> None:
+    taken = list(DRAW_COLUMNS)
+    if study.uncertainty.natural_history:
+        for history in (study.model(structure).history for structure in study.structures):
+            fitted = set(history.fitted) - {"multiplier"}  # the posterior leaves it as it is
+            taken += [rf"{name}(_\d+)?" for name in fitted]
+    for name in study.uncertainty.parameters:
+        if re.fullmatch("|".join(taken), name):
+            raise InputError(
+                f"uncertainty.parameters.{name}: draws.csv has another column of this name. "
+                f"Rename the parameter, say to my_{name}."
+            )
+
+
+def _check_keys(study: Study) -> None:
+    inputs = inputs_of(study.model(study.structures[0]), study.cases[BASE])
+    keys = [leaf.key for leaf in leaves_of(inputs)]
+    used = {COLONOSCOPY, *(test for s in study.base_strategies for test in s.tests)}
+    unused = [
         pattern
-        for test in study.screening.tests
-        for pattern in (f"economics.prices.{test}", f"economics.disutilities.{test}_*tive")
+        for test in study.screening.tests.keys() - used
+        for pattern in (
+            f"screening.tests.{test}",
+            f"economics.prices.{test}",
+            f"economics.disutilities.{test}_*tive",
+        )
     ]
     for name, parameter in study.uncertainty.parameters.items():
         for key in parameter.keys:
-            if not (_matches(key, *unpriced) or any(_matches(each, key) for each in keys)):
+            if matches(key, *unused) or any(matches(each, key) for each in keys):
+                continue
+            # A shipped spread goes with the input that a study drops.
+            if key not in shipped_spreads():
                 raise InputError(
                     f"uncertainty.parameters.{name}: no number has the key {key}. "
                     f"{did_you_mean(key, keys)}"
                 )
-    draws = Draws.of(study, study.structures[0])
-    for number in range(study.uncertainty.draws):
-        draws.draw(number)
 
 
-def _inputs(model: Model, case: Case) -> dict[str, Any]:
-    prices = {item: dict(by_age) for item, by_age in case.economics.all_prices.items()}
-    economics = case.economics.model_dump(exclude={"price_changes", "wtp"})
-    return {
-        "screening": model.screening.model_dump(),
-        "economics": economics | {"prices": prices},
-        "population": {"calibration_slope": case.population.calibration_slope},
-        "natural_history": {"multiplier": model.history.multiplier},
-        "survival": {"hazard_ratio": 1.0},
-    }
+def _doubtful(draws: Draws, count: int) -> Iterator[int]:
+    """The few draws among which there is an impossible one, if there is any."""
+    yield from range(min(count, FIRST))
+    for names in _near_a_limit(draws):
+        quantiles = np.array([[draws.quantile(name, n) for n in range(count)] for name in names])
+        yield from (*quantiles.argmin(axis=1), *quantiles.argmax(axis=1))
+        for (one, other), (up, right) in product(
+            combinations(quantiles, 2), product((1, -1), repeat=2)
+        ):
+            # Those that no other draw outdoes in both parameters
+            order = np.argsort(up * one)
+            further = right * other[order]
+            yield from order[further == np.maximum.accumulate(further)]
 
 
-def _scaled(survival: Survival, hazard_ratio: float) -> Survival:
-    """With the hazard of CRC death times a ratio, at every stage, age and year."""
-    curves = tuple(
-        curve.model_copy(update={"survival": tuple(s**hazard_ratio for s in curve.survival)})
-        for curve in survival.curves
-    )
-    return survival.model_copy(update={"curves": curves})
+def _near_a_limit(draws: Draws) -> list[tuple[str, ...]]:
+    """Sets of parameters whose far tails are impossible.
 
-
-def _leaves(values: dict, prefix: str = "") -> Iterator[Leaf]:
-    for name, value in values.items():
-        if isinstance(value, dict):
-            yield from _leaves(value, f"{prefix}{name}.")
-        elif isinstance(value, float):
-            yield Leaf(f"{prefix}{name}", values, name)
-
-
-def _matches(key: str, *patterns: str) -> bool:
-    return any(
-        fnmatchcase(key, pattern) or fnmatchcase(key, f"{pattern}.*") for pattern in patterns
-    )
-
-
-def _at_quantile(name: str, parameter: Uncertain, mean: float, quantile: float) -> float:
-    variance = (parameter.sd or mean * (parameter.cv or 0)) ** 2
-    if not variance or not mean or (parameter.distribution == "beta" and mean == 1):
-        return mean
-    if parameter.distribution == "gamma":
-        return float(gammaincinv(mean**2 / variance, quantile) * variance / mean)
-    if (size := mean * (1 - mean) / variance - 1) <= 0:
-        raise InputError(
-            f"uncertainty.parameters.{name}: no beta distribution has mean {mean:g} and standard "
-            f"deviation {variance**0.5:g}. Lower the spread, or use a gamma."
-        )
-    return float(betaincinv(mean * size, (1 - mean) * size, quantile))
+    A limit binds one number or two, and any two parameters meet here in all four corners.
+    """
+    names, found = list(draws.parameters), []
+    for bit, ends in product(range(len(names).bit_length()), product((TAIL, 1 - TAIL), repeat=2)):
+        corner = {name: ends[(place >> bit) % 2] for place, name in enumerate(names)}
+        while corner:
+            try:
+                draws.at(corner)
+                break
+            except ImpossibleError as error:
+                found.append(tuple(draws.moving(error.key)))
+                corner = {name: end for name, end in corner.items() if name not in found[-1]}
+    return list(dict.fromkeys(found))

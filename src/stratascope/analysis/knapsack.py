@@ -64,8 +64,8 @@ class Knapsack(NamedTuple):
         """Each unit's option, or None if no policy that fits has a loss below `to_beat`."""
         if not self.fits() or (bound := self.bound(price := self.price())) >= to_beat:
             return None
-        own = self.charged(price).argmin(axis=1)
-        known = own if total(self.use, own) <= self.cap else self.use.argmin(axis=1)
+        favourite = self.charged(price).argmin(axis=1)
+        known = favourite if total(self.use, favourite) <= self.cap else self.use.argmin(axis=1)
         if (loss := total(self.loss, known)) < to_beat:
             better = best_below(partial(self._expand_core, price), bound, loss)
             return known if better is None else better

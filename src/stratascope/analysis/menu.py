@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from stratascope.analysis.variables import RISK_AXES, group_axes
 from stratascope.study.economics import ByRisk, Decision
 from stratascope.study.strategies import Strategy
 
@@ -24,36 +25,45 @@ class Menu:
     comparator: int
     weight: np.ndarray
     """Of each group."""
-    own: np.ndarray
+    follows: np.ndarray
     """The part of each group's weight that follows the schedule chosen for it."""
     keeps_uniform: np.ndarray
     """The part that takes the comparator instead. The rest is never screened."""
     uniform_participation: float
     unit: np.ndarray
     """Of each group."""
-    sex: np.ndarray
-    """Of each group; all 0 if the cube does not tell."""
+    known: np.ndarray
+    """Of each group: what is known of it without a risk test, such as its sex, numbered from 0."""
+    tier: np.ndarray
+    """Of each group: its tier of CRC risk, or its CRC-risk group if there are no tiers."""
+
+    @property
+    def own(self) -> np.ndarray:
+        return self.follows
+
+    @property
+    def sex(self) -> np.ndarray:
+        return self.known
 
     def untuned(self) -> "Menu":
         """Without a new table for what follows a finding."""
         return replace(self, options=self.untuned_options)
 
     def untested(self) -> "Menu":
-        """Without the risk test: only sex tells people apart."""
-        own = self.weight * self.uniform_participation
-        return replace(self, unit=self.sex, own=own, keeps_uniform=np.zeros_like(own))
+        """Without the risk test: only what is known tells people apart."""
+        follows = self.weight * self.uniform_participation
+        return replace(self, unit=self.known, follows=follows, keeps_uniform=np.zeros_like(follows))
 
     @cached_property
     def mass(self) -> np.ndarray:
         """The weight that follows each unit's schedule."""
-        return np.bincount(self.unit, self.own)
+        return np.bincount(self.unit, self.follows)
 
     @cached_property
     def key(self) -> bytes:
         """Menus with the same key pool alike."""
-        return (
-            self.options.tobytes() + self.unit.tobytes() + self.own.tobytes() * self.merges_groups
-        )
+        key = self.options.tobytes() + self.unit.tobytes()
+        return key + self.follows.tobytes() if self.merges_groups else key
 
     @cached_property
     def merges_groups(self) -> bool:
@@ -69,13 +79,21 @@ class Menu:
     def _members(self) -> np.ndarray:
         """[unit, group]: each group's share of its unit."""
         # A unit that holds nobody still gets the schedule that would suit it.
-        share = np.where(self.mass[self.unit] > 0, self.own, 1.0)
+        share = np.where(self.mass[self.unit] > 0, self.follows, 1.0)
         members = np.where(self.unit == np.arange(self.unit.max() + 1)[:, None], share, 0)
         return members / members.sum(axis=1, keepdims=True)
 
     def assign(self, option: np.ndarray) -> np.ndarray:
         """From each unit's option to each group's strategy."""
         return self.options[option][self.unit]
+
+    def by_unit(self, strategy: np.ndarray) -> np.ndarray:
+        """From each group's strategy to each unit's."""
+        return strategy[np.unique(self.unit, return_index=True)[1]]
+
+    def needs_test(self, strategy: np.ndarray) -> bool:
+        """Whether groups get different strategies that only a risk test tells apart."""
+        return bool(np.any(strategy != self.untested().by_unit(strategy)[self.known]))
 
     def unscreened(self, values: np.ndarray) -> np.ndarray:
         """Population totals of [..., group, strategy]."""
@@ -94,12 +112,12 @@ class Menu:
 
     def unaffected(self, values: np.ndarray) -> np.ndarray:
         """What those who do not follow their own schedule add to a stratified policy's totals."""
-        never = self.weight - self.own - self.keeps_uniform
+        never = self.weight - self.follows - self.keeps_uniform
         return values[..., NONE] @ never + values[..., self.comparator] @ self.keeps_uniform
 
     def followers(self, values: np.ndarray, strategy: np.ndarray) -> np.ndarray:
         """What the others add, given each group's strategy."""
-        return values[..., np.arange(len(strategy)), strategy].astype(float) @ self.own
+        return values[..., np.arange(len(strategy)), strategy].astype(float) @ self.follows
 
     def change(self, values: np.ndarray, strategy: np.ndarray, other: np.ndarray) -> np.ndarray:
         """What the totals gain if the groups follow `other` instead."""
@@ -107,25 +125,30 @@ class Menu:
         gains = (
             values[..., groups, other[groups]].astype(float) - values[..., groups, strategy[groups]]
         )
-        return gains @ self.own[groups]
+        return gains @ self.follows[groups]
 
     def stratified(self, values: np.ndarray, strategy: np.ndarray) -> np.ndarray:
         return self.followers(values, strategy) + self.unaffected(values)
 
 
 def menu(cube: xr.Dataset, decision: Decision, strategies: Sequence[Strategy]) -> Menu:
-    weight = cube["weight"].to_numpy().reshape(-1, cube.sizes["crc_risk"], cube.sizes["ccd_risk"])
-    sex, rows, columns = np.indices(weight.shape).reshape(3, -1)
-    risk = cube["crc_risk"].to_numpy()[rows]
+    weight, axes = cube["weight"].to_numpy().ravel(), group_axes(cube)
+    place = dict(zip(axes, np.indices(cube["weight"].shape).reshape(len(axes), -1), strict=True))
+    known = _numbered(np.zeros(len(weight), int), *(place[a] for a in axes if a not in RISK_AXES))
+    risk, tier = cube["crc_risk"].to_numpy()[place["crc_risk"]], place["crc_risk"]
 
     def by_risk(shares: ByRisk) -> np.ndarray:
         low, high = decision.risk_cuts
         return np.select([risk < low, risk > high], [shares.low, shares.high], shares.medium)
 
     if decision.tiers:
-        rows = equal_tiers(weight.sum(axis=(0, 2)), decision.tiers)[rows]
-    unit = np.ravel_multi_index((sex, rows, columns * decision.use_competing_risk), weight.shape)
-    screened = weight.ravel() * by_risk(decision.participation)
+        tier = equal_tiers(np.bincount(tier, weight), decision.tiers)[tier]
+    unit = _numbered(known, tier)
+    if decision.use_competing_risk:
+        unit = _numbered(unit, place["ccd_risk"])
+    if unit.max() + 1 == len(unit):  # in the groups' order, so that pooling has nothing to do
+        unit = np.arange(len(unit))
+    screened = weight * by_risk(decision.participation)
     comparator = [strategy.name for strategy in strategies].index(decision.comparator)
     allowed = np.array([decision.allows(strategy) for strategy in strategies])
     kept = [decision.keeps_table(strategy) for strategy in strategies]
@@ -133,13 +156,20 @@ def menu(cube: xr.Dataset, decision: Decision, strategies: Sequence[Strategy]) -
         options=np.flatnonzero(allowed),
         untuned_options=np.flatnonzero(allowed & kept),
         comparator=comparator,
-        weight=weight.ravel(),
-        own=screened * (1 - by_risk(decision.keep_uniform)),
+        weight=weight,
+        follows=screened * (1 - by_risk(decision.keep_uniform)),
         keeps_uniform=screened * by_risk(decision.keep_uniform),
         uniform_participation=decision.participation.uniform,
-        unit=np.unique(unit, return_inverse=True)[1],
-        sex=sex,
+        unit=unit,
+        known=known,
+        tier=tier,
     )
+
+
+def _numbered(*places: np.ndarray) -> np.ndarray:
+    """From 0, a number for each combination of places that occurs, the last running fastest."""
+    flat = np.ravel_multi_index(places, [place.max() + 1 for place in places])
+    return np.unique(flat, return_inverse=True)[1]
 
 
 def equal_tiers(shares: np.ndarray, tiers: int) -> np.ndarray:

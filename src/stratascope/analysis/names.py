@@ -25,4 +25,7 @@ NEAR_TIE = 2  # standard errors
 
 
 def verdict(gain: float, error: float) -> str:
-    return TIE if abs(gain) <= NEAR_TIE * error else GAIN if gain > 0 else LOSS
+    """A gain whose error is unknown, as NaN, cannot be told from a tie."""
+    if abs(gain) > NEAR_TIE * error:
+        return GAIN if gain > 0 else LOSS
+    return TIE

@@ -110,10 +110,10 @@ def _best_within(whole: Knapsack, count: int) -> np.ndarray:
     nodes = [(np.array([], int), np.arange(whole.loss.shape[1]), whole.price())]
     while nodes:
         required, allowed, price = nodes.pop()
-        if not (len(allowed) and (own := whole.of(allowed)).fits()):
+        if not (len(allowed) and (narrowed := whole.of(allowed)).fits()):
             continue
         for _ in range(2):  # at its parent's price, and then at one that suits its own best offer
-            taken = _best_offer(-own.charged(price), count, np.searchsorted(allowed, required))
+            taken = _best_offer(-narrowed.charged(price), count, np.searchsorted(allowed, required))
             offer = whole.of(offered := np.union1d(required, allowed[taken]))
             if offer.bound(price) >= least * (1 - GAP):
                 break

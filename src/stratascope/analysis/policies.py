@@ -48,7 +48,7 @@ def best_by_unit(menu: Menu, cost: np.ndarray, qalys: np.ndarray, wtp: float) ->
 
 def untested_steps(menu: Menu) -> dict[str, Menu]:
     """The policies between the best uniform one and the risk test, of those that are open."""
-    steps = {BY_SEX: menu.untuned().untested()} if menu.sex.any() else {}
+    steps = {BY_SEX: menu.untuned().untested()} if menu.known.any() else {}
     if len(menu.untuned_options) < len(menu.options):
         steps[BY_FINDINGS] = menu.untested()
     return steps

@@ -75,13 +75,13 @@ class Pricing:
         runs = groupby(range(len(ledger)), lambda i: (strategies[i].referring_tests, i // AT_ONCE))
         for (tests, _), run in runs:
             members = list(run)
-            own = slice(members[0], members[-1] + 1)
+            block = slice(members[0], members[-1] + 1)
             if (key := (tests, *variables)) not in self._known:
                 self._known[key] = list(map(_spans, self._by_event(tests, variables)))
-            counts = ledger[own].astype(float)
+            counts = ledger[block].astype(float)
             # A product for each strategy, so that its rounding cannot depend on the others.
             for column, spans in enumerate(self._known[key]):
-                values[own, ..., column] = sum(
+                values[block, ..., column] = sum(
                     counts[:, :, events].reshape(*counts.shape[:2], -1) @ weight
                     for events, weight in spans
                 )
@@ -91,18 +91,21 @@ class Pricing:
         """What each entry of a ledger adds, as [variable, competing-death group, event, age]."""
         if (key := (tuple(tests), *variables)) not in self._dense:
             weights = np.zeros((len(variables), len(self._birthday), len(Event), len(self._ages)))
-            for own, by_event in zip(weights, self._by_event(tests, variables), strict=True):
+            for of_variable, by_event in zip(
+                weights, self._by_event(tests, variables), strict=True
+            ):
                 for event, weight in by_event.items():
-                    own[:, event] = weight
+                    of_variable[:, event] = weight
             self._dense[key] = weights
         return self._dense[key]
 
     def _by_event(self, tests: Sequence[str], variables: Sequence[str]) -> list[dict]:
-        own = _by_variable(self._tests(tests))
-        return [self._common.get(name, {}) | own[name] for name in variables]
+        of_tests = _by_variable(self._tests(tests))
+        return [self._common.get(name, {}) | of_tests[name] for name in variables]
 
     def _discount(self, rate: float, event: int) -> np.ndarray:
-        return (1 + rate) ** -(self._ages + 0.5 * (event >= FIRST_DURING_YEAR) - self._ages[0])
+        ages = self._ages + 0.5 if event >= FIRST_DURING_YEAR else self._ages
+        return (1 + rate) ** -(ages - self._ages[0])
 
     def _pay(self, part: str, event: int, amount: np.ndarray, *items: str) -> Iterator[Term]:
         """The cost of `amount` of the first of these items that has a price, if any has."""
@@ -218,4 +221,4 @@ def _spans(by_event: dict[int, np.ndarray]) -> list[Span]:
 
 def against_no_screening(values: np.ndarray, variables: Sequence[str]) -> np.ndarray:
     """Turn levels into gains, in [strategy, ..., variable], whose first strategy is none."""
-    return values - values[0] * [VARIABLES[variable].gain for variable in variables]
+    return values - np.where([VARIABLES[variable].gain for variable in variables], values[0], 0)

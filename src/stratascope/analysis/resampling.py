@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from stratascope.analysis.variables import TOTALS
+from stratascope.analysis.variables import TOTALS, group_axes
 
 COST, QALYS, USE = map(list(TOTALS).index, ("cost", "qalys_gained", "colonoscopies"))
 
@@ -29,7 +29,10 @@ def other_half(by_sample: np.ndarray) -> np.ndarray:
 
 
 def standard_error(by_sample: np.ndarray) -> float:
-    """Pairs in which a half has no such figure, as when no WTP matches, are left out."""
+    """Pairs in which a half has no such figure, as when no WTP matches, are left out.
+
+    NaN if that leaves none, which takes a matched policy that only just exists.
+    """
     first, second = np.split(by_sample[1:], 2)
     gaps = (first - second)[~np.isnan(first - second)]
     return float(np.sqrt(np.mean(gaps**2)) / 2) if len(gaps) else np.nan
@@ -38,8 +41,9 @@ def standard_error(by_sample: np.ndarray) -> float:
 def with_errors(replicates: xr.Dataset) -> xr.Dataset:
     """The mean of the replicates, and each variable's standard error as its `_se` twin."""
     outcomes = replicates.drop_dims("replicate")
-    for name, estimates in replicates.data_vars.items():
-        if "replicate" in estimates.dims:
+    for name, variable in replicates.data_vars.items():
+        if "replicate" in variable.dims:
+            estimates = variable.transpose("replicate", ...)
             values = estimates.to_numpy().astype(float)
             error = values.std(axis=0, ddof=1) / np.sqrt(len(values))
             label = f"{estimates.attrs['long_name']}: standard error"
@@ -58,7 +62,8 @@ class Replicates:
     def __init__(self, cube: xr.Dataset) -> None:
         self.cube = cube.drop_dims("replicate").load()
         """Its labels and weights."""
-        replicates, *_, strategies = cube["cost"].shape
+        cube = cube.transpose("replicate", *group_axes(cube), "strategy", ...)
+        replicates, strategies = cube.sizes["replicate"], cube.sizes["strategy"]
         shape = (self.cube["weight"].size, strategies, len(TOTALS), replicates)
         self.values = np.empty(shape, cube["cost"].dtype).transpose(2, 3, 0, 1)
         """[variable, replicate, group, strategy]"""
@@ -70,7 +75,7 @@ class Replicates:
     @cached_property
     def groups(self) -> dict[str, np.ndarray]:
         """Each group's labels, and its weight."""
-        axes = list(map(str, self.cube["weight"].dims))
+        axes = group_axes(self.cube)
         labels = np.meshgrid(*(self.cube[axis].to_numpy() for axis in axes), indexing="ij")
         columns = dict(zip(axes, labels, strict=True)) | {"weight": self.cube["weight"].to_numpy()}
         return {name: values.ravel() for name, values in columns.items()}

@@ -37,7 +37,7 @@ def compare(
         gain, error = lead(benefit, names.index(other))
         return {column: sign * gain, f"{column}_se": error}
 
-    uniform = strategies[best_uniform(choices, samples.mean[COST], samples.mean[QALYS], wtp)]
+    uniform = strategies[int(best_uniform(choices, samples.mean[COST], samples.mean[QALYS], wtp))]
     winners = [
         f"{winner.schedule}{UNDER}{name}"
         for name, winner in found.items()

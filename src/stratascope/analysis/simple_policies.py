@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from stratascope.analysis.menu import Menu, menu
-from stratascope.analysis.names import BY_FINDINGS, PER, verdict
+from stratascope.analysis.names import AT_WTP, BEST_UNIFORM, LADDER, PER, verdict
 from stratascope.analysis.offers import few_schedules
 from stratascope.analysis.policies import difference, untested_steps
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
@@ -45,13 +45,15 @@ def simplify(
     benefit, use = wtp * samples.mean[QALYS] - samples.mean[COST], samples.mean[USE]
     limit = np.inf if settings.max_colonoscopies is None else settings.max_colonoscopies
     free = menu(cube, case.decision, strategies)
-    by_row = menu(cube, case.decision.model_copy(update={"use_competing_risk": False}), strategies)
-    by_row = replace(by_row, unit=np.resize(by_row.unit[by_row.sex == 0], len(by_row.unit)))
+    by_row = replace(free, unit=free.tier)
 
     def best(choices: Menu, optimiser: Callable, count: int) -> np.ndarray | None:
         worth, used = (choices.mass[:, None] * choices.pooled(v) for v in (benefit, use))
         option = optimiser(worth, used, limit - choices.unaffected(use), count)
         return None if option is None else choices.assign(option)
+
+    def unrestricted(choices: Menu) -> np.ndarray | None:
+        return full if choices is free else best(choices, few_schedules, len(choices.options))
 
     counts = range(1, settings.schedules + 1)
     found = {
@@ -67,12 +69,12 @@ def simplify(
             return {"who_gets_what": "No such policy stays within the cap on colonoscopies."}
         totals, plain, most = (free.stratified(samples.values, s) for s in (strategy, single, full))
         gain, full_gain = (wtp * (t - plain)[QALYS] - (t - plain)[COST] for t in (totals, most))
-        tested = len(set(strategy)) > 1
+        fee = PER * case.economics.risk_test_cost if free.needs_test(strategy) else 0
         return {
             "net_benefit": free.stratified(benefit, strategy),
             "gain": gain.mean(),
             "gain_se": gain.std(ddof=1) / np.sqrt(len(gain)),
-            "gain_after_risk_test": gain.mean() - tested * PER * case.economics.risk_test_cost,
+            "gain_after_risk_test": gain.mean() - fee,
             "share_kept": gain.mean() / full_gain.mean() if full_gain.mean() > 0 else 1.0,
             **dict(zip(HEADLINE, totals.mean(axis=1), strict=False)),
             "who_gets_what": "; ".join(words),
@@ -81,7 +83,7 @@ def simplify(
     def by_share(strategy: np.ndarray) -> Iterator[str]:
         shares = np.bincount(strategy, free.weight)
         for index in np.argsort(-shares)[: np.count_nonzero(shares)]:
-            weight = free.weight * (strategy == index) / shares[index]
+            weight = np.where(strategy == index, free.weight, 0) / shares[index]
             risks = f"mean CRC risk {weight @ crc_risk:.2f}, competing {weight @ ccd_risk:.2f}"
             yield f"{names[index]} for {shares[index]:.1%} ({risks})"
 
@@ -105,33 +107,29 @@ def simplify(
         table("schedules", by_share),
         table("tiers", by_tier),
         pd.DataFrame(samples.groups | columns),
-        _within_cap(samples, free, full, case, limit),
+        _within_cap(samples, free, unrestricted, case),
     )
 
 
 def _within_cap(
-    samples: Replicates, choices: Menu, stratified: np.ndarray | None, case: Case, cap: float
+    samples: Replicates, choices: Menu, best: Callable[[Menu], np.ndarray | None], case: Case
 ) -> pd.DataFrame:
-    """The ladder's steps above `current`, of those policies that stay within the cap."""
+    """The ladder's steps above `current`. `best` gives a menu's best policy within the cap."""
     wtp, names = case.economics.wtp, samples.cube["strategy"].to_numpy()
-    steps, menus = [], {"best_uniform": choices.untuned()}
-    if BY_FINDINGS in untested_steps(choices):
-        menus["findings"] = choices
-    for step, allowed in menus.items():
-        totals = allowed.each_uniform(samples.mean)
-        benefit = np.where(totals[USE] <= cap, wtp * totals[QALYS] - totals[COST], -np.inf)
-        if np.isfinite(benefit.max()):
-            best = allowed.options[benefit.argmax()]
-            steps.append((step, choices.uniform(samples.values, best), 0.0, names[best]))
-    if stratified is not None:
-        fee = PER * case.economics.risk_test_cost
-        steps.append(("risk_score", choices.stratified(samples.values, stratified), fee, ""))
+    uniform = replace(choices.untuned().untested(), unit=np.zeros_like(choices.unit))
+    menus = {BEST_UNIFORM: uniform, **untested_steps(choices), AT_WTP: choices}
     rows, below = [], choices.uniform(samples.values)
-    for step, own, fee, strategy in steps:
-        qalys, cost = (difference(own[v], below[v]) for v in (QALYS, COST))
+    for step, policy in LADDER.items():
+        if policy not in menus or (chosen := best(menus[policy])) is None:
+            continue
+        values = menus[policy].stratified(samples.values, chosen)
+        fee, strategy = 0.0, " / ".join(names[menus[policy].by_unit(chosen)])
+        if policy == AT_WTP:
+            fee, strategy = PER * case.economics.risk_test_cost, ""
+        qalys, cost = (difference(values[v], below[v]) for v in (QALYS, COST))
         gain = wtp * qalys - cost - fee
-        error, below = gain.std(ddof=1) / np.sqrt(len(gain)), own
+        error, below = gain.std(ddof=1) / np.sqrt(len(gain)), values
         judged = gain.mean(), error, verdict(gain.mean(), error)
-        rows.append((step, strategy, *judged, *own.mean(axis=1), own[COST].mean() + fee))
+        rows.append((step, strategy, *judged, *values.mean(axis=1), values[COST].mean() + fee))
     columns = ["step", "strategy", "gain", "gain_se", "verdict", *TOTALS, "total_cost"]
     return pd.DataFrame(rows, columns=columns)

@@ -78,7 +78,7 @@ LADDER_COLUMNS = (
 class Valued(NamedTuple):
     """The totals of a policy that is chosen anew in each sample, as [sample, variable]."""
 
-    own: np.ndarray
+    totals: np.ndarray
     held_out: np.ndarray
     """Valued on the other half of the replicates, which had no say in the choice."""
     fee: float
@@ -109,8 +109,8 @@ def summarise(
 
     def valued(by_sample: Sequence[np.ndarray], fee: float) -> Valued:
         weights = samples.weights, other_half(samples.weights)
-        own, held_out = (np.einsum("sr,svr->sv", w, np.array(by_sample)) for w in weights)
-        return Valued(own, held_out, fee)
+        totals, held_out = (np.einsum("sr,svr->sv", w, np.array(by_sample)) for w in weights)
+        return Valued(totals, held_out, fee)
 
     def for_everyone(strategies: np.ndarray) -> Valued:
         totals = {strategy: choices.uniform(values, strategy) for strategy in set(strategies)}
@@ -142,8 +142,8 @@ def summarise(
         policy = valued([menu.stratified(values, s) for s in strategies if s is not None], 0)
         figures = _levels(policy, current, wtp) | _gains(policy, below, current, wtp)
         figures |= _variety(menu, strategies) | {"wtp": np.full(len(best), wtp)}
-        by_sex = np.array(strategies[0])[np.unique(menu.unit, return_index=True)[1]]
-        below, lower_rows[name] = policy, _row(figures) | {"strategy": " / ".join(names[by_sex])}
+        offered = names[menu.by_unit(np.array(strategies[0]))]
+        below, lower_rows[name] = policy, _row(figures) | {"strategy": " / ".join(offered)}
     for name in STRATIFIED:
         policies = [by_name[name] for by_name in chosen]
         totals = [by_group(policy.strategy) for policy in policies]
@@ -154,7 +154,7 @@ def summarise(
         surplus = figures["wtp"] * figures["qalys_difference"] - figures["cost_difference"]
         figures["break_even_price"] = (surplus + fee) / PER
         figures[TIE_PRICE] = (_gains(policy, for_all, current, wtp)["gain"] + fee) / PER
-        mixes = [own + toward_match(p) for p, own in zip(policies, totals, strict=True)]
+        mixes = [total + toward_match(p) for p, total in zip(policies, totals, strict=True)]
         exact = _levels(valued(mixes, fee), current, wtp)
         figures |= {f"{figure}_exact": exact[figure] for figure in MIXED}
         rows[name] = _row(figures) | {"note": policies[0].note}
@@ -174,13 +174,13 @@ def summarise(
 
 
 def _levels(policy: Valued, current: Valued, wtp: float) -> Figures:
-    cost = policy.own[:, COST]
+    cost = policy.totals[:, COST]
     return {
-        **dict(zip(TOTALS, policy.own.T, strict=True)),
+        **dict(zip(TOTALS, policy.totals.T, strict=True)),
         "risk_test_cost": np.where(np.isnan(cost), np.nan, policy.fee),
         "total_cost": cost + policy.fee,
-        "net_benefit": net_benefit(policy.own, wtp, policy.fee),
-        **differences(policy.own, current.own, wtp, policy.fee),
+        "net_benefit": net_benefit(policy.totals, wtp, policy.fee),
+        **differences(policy.totals, current.totals, wtp, policy.fee),
     }
 
 
@@ -195,7 +195,7 @@ def _gains(policy: Valued, below: Valued, current: Valued, wtp: float) -> Figure
 
     held_out = differences(policy.held_out, current.held_out, wtp, policy.fee)
     return {
-        "gain": gain(policy.own, below.own),
+        "gain": gain(policy.totals, below.totals),
         "gain_crossfit": crossfit(gain(policy.held_out, below.held_out)),
         **{f"{name}_crossfit": crossfit(halves) for name, halves in held_out.items()},
     }

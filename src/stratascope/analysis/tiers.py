@@ -52,9 +52,11 @@ def _cheapest(values: np.ndarray, count: int) -> np.ndarray:
     (first, *others), cuts = _least_onward(values, count), count - 1
     option = [first[cuts].argmin()]
     for least in others:
-        is_cut = cuts > 0 and least[cuts - 1].min() < least[cuts, option[-1]]
-        cuts -= is_cut
-        option.append(least[cuts].argmin() if is_cut else option[-1])
+        if cuts > 0 and least[cuts - 1].min() < least[cuts, option[-1]]:
+            cuts -= 1
+            option.append(least[cuts].argmin())
+        else:
+            option.append(option[-1])
     return np.array(option)
 
 
@@ -78,7 +80,7 @@ def _search(
         # Policies can be compared if they have the same option now, and as many cuts left.
         state = cuts * len(options) + option
         alike = (np.flatnonzero(state == each) for each in np.unique(state))
-        kept = np.concatenate([own[undominated(loss[own], use[own])] for own in alike])
+        kept = np.concatenate([peers[undominated(loss[peers], use[peers])] for peers in alike])
         policies = np.column_stack([policies[earlier[kept]], option[kept]])
         cuts, loss, use = cuts[kept], loss[kept], use[kept]
     loss[use > whole.cap] = np.inf

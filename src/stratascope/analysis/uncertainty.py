@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stratascope.analysis.menu import NONE, Menu, menu
-from stratascope.analysis.names import AT_WTP, BEST_UNIFORM, NO_SCREENING, PER, UNIFORM
+from stratascope.analysis.contest import Contest
+from stratascope.analysis.menu import Menu, menu
+from stratascope.analysis.names import AT_WTP, BEST_UNIFORM, PER
 from stratascope.analysis.policies import Steps, difference, policies
 from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.analysis.summary import DIFFERENCES, differences
@@ -20,8 +21,6 @@ from stratascope.analysis.value_of_information import Regressions, noise_varianc
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
 
-ANEW = "stratified"
-CONTENDERS = (NO_SCREENING, UNIFORM, ANEW, BEST_UNIFORM)
 INTERVAL = (0.025, 0.975)
 WTP_STEPS = 20  # up to the study's WTP, and as many beyond
 USUAL_WTP = 100_000  # scales that range for a study whose own is 0
@@ -42,29 +41,6 @@ def wtp_range(wtp: float) -> np.ndarray:
     return np.arange(2 * WTP_STEPS + 1) * (wtp or USUAL_WTP) / WTP_STEPS
 
 
-def offers(choices: Menu, benefit: np.ndarray, fee: float) -> np.ndarray:
-    """[..., group, strategy] -> [..., 1 + unit, option]: what every possible choice is worth.
-
-    The first row is each option for everyone. A stratified policy takes one from each other row.
-    """
-    by_unit = choices.mass[:, None] * choices.pooled(benefit)
-    by_unit[..., 0, :] += (choices.unaffected(benefit) - fee)[..., None]
-    return np.concatenate([choices.each_uniform(benefit)[..., None, :], by_unit], axis=-2)
-
-
-def choose(offered: np.ndarray, valued: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The best uniform and stratified policies by one set of offers, and their worth in another."""
-    taken = np.take_along_axis(valued, offered.argmax(axis=-1)[..., None], -1)[..., 0]
-    return taken[..., 0], taken[..., 1:].sum(axis=-1)
-
-
-def best(offered: np.ndarray, valued: np.ndarray | None = None) -> np.ndarray:
-    """The worth of the best policy of either kind."""
-    single, stratified = choose(offered, offered)
-    worth = (single, stratified) if valued is None else choose(offered, valued)
-    return np.where(stratified > single, worth[1], worth[0])
-
-
 def appraise(
     cube: xr.Dataset,
     case: Case,
@@ -75,11 +51,12 @@ def appraise(
 ) -> Appraisal:
     """`cube` holds the base case's replicates, and `parameters` a row for each draw.
 
-    A draw is its [half, *GRID, variable], and its price of the risk test.
+    A draw is its [half, *axes, strategy, variable], with the axes of the cube's `weight` in their
+    order, and its price of the risk test.
     """
     choices, wtp = menu(cube, case.decision, strategies), case.economics.wtp
     fixed, wtps = _base_policies(Replicates(cube).mean, choices, case), wtp_range(wtp)
-    current = choices.options.tolist().index(choices.comparator)
+    contest = Contest(choices)
     # A regression finds some value even in a parameter that has none. Shuffled ones show how much.
     random, drawn = np.random.default_rng(0), parameters.to_numpy().T
     order = np.arange(len(parameters), dtype=float)
@@ -98,29 +75,26 @@ def appraise(
             ).items()
         }
         # Net benefit is a straight line in the WTP, and so is each offer.
-        slope, level = offers(choices, values[:, QALYS], 0), offers(choices, -values[:, COST], fee)
+        slope, level = contest.offers(values[:, QALYS], 0), contest.offers(-values[:, COST], fee)
         halves = level + wtp * slope
         whole = halves.mean(axis=0)
-        single, stratified = choose(np.array([whole] * len(halves)), halves)
-        figures[BEST_UNIFORM, "gain"] = single - halves[:, 0, current]
-        figures[ANEW, "gain"] = difference(stratified, single)
+        worth = contest.worth(np.broadcast_to(whole, halves.shape), halves)
+        below = [contest.current(halves), *worth]
+        for step, reached, lower in zip(contest.steps, worth, below, strict=False):
+            figures[step, "gain"] = difference(reached, lower)
         by_half.append(figures)
-        anew.append(strategies[choices.options[whole[0].argmax()]].name)
-        by_wtp.append([_outcome(choices, level + each * slope) for each in wtps])
+        anew.append(strategies[contest.uniform_strategy(whole)].name)
+        by_wtp.append([contest.outcome(level + each * slope) for each in wtps])
         total = total + np.array([level, slope]).mean(axis=1)
         on_offers.add(number, whole)
         on_fixed.add(number, figures[AT_WTP, "net_benefit_difference"].mean())
 
     winner, informed, crossfit = np.moveaxis(np.array(by_wtp), -1, 0)  # each [draw, wtp]
     level, slope = total / len(parameters)
-    uninformed = best(level + wtps[:, None, None] * slope)
+    uninformed = contest.best(level + wtps[:, None, None] * slope)
     spreads = {key: np.array([figures[key] for figures in by_half]) for key in by_half[0]}
     results = {name: spreads[AT_WTP, name].mean(axis=1) for name in DIFFERENCES}
-    gains = {
-        "best_uniform": anew,
-        "best_uniform_gain": spreads[BEST_UNIFORM, "gain"].mean(axis=1),
-        "stratified_gain": spreads[ANEW, "gain"].mean(axis=1),
-    }
+    gains = {f"{step}_gain": spreads[step, "gain"].mean(axis=1) for step in contest.steps}
     return Appraisal(
         uncertainty=pd.DataFrame(
             {"policy": policy, "figure": figure} | _spread(halves)
@@ -129,7 +103,7 @@ def appraise(
         acceptability=pd.DataFrame(
             {"wtp": each, "policy": name, "probability": np.mean(won == index)}
             for each, won in zip(wtps, winner.T, strict=True)
-            for index, name in enumerate(CONTENDERS)
+            for index, name in enumerate(contest.contenders)
         ),
         evpi=pd.DataFrame(
             {
@@ -138,9 +112,9 @@ def appraise(
                 "evpi_crossfit": difference(crossfit.mean(axis=0), uninformed),
             }
         ),
-        evppi=_ranking(list(parameters), regressors, on_offers, on_fixed, sources),
+        evppi=_ranking(contest, list(parameters), regressors, on_offers, on_fixed, sources),
         draws=pd.concat(
-            [pd.DataFrame(results), parameters, pd.DataFrame(gains)], axis=1
+            [pd.DataFrame(results), parameters, pd.DataFrame({BEST_UNIFORM: anew} | gains)], axis=1
         ).reset_index(names="draw"),
     )
 
@@ -151,16 +125,6 @@ def _base_policies(mean: np.ndarray, choices: Menu, case: Case) -> dict[str, np.
     fee = PER * economics.risk_test_cost
     chosen = policies(choices, cost, qalys, steps, economics.wtp, fee)
     return {name: p.strategy for name, p in chosen.items() if p.strategy is not None}
-
-
-def _outcome(choices: Menu, halves: np.ndarray) -> tuple[int, float, float]:
-    """Which contender wins, its worth, and that of a choice on one half valued on the other."""
-    whole = halves.mean(axis=0)
-    single, stratified = choose(whole, whole)
-    strategy = choices.options[whole[0].argmax()]
-    name = {NONE: NO_SCREENING, choices.comparator: UNIFORM}.get(strategy, BEST_UNIFORM)
-    winner = CONTENDERS.index(ANEW if difference(stratified, single) > 0 else name)
-    return winner, max(float(single), float(stratified)), best(halves, halves[::-1]).mean()
 
 
 def _spread(halves: np.ndarray) -> dict[str, float]:
@@ -178,30 +142,35 @@ def _spread(halves: np.ndarray) -> dict[str, float]:
     }
 
 
-def partial_evpi(regressions: Regressions, parameter: int, values: np.ndarray) -> float:
+def partial_evpi(
+    contest: Contest, regressions: Regressions, parameter: int, values: np.ndarray
+) -> float:
     """The worth of choosing for each value of one parameter, over choosing once for all."""
     informed, total = 0.0, np.zeros(())
     for first in range(0, len(values), AT_ONCE):
         expected = regressions.expected(parameter, values[first : first + AT_ONCE])
-        informed, total = informed + best(expected).sum(), total + expected.sum(axis=0)
-    return float(difference(np.array(informed), best(total))) / len(values)
+        informed, total = informed + contest.best(expected).sum(), total + expected.sum(axis=0)
+    return float(difference(np.array(informed), contest.best(total))) / len(values)
 
 
 def _ranking(
+    contest: Contest,
     names: Sequence[str],
     regressors: np.ndarray,
     on_offers: Regressions,
     on_fixed: Regressions,
     sources: Mapping[str, str],
 ) -> pd.DataFrame:
-    worth = [partial_evpi(on_offers, index, values) for index, values in enumerate(regressors)]
+    worth = [
+        partial_evpi(contest, on_offers, index, values) for index, values in enumerate(regressors)
+    ]
     chance, rows = np.mean(worth[len(names) :]), []
     for index, name in enumerate(names):
         ends = np.quantile(regressors[index], INTERVAL)
-        # The gain may turn between the ends, where the best uniform strategy changes.
+        # The gain may turn between the ends, where the step below changes its policy.
         expected = on_offers.expected(index, np.linspace(ends[0], ends[1], ACROSS))
-        single, stratified = choose(expected, expected)
-        swing, gain = on_fixed.expected(index, ends), stratified - single
+        *_, below, stratified = contest.worth(expected)
+        swing, gain = on_fixed.expected(index, ends), stratified - below
         gains = gain[0], gain[-1], gain.min(), gain.max()
         rows.append((name, worth[index], chance, *ends, *swing, sources[name], *gains))
     columns = [

@@ -1,10 +1,14 @@
 """Every outcome that a cube holds, with its unit and meaning."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from stratascope.inputs import STAGES
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 GRID = ("sex", "crc_risk", "ccd_risk", "strategy")  # a cube has `sex` only if the study asks
+RISK_AXES = ("crc_risk", "ccd_risk")  # what a risk test tells. Any other axis is known without it.
 
 COUNT = "per 1000 people"
 YEARS = "discounted years per 1000 people"
@@ -46,3 +50,8 @@ VARIABLES = {
         for number, stage in enumerate(STAGES, 1)
     },
 }
+
+
+def group_axes(cube: "xr.Dataset") -> list[str]:
+    """Groups are numbered along these, the last fastest."""
+    return list(map(str, cube["weight"].dims))
