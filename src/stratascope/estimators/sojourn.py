@@ -17,7 +17,7 @@ from stratascope.estimators.sojourn_model import (
     sensitivity,
     transition_density,
 )
-from stratascope.estimators.sojourn_settings import Prior, SojournSettings, load_settings
+from stratascope.estimators.sojourn_settings import SojournPrior, SojournSettings, load_settings
 from stratascope.mcmc import Array
 from stratascope.paths import CONFIG
 from stratascope.tables.ages import MAX_AGE
@@ -120,7 +120,7 @@ def _check_ages(path: Path, rounds: tuple[Round, ...], interval: float) -> None:
             )
 
 
-def _posterior(likelihood: Likelihood, prior: Prior, steps: int, seed: int) -> Array:
+def _posterior(likelihood: Likelihood, prior: SojournPrior, steps: int, seed: int) -> Array:
     """Walkers move on the logit scale of each prior's range, where there is no edge to hit."""
     low, high = np.array([getattr(prior, name) for name in PARAMETERS]).T
 
@@ -135,7 +135,7 @@ def _posterior(likelihood: Likelihood, prior: Prior, steps: int, seed: int) -> A
 
     # Each walker starts at the best of its own draws from the prior.
     tries = np.random.default_rng(seed).logistic(size=(WALKERS, 50, len(PARAMETERS)))
-    start = np.array([own[np.argmax(log_density(own))] for own in tries])
+    start = np.array([drawn[np.argmax(log_density(drawn))] for drawn in tries])
     warmup = max(200, steps // 4)
     return parameters(
         mcmc.sample(log_density, start, steps=steps, warmup=warmup, seed=seed, vectorized=True)

@@ -41,7 +41,9 @@ class Likelihood:
     def __init__(self, rounds: Sequence[Round], interval: float, lifetime_risk: float) -> None:
         entry_age, number, screened, detected, interval_cancers = np.array(rounds, float).T
         self.entry_ages, column = np.unique(entry_age, return_inverse=True)
-        self.mean_entry_age = float(np.average(entry_age, weights=screened * (number == 1)))
+        self.mean_entry_age = float(
+            np.average(entry_age, weights=np.where(number == 1, screened, 0))
+        )
         self._lifetime_risk = lifetime_risk
         self._rounds = int(number.max())
         self.counts = np.zeros((3, self._rounds, len(self.entry_ages)))

@@ -26,7 +26,7 @@ Bounds = Annotated[tuple[float, float], AfterValidator(_rising)]
 PositiveBounds = Annotated[tuple[NonNegative, NonNegative], AfterValidator(_rising)]
 
 
-class Prior(Frozen):
+class SojournPrior(Frozen):
     b0: Bounds
     b1: Bounds
     mu: Bounds
@@ -37,7 +37,7 @@ class Prior(Frozen):
 
 class SojournSettings(Frozen):
     lifetime_risk: Annotated[float, Field(gt=0, le=1)]
-    prior: Prior
+    prior: SojournPrior
 
 
 def load_settings(changes: str | Path | None = None) -> SojournSettings:

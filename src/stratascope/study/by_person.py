@@ -15,9 +15,9 @@ def _in_full(kind: Any, value: Any) -> Any:
     given = value if by_sex else dict.fromkeys(SEXES, value)
     if given.keys() != set(SEXES) or {} in given.values():
         raise ValueError(f"give {EXAMPLE}")
-    for own in given.values():
+    for by_age in given.values():
         # Checked here, or the error's key would have parts that nobody wrote.
-        for each in own.values() if isinstance(own, dict) else [own]:
+        for each in by_age.values() if isinstance(by_age, dict) else [by_age]:
             TypeAdapter(kind).validate_python(each)
     return {sex: given[sex] if isinstance(given[sex], dict) else {0: given[sex]} for sex in SEXES}
 

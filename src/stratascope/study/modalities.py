@@ -144,11 +144,13 @@ def _kind_of_test(test: Any) -> Any:
     """A study's own yes-or-no test keeps its meaning if it has a quantitative one's name."""
     if not isinstance(test, dict):
         return test if isinstance(test, AnyTest) else ScreeningTest.model_validate(test)
-    own = QuantitativeTest.model_fields.keys() - AnyTest.model_fields.keys()
+    quantitative = QuantitativeTest.model_fields.keys() - AnyTest.model_fields.keys()
     if "bleeding" not in test:
         return ScreeningTest.model_validate(test)
     if test.keys() >= {"sensitivity", "specificity"}:
-        return ScreeningTest.model_validate({k: v for k, v in test.items() if k not in own})
+        return ScreeningTest.model_validate(
+            {k: v for k, v in test.items() if k not in quantitative}
+        )
     if test.keys() & {"sensitivity", "specificity"}:
         raise ValueError("its accuracy follows from the cut-off; change `scale` or `bleeding`")
     return QuantitativeTest.model_validate(test)

@@ -34,8 +34,8 @@ def life_expectancy(qx: tuple[float, ...], age: int = START_AGE) -> float:
 
 def _rate(bands: tuple[IncidenceTarget, ...], sex: str, age: int) -> float:
     """Of the nearest band, over both sites. A table for one sex serves for both."""
-    own = [band for band in bands if band.sex in (sex, None)] or bands
-    by_site = ([band for band in own if band.site == site] for site in (None, "colon", "rectum"))
+    of_sex = [band for band in bands if band.sex in (sex, None)] or bands
+    by_site = ([band for band in of_sex if band.site == site] for site in (None, "colon", "rectum"))
     return sum(
         min(each, key=lambda band: max(band.from_age - age, age + 1 - band.to_age)).rate
         for each in by_site

@@ -84,6 +84,6 @@ def _ends_of_ranges(ranges: list[Span]) -> list[float]:
     # The commoner way of writing wins, so that the odd band out is the one reported.
     last_age_included = steps.count(1) >= steps.count(0)
     return [
-        high + (low == high or (last_age_included and not excludes_high))
+        high + 1 if low == high or (last_age_included and not excludes_high) else high
         for low, high, excludes_high in ranges
     ]

@@ -22,7 +22,7 @@ _MARK = re.compile(r"[*†‡§¹²³#~^©]|[(\[]?\w[)\]]\s")
 _NO_VALUE = {"na", "nan", "null", "none", "tbd", "unknown", "div0", "value", "ref", ""}
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     name: str
     delimiter: str
     header: Row
@@ -31,7 +31,7 @@ class Layout(NamedTuple):
     """The title and the footnotes."""
 
 
-def find_layout(source: Source, missing: Missing, max_rows: int) -> Layout:
+def find_layout(source: Source, missing: Missing, max_rows: int) -> TableLayout:
     grid, (*title, (line, header)) = _find_header(source, missing)
     rows: list[Row] = []
     cells_read = 0
@@ -52,7 +52,7 @@ def find_layout(source: Source, missing: Missing, max_rows: int) -> Layout:
         header = _joined(header, rows.pop(0)[1])
     if not rows:
         raise InputError(f"{grid.name}: no rows below the header. Add at least one.")
-    layout = Layout(grid.name, grid.delimiter, (line, header), rows, remarks)
+    layout = TableLayout(grid.name, grid.delimiter, (line, header), rows, remarks)
     _check_rows(layout)
     _tell_twins_apart(layout, title[-1][1] if title else [])
     return layout
@@ -72,7 +72,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     ]
 
 
-def _tell_twins_apart(layout: Layout, above: list[str]) -> None:
+def _tell_twins_apart(layout: TableLayout, above: list[str]) -> None:
     """A repeated heading is a copy of a column, or stands under another, as qx under 'Males'."""
     header = layout.header[1]
     for place, heading in enumerate(header):
@@ -162,9 +162,8 @@ def _pick_sheet(source: Source, sheets: list[str]) -> str:
             {"sheet": by_sex if len(by_sex) == 2 else sheets[0]},
         )
     if sheet:
-        source.notes.append(
-            f"sheet {quoted(sheet)}" + f", the latest of {len(sheets)}" * (len(sheets) > 1)
-        )
+        among = f", the latest of {len(sheets)}" if len(sheets) > 1 else ""
+        source.notes.append(f"sheet {quoted(sheet)}{among}")
     return sheet
 
 
@@ -205,7 +204,7 @@ def _may_be_data(filled: list[str], fits: bool) -> bool:
     return ends_in_numbers or any(map(_is_value, filled))
 
 
-def _check_rows(layout: Layout) -> None:
+def _check_rows(layout: TableLayout) -> None:
     header = layout.header[1]
     if len(header) > MAX_COLUMNS:
         raise InputError(f"{layout.name}: more than {MAX_COLUMNS:,} columns. Delete unused ones.")

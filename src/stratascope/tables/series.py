@@ -9,7 +9,7 @@ from typing import NamedTuple
 from stratascope.tables.ages import AGE, with_ages
 from stratascope.tables.cells import is_number, key, quoted
 from stratascope.tables.headings import REMARK, SEXES, SPREAD, is_named, phrase, sex_of
-from stratascope.tables.layout import Layout, find_layout
+from stratascope.tables.layout import TableLayout, find_layout
 from stratascope.tables.limits import MAX_ROWS
 from stratascope.tables.source import YEAR, Source, listed
 from stratascope.tables.table import Table, missing_columns
@@ -79,7 +79,7 @@ def _open(source: Source, measures: list[str]) -> Table:
     return with_ages(table)
 
 
-def _unpivoted(layout: Layout, name: str, pattern: re.Pattern[str]) -> Layout:
+def _unpivoted(layout: TableLayout, name: str, pattern: re.Pattern[str]) -> TableLayout:
     """With the years or ages that head several columns in a column of their own."""
     line, header = layout.header
     places = {
@@ -178,7 +178,7 @@ def one_for_each_sex(found: list[Series], meaning: str) -> dict[str, Table]:
             )
             table.ask(problem, columns={meaning: label})
         if sex in sexes:
-            only = f", of the {sex} sex only" * (sexes == [sex] != ["both"])
+            only = f", of the {sex} sex only" if sexes == [sex] and sex != "both" else ""
             table.note(f"{meaning} from {quoted(label)}{only}")
     return {sex: best[sex].table for sex in sexes}
 

@@ -55,7 +55,7 @@ class ChoiceError(InputError):
 
 
 def listed(names: Collection[str], most: int = 12) -> str:
-    more = f" and {len(names) - most} more" * (len(names) > most)
+    more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(quoted, list(names)[:most])) + more
 
 

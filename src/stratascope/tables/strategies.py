@@ -55,7 +55,9 @@ def read_strategy_results(
     def missing(header: list[str]) -> list[str]:
         named = [kind for kind, name in source.columns.items() if key(name) in map(key, header)]
         lacking = [k for k in _KINDS if k not in named and not any(_rank(h, k) for h in header)]
-        return lacking or ["strategy"] * (len(list(filter(None, header))) < 2)
+        if not lacking and len(list(filter(None, header))) < 2:
+            return ["strategy"]
+        return lacking
 
     table = Table(source, find_layout(source, missing, _MAX_STRATEGIES)).filtered()
     table.name_columns({"strategy": _STRATEGY}, also=_KINDS)

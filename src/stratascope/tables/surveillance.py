@@ -56,7 +56,7 @@ def _rule(row: Table) -> SurveillanceRule:
             (cells[name],) = row.integers(name, **years)
         elif name.endswith("_age"):
             (cells[name],) = row.integers(
-                name, minimum=START_AGE * (name == "stop_age"), maximum=END_AGE - 1
+                name, minimum=START_AGE if name == "stop_age" else 0, maximum=END_AGE - 1
             )
         else:
             (cells[name],) = row.flags(name)

@@ -12,7 +12,7 @@ from stratascope.errors import InputError, did_you_mean
 from stratascope.tables import headings
 from stratascope.tables.cells import Span, Stored, is_number, key, quoted, span, tidy, words
 from stratascope.tables.grid import ONE_COLUMN, SPACES
-from stratascope.tables.layout import Layout, find_layout
+from stratascope.tables.layout import TableLayout, find_layout
 from stratascope.tables.limits import MAX_INPUT_ROWS
 from stratascope.tables.numbers import CellError, parse_numbers, shown_marks
 from stratascope.tables.source import YEAR, ChoiceError, Source, latest, listed
@@ -34,7 +34,7 @@ class Table:
     """Rows count from 0 here. Messages give them as an editor or a spreadsheet shows them."""
 
     source: Source
-    layout: Layout
+    layout: TableLayout
     columns: dict[str, int] = field(default_factory=dict)
 
     @property

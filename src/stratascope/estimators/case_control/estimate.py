@@ -7,7 +7,7 @@ import pandas as pd
 
 from stratascope.errors import InputError
 from stratascope.estimators.case_control import correction, risk
-from stratascope.estimators.case_control.programme import Programme, load_programme
+from stratascope.estimators.case_control.programme import StudiedProgramme, load_programme
 from stratascope.tables.cells import quoted
 from stratascope.tables.matched_sets import read_matched_sets
 from stratascope.tables.odds_ratios import OddsRatio, period_names, read_odds_ratios
@@ -99,7 +99,7 @@ def estimate_case_control(
     )
 
 
-def _trial_counts(path: Path, programme: Programme) -> list[TrialCounts]:
+def _trial_counts(path: Path, programme: StudiedProgramme) -> list[TrialCounts]:
     """With the programme's spelling of the outcomes that it knows."""
     names = {outcome_key(name): name for name in programme.outcomes}
     return [
@@ -108,7 +108,7 @@ def _trial_counts(path: Path, programme: Programme) -> list[TrialCounts]:
     ]
 
 
-def _fitted(path: Path, programme: Programme) -> tuple[list[OddsRatio], list[str]]:
+def _fitted(path: Path, programme: StudiedProgramme) -> tuple[list[OddsRatio], list[str]]:
     sets = read_matched_sets(path, programme.ages)
     # statsmodels takes a second or two to import.
     from stratascope.estimators.case_control.fitting import fit_odds_ratios
@@ -130,7 +130,7 @@ def _with_programme(by_age: pd.DataFrame) -> pd.DataFrame:
 
 
 def _notes(
-    crude: pd.DataFrame, factors: pd.DataFrame, programme: Programme, uptake: float
+    crude: pd.DataFrame, factors: pd.DataFrame, programme: StudiedProgramme, uptake: float
 ) -> list[str]:
     notes = [
         "The crude odds ratios have no intervals, so each interval reflects the uncertainty of D "

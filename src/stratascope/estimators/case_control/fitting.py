@@ -13,7 +13,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from stratascope.errors import InputError
 from stratascope.estimators.case_control.correction import Z
-from stratascope.estimators.case_control.programme import Programme
+from stratascope.estimators.case_control.programme import StudiedProgramme
 from stratascope.model.closed_form import Floats
 from stratascope.tables.matched_sets import MatchedSet
 from stratascope.tables.odds_ratios import OddsRatio, period_names
@@ -41,7 +41,9 @@ class _CountedLogit(ConditionalLogit):
         return np.sum([n * self.score_grp(g, params) for g, n in enumerate(self.counts)], axis=0)
 
 
-def fit_odds_ratios(sets: list[MatchedSet], programme: Programme, source: Path) -> list[OddsRatio]:
+def fit_odds_ratios(
+    sets: list[MatchedSet], programme: StudiedProgramme, source: Path
+) -> list[OddsRatio]:
     """A fit for each outcome and age band that the sets tell apart."""
     has_ages, has_stages = sets[0].age is not None, sets[0].stage is not None
     starts = programme.age_bands if has_ages else programme.age_bands[:1]
@@ -51,8 +53,10 @@ def fit_odds_ratios(sets: list[MatchedSet], programme: Programme, source: Path) 
         if outcome.from_stage and not has_stages:
             continue
         remedies = ["Add sets"]
-        remedies += ["remove the column 'age' to pool the ages"] * has_ages
-        remedies += ["remove the column 'stage' to fit all stages only"] * bool(outcome.from_stage)
+        if has_ages:
+            remedies.append("remove the column 'age' to pool the ages")
+        if outcome.from_stage:
+            remedies.append("remove the column 'stage' to fit all stages only")
         staged = [one for one in sets if (one.stage or "") >= (outcome.from_stage or "")]
         for band in bands:
             place = f"{source}, {name} at ages {band.start}-{band[-1]}"

@@ -36,7 +36,7 @@ class Outcome(Frozen):
         return by_sex.get(sex, (self.male_share + self.female_share) / 2)
 
 
-class Programme(Frozen):
+class StudiedProgramme(Frozen):
     odds_ratios: TablePath
     trial: TablePath
     uptake: Annotated[float, Field(gt=0, le=1)]
@@ -68,12 +68,13 @@ class Programme(Frozen):
         return self
 
 
-def load_programme() -> Programme:
+def load_programme() -> StudiedProgramme:
     """A user's own copy of config/, made by `stratascope init`, stands in for the shipped one."""
-    path = own if (own := "config" / FILE).is_file() else CONFIG / FILE
+    copy = "config" / FILE
+    path = copy if copy.is_file() else CONFIG / FILE
     layers = Layers()
     layers.add_file(path)
     try:
-        return Programme.model_validate(layers.values)
+        return StudiedProgramme.model_validate(layers.values)
     except ValidationError as error:
-        raise InputError(explain(error, Programme, layers, str(path))) from None
+        raise InputError(explain(error, StudiedProgramme, layers, str(path))) from None

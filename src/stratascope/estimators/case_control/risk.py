@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stratascope.estimators.case_control.correction import corrected
-from stratascope.estimators.case_control.programme import Outcome, Programme
+from stratascope.estimators.case_control.programme import Outcome, StudiedProgramme
 from stratascope.inputs import SEXES
 from stratascope.model.closed_form import Unscreened
 from stratascope.structures.risk_index import Floats
@@ -21,7 +21,7 @@ def unscreened_rates(ages: range) -> dict[str, Floats]:
     history = load_study().natural_history.model_copy(update={"multiplier": 1})
     sexes = (Unscreened(history, sex) for sex in range(len(SEXES)))
     free = (np.interp([*ages, ages.stop], people.ages, people.undiagnosed) for people in sexes)
-    return {sex: -PER * np.diff(np.log(own)) for sex, own in zip(SEXES, free, strict=True)}
+    return {sex: -PER * np.diff(np.log(share)) for sex, share in zip(SEXES, free, strict=True)}
 
 
 def interpolated_rates(by_sex: dict[str, BandRates], ages: range) -> dict[str, Floats]:
@@ -32,7 +32,7 @@ def outcome_rates(by_sex: dict[str, Floats], outcome: Outcome) -> Floats:
     return np.mean([rates * outcome.share(sex) for sex, rates in by_sex.items()], axis=0)
 
 
-def yearly_means(crude: pd.DataFrame, programme: Programme) -> pd.DataFrame:
+def yearly_means(crude: pd.DataFrame, programme: StudiedProgramme) -> pd.DataFrame:
     """Each band's mean odds ratio in a screening year and in any other.
 
     Published odds ratios come without covariances, so their errors are averaged as if perfectly
@@ -46,7 +46,7 @@ def yearly_means(crude: pd.DataFrame, programme: Programme) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*BAND, "year", *CRUDE])
 
 
-def ratios_by_age(yearly: pd.DataFrame, programme: Programme) -> pd.DataFrame:
+def ratios_by_age(yearly: pd.DataFrame, programme: StudiedProgramme) -> pd.DataFrame:
     ages = pd.DataFrame({"age": programme.ages})
     ages["year"] = np.where(ages.age.isin(programme.screening_ages), "screening", "other")
     rows = yearly[["outcome"]].drop_duplicates().merge(ages, how="cross").merge(yearly, how="left")
