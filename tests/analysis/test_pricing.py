@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
+from stratascope.model.compiled import kernel
+from stratascope.model.life import Diagnosis
 
 from stratascope.analysis.pricing import Pricing, survival_ages
 from stratascope.analysis.variables import VARIABLES
 from stratascope.engine.tree import grow
 from stratascope.model import ledger
-from stratascope.model.compiled import kernel
 from stratascope.model.events import Event
-from stratascope.model.life import Diagnosis
 from stratascope.study.economics import FlatComplication
 from stratascope.study.strategies import NO_SCREENING, Invitation, Strategy
 

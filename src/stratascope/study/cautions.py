@@ -33,7 +33,7 @@ def _shipped(reader: Callable[[Path], Any], name: str) -> Any:
 
 def _us_prices(study: Study, economics: Economics) -> str:
     shipped = [_shipped(read_prices, f"prices_us_{year}") for year in (2017, 2014)]
-    unused = study.screening.tests.keys() - {t for s in study.all_strategies for t in s.tests}
+    unused = study.screening.tests.keys() - {t for s in study.listed_strategies for t in s.tests}
     prices = {item: price for item, price in economics.all_prices.items() if item not in unused}
     same = [item for item, price in prices.items() if any(price == us.get(item) for us in shipped)]
     if len(same) == len(prices):
@@ -139,7 +139,9 @@ def _percentages(study: Study) -> Iterator[str]:
 def _alternatives(study: Study) -> Iterator[str]:
     comparator = study.strategy(study.decision.comparator)
     others = {t for s in study.base_strategies if s != comparator for t in s.tests}
-    listed = dict.fromkeys(t for strategy in study.all_strategies for t in strategy.referring_tests)
+    listed = dict.fromkeys(
+        t for strategy in study.listed_strategies for t in strategy.referring_tests
+    )
     if listed and not others and not comparator.tests:
         yield (
             "No strategy that screens is among the alternatives. "

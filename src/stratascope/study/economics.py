@@ -5,9 +5,10 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import STAGES, START_AGE, YOUNGEST, Frozen, NonNegative, Prices, Share
+from stratascope.study.naming import split_name
 from stratascope.study.number_mistakes import Amount, Thousands
 from stratascope.study.screening import COLONOSCOPY
-from stratascope.study.strategies import UNDER, Strategy
+from stratascope.study.strategies import Strategy
 from stratascope.study.table_files import PricesFile, Utilities
 
 CARE_PHASES = ("initial", "continuing", "terminal_crc", "terminal_other")
@@ -142,13 +143,15 @@ class Decision(Frozen):
     """The share of participants who take the uniform schedule instead of their own."""
 
     def allows(self, strategy: Strategy) -> bool:
-        if strategy.schedule == self.comparator.partition(UNDER)[0]:
+        schedule, _ = split_name(self.comparator)
+        if strategy.schedule == schedule:
             return True
         return set(strategy.tests) <= set(self.tests) if strategy.tests else self.allow_no_screening
 
     def keeps_table(self, strategy: Strategy) -> bool:
         """Whether its surveillance is the comparator's, or it has none."""
-        return strategy.guideline == self.comparator.partition(UNDER)[2] or not strategy.tests
+        _, guideline = split_name(self.comparator)
+        return strategy.guideline == guideline or not strategy.tests
 
     @model_validator(mode="after")
     def _cuts_ascend(self) -> Self:

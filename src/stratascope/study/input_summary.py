@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from stratascope.inputs import SEXES, STAGES, START_AGE, RiskGroups, Surveillance, at
 from stratascope.study import plausibility
-from stratascope.study.listing import AND
 from stratascope.study.schema import Study
 from stratascope.tables.people import single_ages
 
@@ -19,7 +18,7 @@ class Described(NamedTuple):
 
 
 def described(study: Study) -> Iterator[Described]:
-    used = {strategy.guideline.partition(AND)[0] for strategy in study.all_strategies}
+    used = {name for s in study.strategies_in(study.structures[0]) for name in s.guideline_names}
     for key, reading in study.sources.items():
         guideline = key.removeprefix("screening.guidelines.")
         if guideline != key and guideline not in used and reading.shipped:
