@@ -2,19 +2,19 @@
 
 import numpy as np
 import pytest
-from stratascope.model.compiled import kernel
-from stratascope.model.life import Diagnosis
 
 from stratascope.analysis.pricing import Pricing, survival_ages
 from stratascope.analysis.variables import VARIABLES
+from stratascope.engine import ledger
+from stratascope.engine.compiled import kernel
+from stratascope.engine.life import Diagnosis
 from stratascope.engine.tree import grow
-from stratascope.model import ledger
 from stratascope.model.events import Event
 from stratascope.study.economics import FlatComplication
 from stratascope.study.strategies import NO_SCREENING, Invitation, Strategy
 
 AGES = range(40, 100)
-FIT = Strategy("fit_50", (Invitation(50, "fit"),))
+FIT = Strategy.of([Invitation(50, "fit")])
 
 
 @kernel
@@ -26,7 +26,7 @@ def book(courses, diagnosis, death, accounts):
 def care(age, stage, crc_death, death=100.0):
     accounts = np.zeros((ledger.CELLS, 1), np.int64)
     book(np.zeros(1, ledger.COURSE), Diagnosis(age, stage - 1, 0, crc_death), death, accounts)
-    return ledger.settle(accounts, grow([Strategy("none", ())], [0], [], [], 40)[1], 40)[0]
+    return ledger.settle(accounts, grow([NO_SCREENING], [0], [], [], 40)[1], 40)[0]
 
 
 def events(*entries):
