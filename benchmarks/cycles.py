@@ -55,8 +55,8 @@ def main() -> None:
     clock, *sums = np.min([[seconds(work) for work in works] for _ in range(REPEATS)], axis=0)
     hertz = 4 * LINKS / clock
     show("Clock, and lesions in a life", f"{hertz / 1e9:.1f} GHz, {draw() / lives:.1f}")
-    for name, own in zip(parts, np.diff(sums, prepend=0), strict=True):
-        show(name, f"{own * hertz / lives:,.0f} cycles a life")
+    for name, added in zip(parts, np.diff(sums, prepend=0), strict=True):
+        show(name, f"{added * hertz / lives:,.0f} cycles a life")
     show("In all, for each life and strategy", f"{sums[-1] * hertz / lives / len(everything):.0f}")
 
 

@@ -159,5 +159,7 @@ def advance(
     if visit.years == 1:
         return Standing(visit.path, age + 1, last)
     resume = min(age + visit.years, course.end)
+    if not (visit.positive and visit.scoped):  # the pause after a follow-up runs its course
+        resume = min(resume, branch.recall_until)
     note_wait(noted, age + 1, resume)
     return Standing(visit.path, resume, last)

@@ -51,7 +51,7 @@ BRANCH = np.dtype(
         ("offer", OFFER),
         ("fallback", OFFER),  # for those who stay away
         ("every", np.int64),  # under a recall rule, the schedule's own interval; or else 0
-        ("recall_until", np.int64),  # the age at which a phase with fixed ages ends any wait
+        ("recall_until", np.int64),  # the age at which a phase with fixed ages ends a recall's wait
         ("band_from", float, MOST_BANDS),  # the rule's concentrations
         ("band_years", np.int64, MOST_BANDS),
     ],

@@ -29,8 +29,7 @@ class Visit(NamedTuple):
 def invite(
     setup: Setup, life: Life, branch: np.record, path: int, age: int, comes: bool, paths: Paths
 ) -> Visit:
-    protocol, offer, longest = setup.protocol, branch.offer, branch.recall_until - age
-    years = min(branch.every, longest) if branch.every else 1
+    protocol, offer, years = setup.protocol, branch.offer, max(branch.every, 1)
     if not comes:
         offer = branch.fallback
         if offer.test == NO_TEST or not attends(life, Purpose.FALLBACK, age, protocol.fallback):
@@ -39,7 +38,7 @@ def invite(
     if offer.test != COLONOSCOPY:
         result = test_result(setup, life, path, offer.test, age, paths)
         if branch.every and comes:
-            years = min(years_to_recall(branch, result.concentration), longest)
+            years = years_to_recall(branch, result.concentration)
         positive = result.positive or result.concentration >= offer.cutoff[life.sex]
         if not (positive and attends(life, Purpose.FOLLOW_UP, age, protocol.follow_up)):
             return Visit(comes, True, positive, False, False, signed(result.path), years)
