@@ -35,18 +35,19 @@ def seconds(work: Callable[[], object]) -> float:
 def main() -> None:
     print(machine())
     study = load_study()
-    strata, everything = Strata.of(study), study.all_strategies
+    model, everything = study.model("stages"), study.strategies_in("stages")
+    strata = Strata(model.history, study.simulation.people // study.simulation.batches)
     groups = [p for place in np.ndindex(strata.sizes.shape) for p in strata.people(*place, 1, 0)]
-    tables, lives = [onsets(study.history, sex) for sex in (0, 1)], strata.sizes.sum()
+    tables, lives = [onsets(model.history, sex) for sex in (0, 1)], strata.sizes.sum()
 
     def draw() -> int:
-        return sum(len(b.lesions) for p in groups for b in blocks(study.history, tables[p.sex], p))
+        return sum(len(b.lesions) for p in groups for b in blocks(model.history, tables[p.sex], p))
 
     parts = {"Drawing the lesions": draw} | {
-        name: partial(Simulator.of(study, strategies).run_strata, strata, 1, 0)
+        name: partial(Simulator(*model, strategies).run, groups)
         for name, strategies in {
             "The life without screening": everything[:1],
-            "The colonoscopy schedules": study.base_strategies,
+            "The colonoscopy schedules": [s for s in everything if not s.referring_tests],
             "The FIT schedules": everything,
         }.items()
     }

@@ -19,7 +19,7 @@ each_kind = pytest.mark.parametrize(
 
 
 def simulator(study, strategies):
-    return Simulator(study.history, study.survival, study.screening, strategies)
+    return Simulator(*study.model("stages"), strategies)
 
 
 def population(history, size, sex=MALE):
@@ -38,9 +38,9 @@ def assert_binomial(observed, chance, size):
 
 @each_kind
 def test_incidence_stage_and_site_match_the_closed_form(gera, structure, sex):
-    study = gera.under(structure)
-    (ledger,) = simulator(study, [NO_SCREENING]).run([population(study.history, SIZE, sex)])
-    people = Unscreened(study.history, sex)
+    model = gera.model(structure)
+    (ledger,) = Simulator(*model, [NO_SCREENING]).run([population(model.history, SIZE, sex)])
+    people = Unscreened(model.history, sex)
     free = people.undiagnosed[40 * FINE :: 10 * FINE]
     cases = ledger[Event.SYMPTOMATIC_1 : Event.SYMPTOMATIC_4 + 1]
     assert_binomial(ledger[Event.ENROLLED].sum(), free[0], SIZE)
@@ -48,7 +48,7 @@ def test_incidence_stage_and_site_match_the_closed_form(gera, structure, sex):
     # A second, more advanced cancer sets the stage and site of a few.
     sites, stages, *_ = (part[..., 40 * FINE :].sum(axis=-1) for part in people.diagnoses())
     assert cases.sum(axis=1) / cases.sum() == pytest.approx(stages / stages.sum(), abs=0.02)
-    distal = sites[1] + sites[0] * study.history.sites[1] / sum(study.history.sites[1:])
+    distal = sites[1] + sites[0] * model.history.sites[1] / sum(model.history.sites[1:])
     share = ledger[Event.SYMPTOMATIC_DISTAL].sum() / cases.sum()
     assert share == pytest.approx(distal / sites.sum(), abs=0.01)
 
@@ -59,10 +59,11 @@ def test_a_perfect_colonoscopy_finds_the_closed_form_prevalence(tiny, structure,
         "screening.tests.colonoscopy={specificity: 1, reach: {complete: 1}}",
         "screening.tests.colonoscopy.sensitivity="
         "{small: 1, medium: 1, large: 1, early_cancer: 0, late_cancer: 0}",
-    ).under(structure)
-    people, ages = Unscreened(study.history, sex), np.array([42, 62, 82])
+    )
+    model = study.model(structure)
+    people, ages = Unscreened(model.history, sex), np.array([42, 62, 82])
     once = [Strategy.of([Invitation(age, "colonoscopy")]) for age in ages]
-    ledger = simulator(study, once).run([population(study.history, SIZE, sex)]).sum(axis=-1)
+    ledger = Simulator(*model, once).run([population(model.history, SIZE, sex)]).sum(axis=-1)
     free = people.undiagnosed[FINE * ages]
     assert_binomial(ledger[:, Event.SCREENING_POLYPECTOMY], people.detected(ages) * free, SIZE)
     assert_binomial(ledger[:, Event.LARGE_FOUND], people.largest(ages)[2] * free, SIZE)
@@ -82,17 +83,17 @@ def test_without_lesions_only_false_positives_happen(gera):
 
 @pytest.fixture(scope="module")
 def everything(gera):
-    return simulator(gera, gera.all_strategies).run([population(gera.natural_history, 3000)])
+    return simulator(gera, gera.listed_strategies).run([population(gera.natural_history, 3000)])
 
 
 @pytest.mark.parametrize("chosen", [[0], [20], [106, 3], [60, 61, 62, 9], list(range(0, 107, 7))])
 def test_no_strategy_depends_on_the_others(gera, everything, chosen):
-    some = simulator(gera, [gera.all_strategies[i] for i in chosen])
+    some = simulator(gera, [gera.listed_strategies[i] for i in chosen])
     assert np.array_equal(some.run([population(gera.natural_history, 3000)]), everything[chosen])
 
 
 def test_a_strategy_against_itself_differs_by_exactly_zero(gera):
-    uniform = gera.all_strategies[12]
+    uniform = gera.listed_strategies[12]
     twice = simulator(gera, [uniform, NO_SCREENING, uniform._replace(schedule="again")])
     first, none, again = twice.run([population(gera.natural_history, 3000)])
     assert not (first - again).any()
@@ -105,12 +106,12 @@ def test_no_person_depends_on_the_others(gera, everything):
         whole._replace(first=a, lesions=whole.lesions[a:b], deaths=whole.deaths[a:b])
         for a, b in [(1000, 3000), (0, 999), (999, 1000)]
     ]
-    assert np.array_equal(simulator(gera, gera.all_strategies).run(blocks), everything)
+    assert np.array_equal(simulator(gera, gera.listed_strategies).run(blocks), everything)
 
 
 def test_finding_cancer_early_never_shortens_a_life(tiny):
     study = tiny("natural_history.mean_dwell=8", "natural_history.progressive=!replace {0: 1}")
-    run = simulator(study, study.all_strategies).run
+    run = simulator(study, study.listed_strategies).run
     lost = np.array(
         [
             run([People(np.uint64(9), i, MALE, np.array([1]), np.array([100.0]))])[
@@ -125,6 +126,6 @@ def test_finding_cancer_early_never_shortens_a_life(tiny):
 
 @pytest.mark.parametrize("people", [50, 1001, 10**9])
 def test_allocation_uses_everyone_and_leaves_no_stratum_empty(gera, people):
-    sizes = Strata(gera.history, people).sizes
+    sizes = Strata(gera.natural_history, people).sizes
     assert (sizes.shape, sizes.sum()) == ((2, len(EDGES)), people)
     assert sizes.min() >= 2

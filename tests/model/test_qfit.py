@@ -18,12 +18,12 @@ from stratascope.study.strategies import Invitation, Strategy
 NEGATIVE, POSITIVE, ABSENT = (Event[f"FIRST_TEST_{e}"] for e in ("NEGATIVE", "POSITIVE", "ABSENT"))
 
 
-def shares(study, names, lesions=0, sex=0, size=200_000):
+def shares(study, names, lesions=0, sex=0, size=200_000, structure="stages"):
     """[strategy, event, age from 40], among people with these numbers of lesions."""
     strategies = [from_name(n, study.screening.shorts) if isinstance(n, str) else n for n in names]
     counts = np.resize(lesions, size)
     people = People(np.uint64(5), 0, sex, counts, np.full(size, 100.0))
-    return Simulator.of(study, strategies).run([people]) / size
+    return Simulator(*study.model(structure), strategies).run([people]) / size
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -34,10 +34,11 @@ def test_a_higher_cutoff_never_gives_more_positives_in_a_first_round(tiny, seed)
         f"screening.tests.qfit.scale={random.uniform(0.3, 30)}",
         f"screening.tests.qfit.bleeding.large.noise={random.uniform(0, 4)}",
         f"screening.adherence.invitation={random.choice([1, 0.7])}",
-    ).under(random.choice(list(STRUCTURES)))
+    )
+    model = study.model(random.choice(list(STRUCTURES)))
     age, cutoffs = int(random.integers(45, 80)), np.sort(random.lognormal(3, 1.5, 12)) + 2
     rounds = [Strategy.of([Invitation(age, "qfit", (c, c))]) for c in cutoffs]
-    simulator, falls = Simulator.of(study, rounds), 0
+    simulator, falls = Simulator(*model, rounds), 0
     for first in range(0, 300, 3):
         people = People(np.uint64(seed), first, seed % 2, random.poisson(8, 3), np.full(3, 100.0))
         ledger = simulator.run([people])[..., age - 40]
@@ -50,9 +51,13 @@ def test_a_higher_cutoff_never_gives_more_positives_in_a_first_round(tiny, seed)
 @pytest.mark.parametrize(("sex", "age", "cutoff"), [(0, 70, 10), (1, 50, 4)])
 def test_without_lesions_the_concentration_is_log_normal(gera, sex, age, cutoff):
     test = gera.screening.tests["qfit"]
-    own = test.bleeding["background"]
-    median = own.median * test.male_ratio ** (sex == 0) * test.decade_ratio ** ((age - 60) / 10)
-    expected = norm.sf(np.log(cutoff / median) / np.hypot(own.lasting, own.noise))
+    background = test.bleeding["background"]
+    median = (
+        background.median
+        * (test.male_ratio if sex == 0 else 1)
+        * test.decade_ratio ** ((age - 60) / 10)
+    )
+    expected = norm.sf(np.log(cutoff / median) / np.hypot(background.lasting, background.noise))
     (ledger,) = shares(gera, [f"qfit{cutoff}_{age}"], sex=sex)
     assert ledger[POSITIVE, age - 40] == pytest.approx(expected, abs=4 * np.sqrt(expected / 2e5))
 
@@ -91,10 +96,11 @@ def test_a_habit_and_a_chance_that_depends_on_the_last_round(tiny):
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_a_refit_gives_the_users_positivity_on_other_lives(tiny, structure):
     seen = "{cutoff: 30, positive: 0.11, ages: [60, 61], sex: female}"
-    study = tiny(f"screening.tests.qfit.positivity={seen}").under(structure)
-    counts, share = lesion_counts(study.history, 1)
+    study = tiny(f"screening.tests.qfit.positivity={seen}")
+    counts, share = lesion_counts(study.model(structure).history, 1)
     lesions = np.random.default_rng(1).choice(counts, 300_000, p=share / share.sum())
-    ledger = shares(study, ["qfit30_60", "qfit30_61"], lesions, 1, len(lesions)).sum(axis=(0, 2))
+    names = ["qfit30_60", "qfit30_61"]
+    ledger = shares(study, names, lesions, 1, len(lesions), structure).sum(axis=(0, 2))
     assert ledger[POSITIVE] / ledger[[NEGATIVE, POSITIVE]].sum() == pytest.approx(0.11, abs=0.003)
 
 
@@ -151,13 +157,15 @@ def test_names_tell_the_cutoffs(tiny):
     cutoffs = "[12.5, {male: 80, female: 40}, {50: 47, 60: 20}]"
     study = tiny(FAMILY % f"test: qfit, cutoff: {cutoffs}, fallback: blood")
     names = ["qfit12.5_50_70_2", "qfit80m40f_50_70_2", "qfit47_50_58_2+qfit20_60_70_2"]
-    for name, strategy in zip(names, study.all_strategies[-3:], strict=True):
+    for name, strategy in zip(names, study.listed_strategies[-3:], strict=True):
         assert from_name(f"{name}_or_blood", study.screening.shorts) == strategy
-    assert study.all_strategies[-2].words.startswith("FIT (80 µg/g for men and 40 for women) every")
+    assert study.listed_strategies[-2].words.startswith(
+        "FIT (80 µg/g for men and 40 for women) every"
+    )
 
 
 def test_a_study_may_have_its_own_qfit_and_drop_the_shipped_tests():
     states = "small: 0, medium: 0, large: 0.2, early_cancer: 0.7, late_cancer: 0.9"
-    own = f"screening.tests.qfit={{specificity: 0.95, sensitivity: {{{states}}}}}"
-    study = load_study(settings=[own, FAMILY % "test: qfit", "screening.tests.blood=null"])
+    yes_or_no = f"screening.tests.qfit={{specificity: 0.95, sensitivity: {{{states}}}}}"
+    study = load_study(settings=[yes_or_no, FAMILY % "test: qfit", "screening.tests.blood=null"])
     assert study.strategy("qfit_50_70_2").invitations[0] == Invitation(50, "qfit")

@@ -98,10 +98,11 @@ def ledger_of(story, strategy, symptoms, death, entry):
     return ledger
 
 
-def compare(study, counts, deaths):
+def compare(study, counts, deaths, structure="stages"):
     """Returns the events that occurred."""
-    history, strategies = study.history, study.all_strategies
-    simulator, entry = Simulator.of(study, strategies), study.population.entry_age
+    model, strategies = study.model(structure), study.strategies_in(structure)
+    history, entry = model.history, study.population.entry_age
+    simulator = Simulator(*model, strategies, entry)
     total = 0
     for number, (count, death) in enumerate(zip(counts, deaths, strict=True)):
         fast = simulator.run(
@@ -109,13 +110,13 @@ def compare(study, counts, deaths):
         )
         key = twin.derive(KEY, number)
         lesions = twin.draw_lesions(history, number % 2, key, int(count))
-        for own, strategy in zip(fast, strategies, strict=True):
+        for ledger, strategy in zip(fast, strategies, strict=True):
             person = twin.Person(key, lesions, study.screening, study.survival, number % 2)
             symptoms = person.symptoms()
             plain = symptoms >= entry and ledger_of(
                 person.live(strategy, death), strategy, symptoms, death, entry
             )
-            assert np.abs(own - plain).max() < 1e-6, (number, strategy.name)
+            assert np.abs(ledger - plain).max() < 1e-6, (number, strategy.name)
         total += fast.sum(axis=(0, 2))
     return {event for event in Event if total[event]}
 
@@ -127,7 +128,7 @@ def people(size):
 
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_default_strategies_match_the_twin(gera, structure):
-    seen = compare(gera.under(structure), *people(150 if structure == "stages" else 250))
+    seen = compare(gera, *people(150 if structure == "stages" else 250), structure)
     assert set(Event) - seen <= {
         Event.SECOND_TEST_NEGATIVE,
         Event.SECOND_TEST_POSITIVE,
@@ -138,14 +139,14 @@ def test_default_strategies_match_the_twin(gera, structure):
 
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_other_tests_adherence_switches_and_sites_match_the_twin(structure):
-    study = load_study(settings=OTHER_TESTS).under(structure)
+    study = load_study(settings=OTHER_TESTS)
     by_site = [
         curve.model_copy(update={"site": site, "survival": tuple(s**power for s in curve.survival)})
         for curve in study.survival.curves
         for power, site in enumerate(SITES, 1)
     ]
     survival = Survival(years=study.survival.years, curves=by_site)
-    seen = compare(study.model_copy(update={"survival": survival}), *people(300))
+    seen = compare(study.model_copy(update={"survival": survival}), *people(300), structure)
     assert {Event.SECOND_TEST_POSITIVE, Event.SURVEILLANCE_POLYPECTOMY, Event.CRC_DEATH} <= seen
 
 
@@ -164,8 +165,8 @@ def test_very_many_lesions_overrun_nothing(tmp_path, tiny, structure, count):
         "strategies.colonoscopy.once=40",
         f"natural_history.mean_dwell={count * 50}",
         "growth.growth_scale=[300, 300]",
-    ).under(structure)
-    assert Event.SURVEILLANCE_POLYPECTOMY in compare(study, [count] * 3, [100.0] * 3)
+    )
+    assert Event.SURVEILLANCE_POLYPECTOMY in compare(study, [count] * 3, [100.0] * 3, structure)
 
 
 RULES = """\
@@ -197,9 +198,11 @@ def test_guidelines_and_every_kind_of_rule_match_the_twin(tmp_path, gera, struct
         settings[f"strategies.{name}"] = Replacing(family, surveillance=guidelines)
     if "strategies.switch" in settings:
         settings["strategies.switch.surveillance"] = "own"
-    study = load_study(settings=settings).under(structure)
-    assert {"col_45_85_10@own", "fit_50_80_1@esge_2020"} <= {s.name for s in study.all_strategies}
-    assert Event.SURVEILLANCE_POLYPECTOMY in compare(study, *people(100))
+    study = load_study(settings=settings)
+    assert {"col_45_85_10@own", "fit_50_80_1@esge_2020"} <= {
+        s.name for s in study.listed_strategies
+    }
+    assert Event.SURVEILLANCE_POLYPECTOMY in compare(study, *people(100), structure)
 
 
 FIT = {"test": "qfit", "start": [50, 55], "end": [69, 75], "every": [1, 2]}
@@ -240,10 +243,10 @@ HABITS = {
 @pytest.mark.parametrize("structure", STRUCTURES)
 @pytest.mark.parametrize("habits", [{}, HABITS], ids=["all come", "habits"])
 def test_cut_offs_recall_rules_and_attendance_match_the_twin(structure, habits):
-    study = load_study(settings=PROGRAMMES | habits).under(structure)
-    names = {s.name for s in study.all_strategies}
+    study = load_study(settings=PROGRAMMES | habits)
+    names = {s.name for s in study.listed_strategies}
     assert {"qfit80m20f_55_75_2", "qfit30_55_75_2_or_blood@us_2012+own"} <= names
-    seen = compare(study, *people(80))
+    seen = compare(study, *people(80), structure)
     assert {Event.FIRST_TEST_POSITIVE, Event.SCREEN_DETECTED_1} <= seen
     assert seen & ABSENCES == (ABSENCES if habits else set())
 
@@ -289,9 +292,11 @@ PHASES = {
 def test_phases_with_rules_of_their_own_match_the_twin(tmp_path, structure, more):
     (tmp_path / "rules.csv").write_text(RULES)
     settings = PHASES | more | {"screening.guidelines.odd": tmp_path / "rules.csv"}
-    study = load_study(settings=settings).under(structure)
+    study = load_study(settings=settings)
     assert {len(s.phases) for s in study.strategies_in(structure)} == {0, 1, 2, 3}
-    assert {Event.SURVEILLANCE_POLYPECTOMY, Event.SCREEN_DETECTED_1} <= compare(study, *people(80))
+    assert {Event.SURVEILLANCE_POLYPECTOMY, Event.SCREEN_DETECTED_1} <= compare(
+        study, *people(80), structure
+    )
 
 
 @pytest.mark.parametrize("entry", [20, 33, 75])
@@ -312,5 +317,5 @@ def test_more_schedules_of_one_kind_than_a_branch_holds_match_the_twin():
     ages = {"start": list(range(41, 56)), "end": [70, 85], "every": [2, 3, 7]}
     families = Replacing(colonoscopy=ages | {"test": "colonoscopy"}, fit=ages | {"test": "fit"})
     study = load_study(settings={"strategies": families, "scenarios": None})
-    assert sum(s.name.startswith("fit") for s in study.all_strategies) > LANES
+    assert sum(s.name.startswith("fit") for s in study.listed_strategies) > LANES
     assert Event.FOLLOW_UP_POLYPECTOMY in compare(study, *people(40))
