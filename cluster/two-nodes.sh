@@ -47,7 +47,11 @@ DefMemPerCPU=500
 ReturnToService=2
 NodeName=n1 NodeHostname=$1 NodeAddr=127.0.0.1 Port=17001 CPUs=2 RealMemory=4000
 NodeName=n2 NodeHostname=$1 NodeAddr=127.0.0.1 Port=17002 CPUs=2 RealMemory=4000
+PreemptType=preempt/partition_prio
+PreemptMode=CANCEL
 PartitionName=main Nodes=ALL Default=YES State=UP
+PartitionName=urgent Nodes=ALL PriorityTier=2 State=UP
+PartitionName=hidden Nodes=ALL Hidden=YES MaxTime=600 State=UP
 CONF
 }
 

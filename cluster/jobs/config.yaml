@@ -4,22 +4,11 @@ executor: slurm
 jobs: 16  # the simulation is split into this many parts, at most one for each batch or draw
 local-cores: 1
 slurm-init-seconds-before-status-checks: 10
+# slurm-status-command: squeue  # or sacct. By default sacct, and squeue wherever that fails
+# retries: 5  # by default a job that is killed or fails starts again 3 times
 
-# default-resources:
-#   slurm_account: my-account
-#   slurm_partition: short
-#   mem_mb_per_cpu: 1500  # if your site wants --mem-per-cpu in place of --mem
-
-# If it allows neither:
-# set-resources:
-#   simulate_part: &none {mem_mb: 0}
-#   simulate: *none
-#   evaluate: *none
-#   simplify: *none
-#   simulate_cohorts_part: *none
-#   simulate_cohorts: *none
-#   plan: *none
-#   posterior: *none
-#   sample_part: *none
-#   sample: *none
-#   appraise: *none
+default-resources:
+  mem_mb: 1500  # of every job; 0 if your site forbids --mem
+  # mem_mb_per_cpu: 1500  # takes its place, if your site wants --mem-per-cpu
+  # slurm_account: my-account
+  # slurm_partition: short

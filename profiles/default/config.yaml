@@ -8,5 +8,4 @@ scheduler: greedy
 nolock: true
 rerun-incomplete: true
 
-# For --executor slurm. Its default, sacct, waits for ever at a site without accounting.
-slurm-status-command: squeue
+# A key here overrides the same key in --profile, so a site's settings do not belong here.

@@ -1,8 +1,12 @@
 """Errors that users can mend. The command line prints them without a traceback."""
 
 import errno
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+
+FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class StratascopeError(Exception):
@@ -21,13 +25,26 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(choices[:30])}{', ...' if len(choices) > 30 else ''}."
 
 
+@contextmanager
+def writing_to(path: os.PathLike[str]) -> Iterator[None]:
+    """The system names the file when opening it fails, but not when writing to it does."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in FULL and not error.filename:
+            error.filename = os.fspath(path)
+        raise
+
+
 def describe(error: StratascopeError | OSError) -> str:
     if not isinstance(error, OSError):
         return str(error)
     place = f"{error.filename}: " if error.filename else ""
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+    if error.errno in FULL:
+        temporary = os.environ.get("TMPDIR", "/tmp")
+        where = "" if place else f" in the output folder, {temporary} or your home folder,"
         return (
             f"{place}The disk is full ({error.strerror}). Earlier results are whole. "
-            "Free some space and run the same command again."
+            f"Free some space{where} and run the same command again."
         )
     return f"{place}{error.strerror or error}. Check the path and its permissions."

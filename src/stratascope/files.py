@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from stratascope.errors import writing_to
+
 
 @contextmanager
 def replacing_file(path: Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        yield draft
+        with writing_to(path):
+            yield draft
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

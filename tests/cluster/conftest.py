@@ -172,3 +172,18 @@ def run_with(start, project):
         return start(project / "results", *command, *arguments, **options)
 
     return run_with
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """Puts a script in front of a command. It can call $REAL, and each call is logged."""
+    (folder := tmp_path / "site").mkdir()
+    monkeypatch.setenv("PATH", f"{folder}:{os.environ['PATH']}")
+
+    def wrap(command, script=""):
+        head = f'#!/bin/bash\nREAL={shutil.which(command)}\necho "$EPOCHREALTIME $*" >>"$0.log"\n'
+        (folder / command).write_text(f'{head}{script}\nexec $REAL "$@"\n')
+        (folder / command).chmod(0o755)
+        return folder / f"{command}.log"
+
+    return wrap

@@ -84,9 +84,14 @@ def test_snakemakes_config_is_read_like_a_study():
 
 
 def test_the_slurm_profile_repeats_the_workflows_own():
-    own, slurm = (
+    default, slurm = (
         yaml.safe_load((ROOT / folder / "config.yaml").read_text())
         for folder in ("profiles/default", "cluster/slurm")
     )
-    del own["slurm-status-command"]  # for the executor, which this profile does not use
-    assert own.items() <= slurm.items()
+    assert default.items() <= slurm.items()
+
+
+def test_the_workflows_profile_overrides_no_setting_of_a_site():
+    default = yaml.safe_load((ROOT / "profiles/default/config.yaml").read_text())
+    site = (ROOT / "cluster/jobs/config.yaml").read_text()  # with the keys in its comments
+    assert [key for key in default if f"{key}:" in site] == []

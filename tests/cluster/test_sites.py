@@ -3,29 +3,15 @@
 import json
 import os
 import resource
-import shutil
 import signal
 import socket
 from itertools import pairwise
 
 import pytest
 
+from stratascope.paths import PACKAGE
+
 pytestmark = [pytest.mark.slurm, pytest.mark.usefixtures("test_cluster")]
-
-
-@pytest.fixture
-def site(tmp_path, monkeypatch):
-    """Puts a script in front of a command. It can call $REAL, and each call is logged."""
-    (folder := tmp_path / "site").mkdir()
-    monkeypatch.setenv("PATH", f"{folder}:{os.environ['PATH']}")
-
-    def wrap(command, script=""):
-        head = f'#!/bin/bash\nREAL={shutil.which(command)}\necho "$EPOCHREALTIME $*" >>"$0.log"\n'
-        (folder / command).write_text(f'{head}{script}\nexec $REAL "$@"\n')
-        (folder / command).chmod(0o755)
-        return folder / f"{command}.log"
-
-    return wrap
 
 
 def forbidding(option):
@@ -153,7 +139,7 @@ def test_snakemakes_executor_splits_the_work_and_opens_no_port(
     programme = {"population": "config/tables/netherlands_population.csv", "start": 2030}
     settings = [f"uncertainty={json.dumps(draws)}", f"programme={json.dumps(programme)}"]
     command += ["--config", f"study={tiny_file}", *settings]
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}:{PACKAGE.parent}"}
     assert "of 3 draws" in start(None, *command, cwd=folder, env=environment).ends()
     jobs = {"simulate_part": 2, "simulate_cohorts_part": 2, "sample_part": 2, "evaluate": 1}
     for rule, count in jobs.items():

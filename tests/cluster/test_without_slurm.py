@@ -1,21 +1,27 @@
 """Local workers, and a scheduler that is running already."""
 
+import asyncio
 import fcntl
 import json
 import os
+import re
 import shutil
 import signal
 import socket
+import sys
+from importlib.metadata import distribution
 from pathlib import Path
 
 import dask
 import numpy as np
 import pytest
-from distributed import Scheduler, Security, SpecCluster
+from distributed import Scheduler, Security, SpecCluster, Status
 
 from stratascope.errors import StratascopeError
 from stratascope.paths import PACKAGE
-from stratascope.pipeline.cluster.pools import NO_PAGES, existing_pool
+from stratascope.pipeline.cluster import dispatch
+from stratascope.pipeline.cluster.pools import NO_PAGES, existing_pool, local_pool
+from stratascope.pipeline.cluster.workers import Venue, workers
 from stratascope.simulation.tasks import Task
 from stratascope.storage.formats import STATE
 from stratascope.study.running import Execution
@@ -40,7 +46,7 @@ def test_a_local_run_stays_on_loopback_and_stops_mid_task(
     send(run.process.pid, stop)
     assert "Interrupted. The same command resumes" in run.ends(130)
     assert "simulate took" not in (results / "logs/simulate.log").read_text()
-    with (results / STATE / "pipeline.steps.lock").open("w") as lock:
+    with (results / STATE / "steps.lock").open("w") as lock:
         fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # the step has ended too
 
 
@@ -84,13 +90,104 @@ def test_an_existing_scheduler_gives_the_same_bits(
     assert len(scheduler[0].scheduler.workers) == 1  # it is not ours to stop
 
 
-def test_workers_with_other_source_are_refused(scheduler, add_worker, tmp_path):
+@pytest.mark.parametrize("edited", ["model/screening.py", "analysis/trials.py"])
+def test_workers_with_other_source_are_refused(scheduler, add_worker, tmp_path, edited):
     copy = shutil.copytree(PACKAGE, tmp_path / "src/stratascope")
-    with (copy / "model/screening.py").open("a") as file:
+    with (copy / edited).open("a") as file:
         file.write("EDITED = True\n")
     add_worker(PYTHONPATH=str(copy.parent))
     with pytest.raises(StratascopeError, match="its source differs"):
         compute(**scheduler[1])
+
+
+@pytest.fixture
+def older_dask(tmp_path):
+    """An environment that names another version, and lacks an argument that a client sends."""
+    (folder := tmp_path / "older/distributed-2024.8.0.dist-info").mkdir(parents=True)
+    (folder / "METADATA").write_text("Name: distributed\nVersion: 2024.8.0\n")
+    (folder / "entry_points.txt").write_text(
+        distribution("distributed").read_text("entry_points.txt")
+    )
+    code = "import distributed\ndistributed.__version__ = '2024.8.0'\n"
+    code += "distributed.Scheduler.identity = lambda self: {}\n"
+    (folder.parent / "sitecustomize.py").write_text(code)
+    return {"PYTHONPATH": str(folder.parent)}
+
+
+@pytest.fixture
+def scheduler_apart(start, tmp_path):
+    """Starts a scheduler in a process of its own, and returns that and its address."""
+
+    def scheduler_apart(**environment):
+        command = ["dask", "scheduler", f"--host={LOOPBACK}", "--port=0", "--no-dashboard"]
+        command += [f"--dashboard-address={LOOPBACK}:0"]
+        run = start(None, *command, env=os.environ | environment)
+        return run.process, run.until(lambda: re.search(r"Scheduler at: +(\S+)\n", run.told))[1]
+
+    return scheduler_apart
+
+
+def test_a_scheduler_with_an_older_dask(scheduler_apart, older_dask):
+    _, address = scheduler_apart(**older_dask)
+    with pytest.raises(StratascopeError, match=rf"{address} has Dask 2024\.8\.0 on Python 3"):
+        compute(scheduler=address)
+
+
+def test_a_worker_with_an_older_dask(scheduler, add_worker, older_dask):
+    add_worker(**older_dask)
+    with pytest.raises(StratascopeError, match=r"The worker \S+ has Dask 2024\.8\.0"):
+        compute(**scheduler[1])
+
+
+def test_a_scheduler_that_freezes(scheduler_apart, monkeypatch):
+    monkeypatch.setattr(dispatch, "ANSWER_WAIT", 1)
+    process, address = scheduler_apart()
+    with existing_pool(Execution(scheduler=address, timeout=2)) as pool:
+        process.suspend()
+        with pytest.raises(StratascopeError, match="Lost the Dask scheduler"):
+            list(pool.run(np.add, TASKS))
+    with pytest.raises(StratascopeError, match=f"cannot connect to {address}"):
+        compute(scheduler=address, timeout=0.5)
+
+
+def test_a_local_worker_that_dies():
+    with local_pool(1) as pool:
+        assert pool.client.scheduler.address.startswith(f"inproc://{LOOPBACK}/")
+        pool.patience = 0.1
+        with pytest.raises(RuntimeError, match="a task tried to end its worker"):
+            list(pool.run(lambda *_: sys.exit(1), TASKS))
+        pool.client.sync(pool.client.cluster.workers[0].close)
+        with pytest.raises(StratascopeError, match="The local worker has died"):
+            list(pool.run(np.add, TASKS))
+
+
+def test_a_worker_that_has_paused_is_not_waited_for(until):
+    with local_pool(1) as pool:
+        pool.patience = 0.1
+        pool.client.run(lambda dask_worker: setattr(dask_worker, "status", Status.paused))
+        until(lambda: not pool.ask("ncores_running"))
+        with pytest.raises(StratascopeError, match="No worker"):
+            list(pool.run(np.add, TASKS))
+
+
+def test_a_result_that_cannot_be_fetched(monkeypatch):
+    async def unreachable(**_):
+        await asyncio.Event().wait()
+
+    monkeypatch.setattr(dispatch, "DELIVERY_WAIT", 1)
+    with local_pool(1) as pool:
+        pool.client.cluster.workers[0].handlers["get_data"] = unreachable
+        with pytest.raises(StratascopeError, match="result has not arrived"):
+            list(pool.run(np.add, TASKS))
+
+
+@pytest.mark.parametrize("portless", [False, True])
+def test_a_task_that_runs_out_of_memory(tmp_path, portless):
+    with (
+        pytest.raises(StratascopeError, match=r"Out of memory.*strategies_per_task"),
+        workers(Execution(), Venue(1, None, portless), tmp_path, "step") as runner,
+    ):
+        list(runner(lambda *_: np.empty(2**58), TASKS))
 
 
 def test_a_scheduler_without_workers(scheduler):

@@ -21,7 +21,6 @@ rule evaluate:
     priority: 1
     threads: RUN.threads
     resources:
-        mem_mb=1500,
         runtime=minutes("evaluate"),
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -48,7 +47,6 @@ rule decide:
     priority: 1
     localrule: True
     resources:
-        mem_mb=1500,
         runtime=15,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -70,7 +68,6 @@ rule simplify:
     benchmark:
         f"{OUT}/benchmarks/simplify.tsv"
     resources:
-        mem_mb=1500,
         runtime=60,
     run:
         RUN.step(input, output, params, wildcards, threads, log)

@@ -17,7 +17,6 @@ rule sojourn:
     benchmark:
         f"{OUT}/benchmarks/sojourn.tsv"
     resources:
-        mem_mb=1500,
         runtime=30,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -37,7 +36,6 @@ rule family_history:
     benchmark:
         f"{OUT}/benchmarks/family_history.tsv"
     resources:
-        mem_mb=1500,
         runtime=30,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -57,7 +55,6 @@ rule case_control:
     benchmark:
         f"{OUT}/benchmarks/case_control.tsv"
     resources:
-        mem_mb=1500,
         runtime=30,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -78,7 +75,6 @@ rule validate:
         f"{OUT}/benchmarks/validate.tsv"
     threads: RUN.threads
     resources:
-        mem_mb=1500,
         runtime=30,
     run:
         RUN.step(input, output, params, wildcards, threads, log)

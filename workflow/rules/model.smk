@@ -16,7 +16,6 @@ rule calibrate:
         f"{OUT}/benchmarks/calibrate.tsv"
     localrule: True
     resources:
-        mem_mb=1000,
         runtime=15,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -37,7 +36,6 @@ rule simulate_part:
     benchmark:
         f"{OUT}/benchmarks/simulate_{{part}}of{{parts}}.tsv"
     resources:
-        mem_mb=1500,
         runtime=minutes("simulate"),
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -63,7 +61,6 @@ rule simulate:
     priority: 1  # a step that needs one core can wait until there is one to spare
     threads: RUN.threads
     resources:
-        mem_mb=1500,
         runtime=minutes("evaluate"),
     run:
         RUN.step(input, output, params, wildcards, threads, log)

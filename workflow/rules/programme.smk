@@ -18,7 +18,6 @@ if STUDY.programme:
         benchmark:
             f"{OUT}/benchmarks/simulate_cohorts_{{part}}of{{parts}}.tsv"
         resources:
-            mem_mb=1500,
             runtime=minutes("simulate_cohorts"),
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -41,7 +40,6 @@ if STUDY.programme:
             f"{OUT}/benchmarks/simulate_cohorts.tsv"
         threads: RUN.threads
         resources:
-            mem_mb=1500,
             runtime=60,
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -73,7 +71,6 @@ if STUDY.programme:
         benchmark:
             f"{OUT}/benchmarks/plan.tsv"
         resources:
-            mem_mb=1500,
             runtime=30,
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -96,7 +93,6 @@ if STUDY.programme:
             f"{OUT}/benchmarks/plot_years.tsv"
         localrule: True
         resources:
-            mem_mb=1000,
             runtime=15,
         run:
             RUN.step(input, output, params, wildcards, threads, log)

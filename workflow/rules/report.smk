@@ -18,7 +18,6 @@ rule plot_inputs:
         f"{OUT}/benchmarks/plot_inputs.tsv"
     localrule: True
     resources:
-        mem_mb=1000,
         runtime=15,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -48,7 +47,6 @@ rule plot_gains:
         f"{OUT}/benchmarks/plot_gains.tsv"
     localrule: True
     resources:
-        mem_mb=1000,
         runtime=15,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -73,7 +71,6 @@ rule plot_groups:
         f"{OUT}/benchmarks/plot_groups.tsv"
     localrule: True
     resources:
-        mem_mb=1000,
         runtime=15,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -96,7 +93,6 @@ rule explore:
         f"{OUT}/benchmarks/explore.tsv"
     localrule: True
     resources:
-        mem_mb=1500,
         runtime=15,
     run:
         RUN.step(input, output, params, wildcards, threads, log)
@@ -127,7 +123,6 @@ rule report:
         f"{OUT}/benchmarks/report.tsv"
     localrule: True
     resources:
-        mem_mb=1000,
         runtime=15,
     run:
         RUN.step(input, output, params, wildcards, threads, log)

@@ -19,7 +19,6 @@ if STUDY.search:
             f"{OUT}/benchmarks/search.tsv"
         threads: RUN.threads
         resources:
-            mem_mb=1500,
             runtime=minutes("search"),
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -44,7 +43,6 @@ if STUDY.compares_rules:
             f"{OUT}/benchmarks/compare.tsv"
         localrule: True
         resources:
-            mem_mb=1500,
             runtime=15,
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -64,7 +62,6 @@ if STUDY.compares_rules:
         benchmark:
             f"{OUT}/benchmarks/small_adenomas.tsv"
         resources:
-            mem_mb=1000,
             runtime=15,
         run:
             RUN.step(input, output, params, wildcards, threads, log)

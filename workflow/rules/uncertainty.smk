@@ -20,7 +20,6 @@ if DRAWS:
             f"{OUT}/benchmarks/posterior.tsv"
         threads: RUN.threads
         resources:
-            mem_mb=1000,
             runtime=minutes("posterior"),
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -41,7 +40,6 @@ if DRAWS:
         benchmark:
             f"{OUT}/benchmarks/sample_{{part}}of{{parts}}.tsv"
         resources:
-            mem_mb=1500,
             runtime=minutes("sample"),
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -65,7 +63,6 @@ if DRAWS:
             f"{OUT}/benchmarks/sample.tsv"
         threads: RUN.threads
         resources:
-            mem_mb=1500,
             runtime=60,
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -96,7 +93,6 @@ if DRAWS:
         benchmark:
             f"{OUT}/benchmarks/appraise.tsv"
         resources:
-            mem_mb=1500,
             runtime=60,
         run:
             RUN.step(input, output, params, wildcards, threads, log)
@@ -120,7 +116,6 @@ if DRAWS:
             f"{OUT}/benchmarks/plot_draws.tsv"
         localrule: True
         resources:
-            mem_mb=1000,
             runtime=15,
         run:
             RUN.step(input, output, params, wildcards, threads, log)

@@ -3,8 +3,11 @@
 They are POSIX locks, which hold across the nodes of GPFS where `flock` does not.
 """
 
+import errno
 import fcntl
+import os
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
@@ -12,6 +15,8 @@ from stratascope.errors import StratascopeError
 from stratascope.storage.formats import STATE
 
 STRAGGLER_WAIT = 20  # seconds for a killed run's steps to notice and stop
+UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+WAIVER = "STRATASCOPE_NO_LOCKS"
 
 
 def _open(out: Path, name: str) -> IO[str]:
@@ -19,23 +24,33 @@ def _open(out: Path, name: str) -> IO[str]:
     return (out / STATE / name).open("a+")
 
 
-def _take(lock: IO[str]) -> bool:
+def _take(lock: IO[str], how: int = fcntl.LOCK_EX | fcntl.LOCK_NB) -> bool:
     try:
-        fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.lockf(lock, how)
     except (BlockingIOError, PermissionError):
         return False
+    except OSError as error:
+        if error.errno not in UNSUPPORTED:
+            raise
+        if os.environ.get(WAIVER) != "1":
+            raise StratascopeError(
+                f"{lock.name}: this file system gives no locks ({error.strerror}), which keep two "
+                "runs out of one folder. Choose an output folder on another disk. Or set "
+                f"{WAIVER}=1 in the environment, and start only one run at a time there."
+            ) from None
     return True
 
 
 def run_lock(out: Path) -> IO[str]:
     """Held until the file is closed."""
-    run, deadline = _open(out, "run.lock"), time.monotonic() + STRAGGLER_WAIT
-    with _open(out, "pipeline.steps.lock") as steps:
+    deadline = time.monotonic() + STRAGGLER_WAIT
+    with ExitStack() as unless_taken, _open(out, "steps.lock") as steps:
+        run = unless_taken.enter_context(_open(out, "run.lock"))
         while _take(run) and time.monotonic() < deadline:
             if _take(steps):
+                unless_taken.pop_all()
                 return run
             time.sleep(0.1)
-    run.close()
     raise StratascopeError(
         f"Another run is writing to {out}. Wait for it, or choose another --out."
     )
@@ -43,5 +58,5 @@ def run_lock(out: Path) -> IO[str]:
 
 def step_lock(out: Path) -> IO[str]:
     """Keeps a new run out while a step outlives the run that started it."""
-    fcntl.lockf(steps := _open(out, "pipeline.steps.lock"), fcntl.LOCK_SH)
+    _take(steps := _open(out, "steps.lock"), fcntl.LOCK_SH)
     return steps

@@ -51,6 +51,9 @@ class Run:
     @classmethod
     def of(cls, workflow: Any, config: Mapping[str, Any]) -> "Run":
         """`config` may hold `study`, `out`, and study keys such as `economics={wtp: 50000}`."""
+        from stratascope.pipeline.cluster.executor import adapt_to_slurm  # imports Snakemake
+
+        adapt_to_slurm(workflow)
         try:
             settings = {key: typed(v) for key, v in config.items() if key not in NOT_STUDY_KEYS}
             # The profile in cluster/slurm sets this.

@@ -93,8 +93,8 @@ class Slurm(Frozen):
 
 def cluster_file(name: str) -> Path:
     """The working folder's copy of a file in cluster/, or else the shipped one."""
-    own = Path("cluster", name)
-    return own if own.is_file() else ROOT / own
+    copy = Path("cluster", name)
+    return copy if copy.is_file() else ROOT / copy
 
 
 def load_slurm() -> Slurm:

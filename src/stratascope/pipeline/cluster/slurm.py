@@ -6,7 +6,7 @@ import shlex
 import socket
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from ipaddress import ip_address
 from pathlib import Path
@@ -47,8 +47,8 @@ class SlurmPool(Pool):
         self.left = self.connected = self.most = 0
         self.changed = self.asked = -math.inf
 
-    def tend(self, connected: int, left: int) -> None:
-        now = time.monotonic()
+    def tend(self, workers: Collection[str], left: int) -> None:
+        now, connected = time.monotonic(), len(workers)
         if left != self.left:
             self.left, self.ended = left, []
         if connected != self.connected:
@@ -124,7 +124,7 @@ def slurm_pool(slurm: Slurm, out: Path, step: str) -> Iterator[Pool]:
     jobs, security = WorkerJobs(out, step), Security.temporary()
     options = {
         "protocol": "tls",
-        "host": (host := _own_address(slurm.interface)),
+        "host": (host := _driver_address(slurm.interface)),
         "port": _free_port(host, slurm.ports),
         "security": security,
         "dashboard": bool(slurm.dashboard),
@@ -159,7 +159,7 @@ def _addresses() -> dict[str, str]:
     }
 
 
-def _own_address(interface: str | None) -> str:
+def _driver_address(interface: str | None) -> str:
     """Left to itself, Dask takes the route to the internet, which nodes often cannot reach."""
     if interface:
         try:

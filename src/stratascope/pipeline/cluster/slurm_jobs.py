@@ -8,6 +8,7 @@ import subprocess
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date, timedelta
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -21,10 +22,17 @@ ANSWER_WAIT = 60  # seconds for a command to answer
 # Seconds between tries. They grow, to spare the controller.
 RETRIES = (2, 5, 15, 40)
 CANCEL_POLLS = (1, 2, 4, 8, 15, 15)  # SLURM kills a cancelled job after 30 s, by default
-BUSY = re.compile(r"timed out|temporarily|unable to contact|connection refused|zero bytes", re.I)
+# What SLURM says when it is overloaded, restarting, or handing over to its backup
+BUSY = re.compile(
+    r"timed out|temporarily|try again|retry|rate limit|standby mode|queue full|nodes are busy"
+    r"|unable to contact|connection (refused|reset)|communication \w+ failure|zero bytes"
+    r"|message (send|receive) failure|missing socket|not connected",
+    re.I,
+)
 # Sites put banners and notes around both answers.
 SUBMITTED = re.compile(r"^(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))? *$", re.M)
-QUEUED = re.compile(r"^ *(\d+) ([A-Z_]+) (.*)$", re.M)
+QUEUED = re.compile(r"^ *(\d+(?:_\d+)?) ([A-Z_]+) (.*)$", re.M)
+ACCOUNTED = re.compile(r"^(\d+(?:_\d+)?)\|([A-Z_]+)", re.M)
 
 
 class BusyError(StratascopeError):
@@ -58,23 +66,33 @@ def _call(*command: str, script: str = "", env: dict[str, str] | None = None) ->
         )
     except subprocess.TimeoutExpired:
         raise BusyError(f"{command[0]} did not answer in {ANSWER_WAIT} s.") from None
+    except OSError as error:
+        raise StratascopeError(f"{command[0]}: {error.strerror}.") from None
     if done.returncode:
         kind = BusyError if BUSY.search(done.stderr) else StratascopeError
         raise kind(done.stderr.strip() or f"{command[0]} failed.")
     return done.stdout
 
 
-class Jobs:
-    """Jobs known by a name that no other step or output folder has."""
+def job_name(out: Path, step: str) -> str:
+    """One that no other step or output folder has."""
+    return f"stratascope-{step}-{fingerprint(str(out.resolve()))}"
 
-    def __init__(self, out: Path, step: str) -> None:
-        self.name = f"stratascope-{step}-{fingerprint(str(out.resolve()))}"
+
+class Jobs:
+    """The user's jobs of one name."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
         self.clusters: set[str] = set()
         """Where they went, if not to the default cluster."""
         self._seen: set[str] = set()
+        self._day = date.today() - timedelta(days=1)  # before any job, in any time zone
 
-    def _note(self, *clusters: str) -> None:
-        self.clusters |= set(filter(None, clusters))
+    def note(self, *clusters: str) -> None:
+        """Jobs go to these clusters, or to those that the environment names."""
+        names = ",".join([*clusters, os.environ.get("SBATCH_CLUSTERS", "")])
+        self.clusters |= set(filter(None, names.split(",")))
 
     def submit(
         self, slurm: Slurm, arguments: Sequence[str], script: str, env: dict[str, str] | None = None
@@ -85,7 +103,7 @@ class Jobs:
         command = ["sbatch", "--parsable", "--export=ALL", "--propagate=NONE"]
         command += [f"--{key}={value}" for key, value in named.items() if value]
         command += [*slurm.options, f"--job-name={self.name}", *arguments]
-        self._note(*slurm.clusters, *os.environ.get("SBATCH_CLUSTERS", "").split(","))
+        self.note(*slurm.clusters)
         for wait in (*RETRIES, 0):
             try:
                 answers = SUBMITTED.findall(told := _call(*command, script=script, env=env))
@@ -108,33 +126,47 @@ class Jobs:
         job, cluster = answers[-1]
         self._seen.add(job)
         if self.clusters:  # a cluster's own name needs no accounting, but --clusters does
-            self._note(cluster)
+            self.note(cluster)
         return job
 
-    def queued(self) -> dict[str, tuple[str, str]]:
+    def queued(self, *options: str) -> dict[str, tuple[str, str]]:
         """The state of each job, and SLURM's reason for it."""
-        told = self._about_ours("squeue", "--all", "--noheader", "--format=%i %T %r")
+        every = "--all", "--array"  # in hidden partitions too, and each task of an array
+        told = self._about_ours("squeue", *every, "--noheader", "--format=%i %T %r", *options)
         return {job: (state, reason) for job, state, reason in QUEUED.findall(told)}
 
-    def _about_ours(self, *command: str) -> str:
+    def accounted(self) -> dict[str, str]:
+        """The state of each job that SLURM's accounting knows."""
+        options = "--allocations", "--parsable2", "--noheader", "--format=JobID,State"
+        return dict(
+            ACCOUNTED.findall(self._about_ours("sacct", *options, f"--starttime={self._day}"))
+        )
+
+    def cancel(self, *numbers: str) -> None:
+        """These, or else all."""
+        self._about_ours("scancel", *numbers)
+
+    def _about_ours(self, command: str, *arguments: str) -> str:
         # A user's own filters, such as SQUEUE_STATES, would hide some of the jobs.
         env = {k: v for k, v in os.environ.items() if not k.startswith(("SQUEUE_", "SCANCEL_"))}
-        where = [f"--clusters={','.join(sorted(self.clusters))}"] * bool(self.clusters)
-        return _call(*command, *where, f"--name={self.name}", f"--user={os.getuid()}", env=env)
+        ours = [f"--name={self.name}", f"--user={os.getuid()}"]
+        if self.clusters:
+            ours.append(f"--clusters={','.join(sorted(self.clusters))}")
+        return _call(command, *ours, *arguments, env=env)
 
 
 class WorkerJobs(Jobs):
     """A step's workers. Their private folder exists for as long as any of them may be queued."""
 
     def __init__(self, out: Path, step: str) -> None:
-        super().__init__(out, step)
+        super().__init__(job_name(out, step))
         self.folder = out / RECORDS / step
         with suppress(FileNotFoundError):
             self.clusters = set((self.folder / "clusters").read_text().split())
 
-    def _note(self, *clusters: str) -> None:
+    def note(self, *clusters: str) -> None:
         """On disk, for a run that has to clear up after this one."""
-        super()._note(*clusters)
+        super().note(*clusters)
         (self.folder / "clusters").write_text("\n".join(self.clusters))
 
     def release(self) -> None:
@@ -146,7 +178,7 @@ class WorkerJobs(Jobs):
             for wait in CANCEL_POLLS:
                 with suppress(BusyError):
                     if not cancelled:
-                        self._about_ours("scancel")
+                        self.cancel()
                         cancelled = True
                 time.sleep(wait)
                 with suppress(BusyError):

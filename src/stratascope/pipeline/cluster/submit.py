@@ -6,7 +6,7 @@ import sysconfig
 from collections.abc import Sequence
 from pathlib import Path
 
-from stratascope.pipeline.cluster.slurm_jobs import Jobs
+from stratascope.pipeline.cluster.slurm_jobs import Jobs, job_name
 from stratascope.study.cluster import Slurm, cluster_file
 
 DRIVER_MEMORY = "2000M"
@@ -20,7 +20,7 @@ def submit_run(slurm: Slurm, out: Path, arguments: Sequence[str]) -> str:
     # The script may say how much memory. How to ask for it is the site's to say.
     script = cluster_file("submit.sbatch").read_text(encoding="utf-8")
     (memory, *_) = (*MEMORY_LINE.findall(script), DRIVER_MEMORY)
-    return Jobs(out, "run").submit(
+    return Jobs(job_name(out, "run")).submit(
         slurm,
         [*slurm.memory_options(memory), "/dev/stdin", *arguments],
         MEMORY_LINE.sub("", script),

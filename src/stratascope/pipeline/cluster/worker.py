@@ -1,5 +1,6 @@
 """What a Dask worker does with a task."""
 
+import hashlib
 import os
 import signal
 import socket
@@ -7,10 +8,20 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from stratascope.source import source_hash
+from stratascope.paths import PACKAGE
+
+
+def _source() -> str:
+    """Of the whole package, since a task may call any of it."""
+    digest = hashlib.sha256()
+    for name in sorted(file.relative_to(PACKAGE) for file in PACKAGE.rglob("[!.]*.py")):
+        if name.parts[0] != "shipped":  # which a clone keeps elsewhere
+            digest.update(bytes(name) + b"\0" + (PACKAGE / name).read_bytes())
+    return digest.hexdigest()
+
 
 # Taken at import, so that a worker that has outlived an upgrade owns up to the code that it runs.
-SOURCE = source_hash("simulation.fast", "simulation.direct", "simulation.sampling")
+SOURCE = _source()
 
 
 def dask_setup(_: object) -> None:
@@ -27,7 +38,10 @@ class Done(NamedTuple):
 
 def timed(work: Callable[..., Any], *task: Any) -> Done:
     started, used = time.perf_counter(), time.thread_time()
-    result = work(*task)
+    try:
+        result = work(*task)
+    except SystemExit as error:  # it would stop Dask's event loop, which a local run shares
+        raise RuntimeError("a task tried to end its worker") from error
     place = os.environ.get("SLURMD_NODENAME") or socket.gethostname()
     if job := os.environ.get("SLURM_JOB_ID"):
         place += f" in job {job}"

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from stratascope.errors import StratascopeError
 from stratascope.study.cluster import Slurm
 from stratascope.study.running import Execution
 
@@ -20,6 +21,17 @@ class Venue(NamedTuple):
     slurm: Slurm | None
     portless: bool
     """The step is a job of Snakemake's executor. It does its tasks itself, as Dask opens ports."""
+
+
+@contextmanager
+def _needing_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise StratascopeError(
+            "Out of memory. Ask for more, use fewer cores, or lower "
+            "execution.strategies_per_task. The same command resumes the run."
+        ) from None
 
 
 @contextmanager
@@ -41,7 +53,7 @@ def workers(execution: Execution, venue: Venue, out: Path, step: str) -> Iterato
             return pools.existing_pool(execution)
         return pools.local_pool(venue.threads)
 
-    with ExitStack() as stack:
+    with ExitStack() as stack, _needing_memory():
         pool = cache(lambda: stack.enter_context(choose()))
 
         def runner(work: "Work", tasks: Sequence["Task"]) -> Iterator[Any]:
