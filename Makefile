@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # The commit that the benchmarks compare with
 BASELINE := .venv/baseline/ff1d48a
 
-.PHONY: run install test test-cluster bench browser kernel docs lint pin
+.PHONY: run install test test-cluster test-edits validate bench browser kernel docs lint pin
 
 run: $(INSTALLED)
 	$(BIN)/stratascope run
@@ -20,6 +20,14 @@ test-cluster: $(INSTALLED)
 	cluster/two-nodes.sh install
 	cluster/two-nodes.sh run $(BIN)/pytest -q -m slurm
 
+# More sequences of edits than `make test` tries
+test-edits: $(INSTALLED) kernel
+	SEQUENCES=0:200 $(BIN)/pytest -q -n 2 tests/edits
+
+# The whole validation at full size, against docs/validation.md
+validate: $(INSTALLED)
+	$(BIN)/pytest -q -m validation
+
 bench: $(INSTALLED) $(BASELINE)/.venv/installed
 	$(BIN)/python benchmarks/baseline.py $(BASELINE)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/kernel.py
@@ -34,8 +42,9 @@ $(BASELINE)/.venv/installed:
 # Compiled once, or each of the tests' first processes would do it
 kernel: $(INSTALLED)
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c 'import stratascope.simulation.fast as f, stratascope as s; \
-		f.simulate_batch(s.load_study(settings=["simulation.people=800"]), 0, [0])'
+	$(BIN)/python -c 'import stratascope as s; from stratascope.simulation import sample, simulate; \
+		study = s.load_study(); few = sample.Sample("study", 1, 50, 1, 40); \
+		simulate.simulate(study.model("stages"), few, study.all_strategies)'
 
 # The report is tested in Chromium: the system's if there is or can be one, or else Playwright's.
 browser: $(INSTALLED)
@@ -43,11 +52,11 @@ browser: $(INSTALLED)
 		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium fonts-liberation; } \
 		|| $(BIN)/playwright install chromium
 
-# The pages that are written by code
+# The pages that are written by code, and the regression test's baseline
 docs: $(INSTALLED)
 	$(BIN)/python docs/make_keys.py > docs/keys.md
 	$(BIN)/stratascope validate --page docs/validation.md > /dev/null
-	$(BIN)/python docs/stamp.py
+	$(BIN)/python tests/evidence/test_regression.py
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

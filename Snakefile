@@ -12,14 +12,13 @@ rule all:
         report=f"{OUT}/report.html",
 
 
-include: "workflow/rules/model.smk"  # calibrate, simulate
-include: "workflow/rules/decision.smk"  # evaluate, decide, simplify
-include: "workflow/rules/structures.smk"  # the same, in each further natural history
-include: "workflow/rules/search.smk"  # search, compare
+include: "workflow/rules/model.smk"  # calibrate, search, simulate
+include: "workflow/rules/decision.smk"  # evaluate, decide, simplify, compare
 include: "workflow/rules/programme.smk"  # simulate_cohorts, plan
 include: "workflow/rules/uncertainty.smk"  # posterior, sample, appraise
 include: "workflow/rules/report.smk"  # figures, the policy map, the page
 include: "workflow/rules/evidence.smk"  # the three estimators, and validation
+include: "workflow/rules/targets.smk"  # the first structure's steps, by name
 
 
 outputflags:

@@ -26,14 +26,31 @@ REPEATS = 3
 KERNEL = """
 import sys, time
 from stratascope import load_study
-from stratascope.simulation.fast import simulate_batch
 
 study = load_study()
+{}
 for line in sys.stdin:
     started = time.process_time()
-    simulate_batch(study, int(line), range(len(study.all_strategies)))
+    batch(int(line))
     print(time.process_time() - started, flush=True)
 """
+BATCH = {
+    "then": """
+from stratascope.execution.fast import simulate_batch
+
+def batch(number):
+    simulate_batch(study, number, range(len(study.all_strategies)))
+""",
+    "now": """
+from dataclasses import replace
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
+
+def batch(number):
+    sample = replace(Sample.of(study.simulation, 40), batches=1, first_batch=number)
+    simulate(study.model("stages"), sample, study.all_strategies)
+""",
+}
 
 
 def compare(what: str, timed: Callable[[str, int], float], repeats: int = REPEATS) -> float:
@@ -48,7 +65,9 @@ def compare_kernels(pythons: dict[str, Path], folder: Path) -> None:
     options["env"] = os.environ | ONE_THREAD | REUSE_MEMORY
     with ExitStack() as stack:
         kernels = {
-            name: stack.enter_context(subprocess.Popen([python, "-c", KERNEL], **options))
+            name: stack.enter_context(
+                subprocess.Popen([python, "-c", KERNEL.format(BATCH[name])], **options)
+            )
             for name, python in pythons.items()
         }
 

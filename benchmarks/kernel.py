@@ -1,14 +1,18 @@
 """The kernel's speed, and the fast method's advantage over the direct one. CPU time, one core."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 from measure import machine, show
 
 from stratascope import load_study
-from stratascope.analysis.cube import weigh
+from stratascope.analysis.audit import Audit
+from stratascope.analysis.cube import Valuer, weigh
 from stratascope.analysis.variables import VARIABLES
-from stratascope.simulation import direct, fast
+from stratascope.population.groups import population_of
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
 
 CELLS = 12
 PEOPLE_PER_REPLICATE = 40_000  # enough for a cell's fixed costs not to count against it
@@ -17,30 +21,32 @@ PEOPLE_PER_REPLICATE = 40_000  # enough for a cell's fixed costs not to count ag
 def main() -> None:
     print(machine())
     study = load_study(settings=["scenarios=null"])
-    columns = range(len(study.all_strategies))
-    fast.simulate_batch(load_study(settings=["simulation.people=800"]), 0, columns)  # compile
+    model, strategies = study.model("stages"), study.all_strategies
+    sample = Sample.of(study.simulation, study.population.entry_age)
+    simulate(model, replace(sample, size=50), strategies)  # compile
 
     started = time.process_time()
-    batches = [fast.simulate_batch(study, b, columns) for b in range(study.simulation.batches)]
+    ledger = simulate(model, sample, strategies)
     simulating = time.process_time() - started
-    (cube,) = weigh(study, batches.__getitem__, [(study.cases["base"], list(VARIABLES))])
+    valuer = Valuer(population_of(study.population, model.history), study.economics, [*VARIABLES])
+    (cube,) = weigh(ledger, [valuer], study.simulation.replicates)
     fast_seconds = time.process_time() - started
-    rate = study.simulation.people * len(columns) / simulating
+    rate = study.simulation.people * len(strategies) / simulating
     show("Person-strategies per CPU second", f"{rate / 1e6:.1f} million")
     show("CPU seconds of the fast method, with pricing", f"{fast_seconds:.0f}")
 
     started = time.process_time()
-    for batch in range(study.simulation.batches):
-        fast.simulate_batch(study.under("growth"), batch, columns)
+    simulate(study.model("growth"), sample, strategies)
     show(
         "Speed of growth over that of stages", f"{simulating / (time.process_time() - started):.2f}"
     )
 
     # Error falls with the root of the time, so a cell needs its time times its excess variance.
-    cells, needed = direct.cells(study), []
+    audit = Audit(model, strategies, [*study.cubes.values()], study.simulation)
+    cells, needed = audit.cells(), []
     for index in np.random.default_rng(0).choice(len(cells), CELLS, replace=False):
         cell, started = cells[index], time.process_time()
-        (slow,) = direct.simulate_cell(study, cell, PEOPLE_PER_REPLICATE)
+        (slow,) = audit.outcomes(cell, PEOPLE_PER_REPLICATE)
         seconds, quick = time.process_time() - started, cube[:, *cell.place]
         variance = [values[:, 1:].var(axis=0, dtype=float).mean(axis=0) for values in (slow, quick)]
         needed.append(seconds * variance[0] / variance[1])

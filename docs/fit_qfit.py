@@ -8,7 +8,7 @@ from stratascope.evidence.concentrations import QFIT, fit_test
 from stratascope.evidence.reproductions import published
 
 if __name__ == "__main__":
-    study = load_study("netherlands")
-    models = [calibrated(study.under(structure)) for structure in study.structures]
-    test = fit_test(models, published().query(f"source == '{QFIT}'"))
+    study = calibrated(load_study("netherlands"))
+    models = list(map(study.model, study.structures))
+    test = fit_test(models, study.simulation.people, published().query(f"source == '{QFIT}'"))
     print(yaml.safe_dump(test.model_dump(exclude_defaults=True), default_flow_style=None))

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import chdir, redirect_stderr, redirect_stdout
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
 from unittest import mock
@@ -20,12 +20,17 @@ from stratascope.machine import ONE_THREAD
 os.environ |= ONE_THREAD  # before numpy
 
 import stratascope
+from stratascope import api
+from stratascope.analysis.cube import Valuer, weigh
 from stratascope.cli import call
-from stratascope.pipeline import step
+from stratascope.pipeline import run, step
 from stratascope.pipeline.launch import launch
 from stratascope.pipeline.server import Server
 from stratascope.pipeline.signals import STOPS
+from stratascope.population.groups import population_of
 from stratascope.report.figure import Figure
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
 
 TINY = Path(__file__).with_name("tiny.yaml")
 
@@ -42,7 +47,8 @@ class InProcess:
         self._turn, self._stdout = threading.Lock(), sys.stdout
 
     def run(self, order):
-        log = logging.FileHandler(order.out / order.log)
+        log = logging.FileHandler(order.log)
+        log.setFormatter(logging.Formatter(step.LOG_FORMAT))
         with self._turn, redirect_stdout(self._stdout):
             logging.root.addHandler(log)
             logging.root.setLevel(logging.INFO)
@@ -51,52 +57,88 @@ class InProcess:
             finally:
                 logging.root.removeHandler(log)
                 log.close()
-        step.usage.last.usage = step.own_usage()
 
     def stop(self):
         pass
 
 
 def checked(done, status):
-    assert done.returncode == status, done.stdout + done.stderr
+    assert status in (None, done.returncode), done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+@contextmanager
+def in_process():
+    """Runs that start inside it do their steps here, and leave our signal handlers alone."""
+    handlers = {stop: signal.getsignal(stop) for stop in STOPS}
+    with (
+        mock.patch.object(Server, "for_run", side_effect=lambda _: InProcess()),
+        mock.patch.object(run, "Server", side_effect=lambda *_: InProcess()),
+        mock.patch.object(run, "atexit") as at_exit,
+    ):
+        try:
+            yield
+        finally:
+            for ending in at_exit.register.call_args_list:
+                ending.args[0]()
+            for stop, handler in handlers.items():
+                signal.signal(stop, handler)
+
+
+def captured(program, arguments, cwd):
+    words, out, err = list(map(str, arguments)), io.StringIO(), io.StringIO()
+    with chdir(cwd), redirect_stdout(out), redirect_stderr(err), in_process():
+        status = program(words)
+    return subprocess.CompletedProcess(words, status, out.getvalue(), err.getvalue())
 
 
 @pytest.fixture(scope="session")
 def cli():
     """Runs the command in this process, and checks how it ends."""
+    return lambda *words, status=0, cwd=".": checked(captured(call, words, cwd), status)
 
-    def run(*arguments, status=0, cwd="."):
-        words, out, err = list(map(str, arguments)), io.StringIO(), io.StringIO()
-        handlers = {stop: signal.getsignal(stop) for stop in STOPS}
-        with (
-            chdir(cwd),
-            redirect_stdout(out),
-            redirect_stderr(err),
-            mock.patch.object(Server, "for_run", return_value=InProcess()),
-        ):
-            try:
-                ended = call(words)
-            finally:
-                for stop, handler in handlers.items():
-                    signal.signal(stop, handler)
-        done = subprocess.CompletedProcess(words, ended, out.getvalue(), err.getvalue())
-        return checked(done, status)
 
-    return run
+@pytest.fixture(scope="session")
+def snakemake():
+    """The same for Snakemake, in a folder."""
+    from snakemake.cli import main
+
+    def program(words):
+        try:
+            with mock.patch.dict(os.environ), mock.patch.object(sys, "argv", ["snakemake", *words]):
+                main(words)
+        except SystemExit as end:
+            if isinstance(end.code, int):
+                return end.code
+            print(end.code, file=sys.stderr)
+        return 1
+
+    return lambda folder, *words, status=0: checked(captured(program, words, folder), status)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def api_in_process():
+    """`stratascope.run` would start another Python."""
+
+    def launch_here(study, out, cores):
+        with in_process():
+            launch(study, out, cores, None, InProcess())
+
+    with mock.patch.object(api, "launch_apart", launch_here):
+        yield
 
 
 @pytest.fixture(scope="session")
 def command():
     """The same in a process of its own, for tests of its environment or its limits."""
 
-    def run(*arguments, status=0, **options):
+    def start(*arguments, status=0, **options):
         words = [Path(sys.executable).with_name("stratascope"), *map(str, arguments)]
         done = subprocess.run(words, capture_output=True, text=True, timeout=600, **options)
         return checked(done, status)
 
-    return run
+    return start
 
 
 @pytest.fixture
@@ -150,9 +192,28 @@ def results(tiny_results, tmp_path):
 
 
 @pytest.fixture(scope="session")
+def cubes():
+    """Of a study with one structure, for each case: [replicate, *group, strategy, variable]."""
+
+    def cubes(study, cases, variables):
+        (model,) = map(study.model, study.structures)
+        sample = Sample.of(study.simulation, study.population.entry_age)
+        valuers = [
+            Valuer(population_of(case.population, model.history), case.economics, variables)
+            for case in cases
+        ]
+        ledger = simulate(model, sample, study.all_strategies)
+        return weigh(ledger, valuers, study.simulation.replicates)
+
+    return cubes
+
+
+@pytest.fixture(scope="session")
 def reasons():
     """Why each rule is due, of those that are."""
-    return lambda study, out: {k: v for k, v in launch(study, out, 1, None, None).items() if v}
+    return lambda study, out: {
+        k: v for k, v in launch(study, out, 1, None, None).reasons.items() if v
+    }
 
 
 @pytest.fixture(scope="session")

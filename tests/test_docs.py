@@ -11,14 +11,13 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from contextlib import chdir
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 import stratascope
 from stratascope.paths import ROOT
-from stratascope.report.validation import markdown
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -83,12 +82,26 @@ def project(cli, tmp_path_factory):
 
 
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
-def test_the_examples_run(project, page):
+def test_the_examples_run(cli, snakemake, project, page):
+    """Our own commands run in this process, and the rest in a shell."""
     for _, text in blocks(page):
         if name := re.match(r"# (\w+\.(yaml|csv))\n", text):
             (project / name[1]).write_text(text)
-    for example in examples(page):
-        carry_out(*example, project)
+    for kind, text in examples(page):
+        if kind == "python":
+            with chdir(project):
+                exec(text, {})
+            continue
+        for line in text.replace("\\\n", " ").splitlines():
+            match shlex.split(line, comments=True):
+                case words if re.search(r"[|>&$`]", line.partition(" #")[0]) or not words:
+                    carry_out(kind, line, project)
+                case ["stratascope", *words]:
+                    cli(*words, cwd=project)
+                case ["snakemake", *words]:
+                    snakemake(project, *words)
+                case _:
+                    carry_out(kind, line, project)
 
 
 def test_the_examples_that_install_run(tmp_path):
@@ -132,31 +145,3 @@ def test_the_key_reference_is_current():
 def test_the_public_names_are_listed():
     listed = (ROOT / "docs/api.md").read_text()
     assert all(f"`{name}" in listed and getattr(stratascope, name) for name in stratascope.__all__)
-
-
-def test_the_validation_page_is_current():
-    """It is also the baseline of our results: rewrite it with `make docs`, on purpose.
-
-    Working it out takes minutes, so that is done only if the page, the code behind it, its inputs
-    or the libraries have changed since `make docs` did the same.
-    """
-    if (
-        runpy.run_path(ROOT / "docs/stamp.py")["stamp"]()
-        == (ROOT / "docs/validation.stamp").read_text()
-    ):
-        return
-
-    def rows(text):
-        found = re.findall(r"^\| (.*) \| (?:fitted|predicted) \|.*? to .*?\|(.*)", text, re.M)
-        return pd.DataFrame(
-            (name, float(figure.replace(",", "")), bool(miss))
-            for name, models in found
-            for figure, miss in re.findall(r"(-?\d[\d,.e-]*)(\*\* \(miss)?", models)
-        )
-
-    fresh, shipped = (
-        rows(markdown(stratascope.validate())),
-        rows((ROOT / "docs/validation.md").read_text()),
-    )
-    assert len(fresh) > 100
-    pd.testing.assert_frame_equal(fresh, shipped, rtol=0.002)

@@ -34,7 +34,7 @@ def open_results(out: str | Path = "results") -> Results:
 def calibrate(study: Source = DEFAULT_STUDY) -> fit.CalibrationResult:
     """The fitted natural `history`, and a table of target against `fit`."""
     study = _loaded(study)
-    return fit.calibrate(study.history, study.calibration)
+    return fit.calibrate(study.model(study.structures[0]).history, study.calibration)
 
 
 def trace_life(

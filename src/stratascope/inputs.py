@@ -1,7 +1,7 @@
 """The tables of a study, once read. Plain tuples, so that a study is stored whole as JSON."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
@@ -43,6 +43,13 @@ class Frozen(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+    def without(self, *keys: str) -> Self:
+        """A copy in which reading one of these keys fails."""
+        copy = self.model_copy()
+        for key in keys:
+            del copy.__dict__[key]
+        return copy
 
 
 class RiskGroups(Frozen):

@@ -40,6 +40,7 @@ def _imported(file: Path) -> frozenset[Path]:
 
 def source_files(*modules: str) -> list[Path]:
     """Of these modules of the package, and of all that they import."""
+    modules = tuple(module.removeprefix("stratascope.") for module in modules)
     found: set[Path] = set()
     waiting = {_file(module) or PACKAGE / module for module in modules}
     while waiting:
@@ -52,5 +53,6 @@ def digest(files: list[Path]) -> str:
     return hashlib.sha256(b"\0".join(map(_content, files))).hexdigest()[:16]
 
 
+@cache
 def source_hash(*modules: str) -> str:
     return digest(source_files(*modules))

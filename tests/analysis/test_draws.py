@@ -3,28 +3,36 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from stratascope.analysis.cube import weigh
 from stratascope.analysis.draws import DRAW_COLUMNS, Draws, check_draws
+from stratascope.analysis.sampling import Sampling
 from stratascope.analysis.variables import HEADLINE
 from stratascope.errors import InputError
 from stratascope.paths import CONFIG
-from stratascope.simulation import fast, sampling
+from stratascope.simulation.sample import STREAMS
 from stratascope.study import load_study
+from stratascope.study.schema import Valuation
 
 
 def draws_of(study):
     return Draws.of(study, study.structures[0])
 
 
+def outcomes(study, draw, halves):
+    model, valuation = study.model("stages"), study.cases["base"].valuation
+    inputs = study.uncertainty.parameters, study.simulation.seed, study.people_per_draw
+    sampling = Sampling(model, [model.history], valuation, study.base_strategies, *inputs)
+    return sampling.outcomes(draw, halves)
+
+
 def test_draws_have_the_stated_means_and_spreads(tiny):
     draws = draws_of(tiny("economics.price_changes.polypectomy=2000"))
     drawn = [draws.draw(number) for number in range(600)]
     small = np.array([s.model.screening.tests["colonoscopy"].sensitivity.small for s in drawn])
-    price = np.array([s.case.economics.all_prices["polypectomy"][40] for s in drawn])
+    price = np.array([s.valuation.economics.all_prices["polypectomy"][40] for s in drawn])
     assert (small.mean(), price.mean()) == pytest.approx((0.75, 2000), rel=0.02)
     assert (small.std(), price.std()) == pytest.approx((0.025, 300), rel=0.1)
     assert abs(np.corrcoef(small, price)[0, 1]) < 0.15
-    together = [s.case.economics.prices["screening_colonoscopy"][65] / 898.1 for s in drawn]
+    together = [s.valuation.economics.prices["screening_colonoscopy"][65] / 898.1 for s in drawn]
     assert together == pytest.approx(price / 2000)
     assert "fit_price" not in draws.parameters  # the base case has no FIT
 
@@ -43,10 +51,7 @@ def test_a_higher_draw_raises_the_risk_of_the_high_risk_group(tiny, key, variabl
         "uncertainty.people=20000",
     )
     drawn = [draws_of(study).draw(number).means["one"] for number in range(8)]
-    low, high = (
-        sampling.simulate_draw(study, [study.natural_history], int(draw), [0])
-        for draw in (np.argmin(drawn), np.argmax(drawn))
-    )
+    low, high = (outcomes(study, int(draw), [0]) for draw in (np.argmin(drawn), np.argmax(drawn)))
     unscreened = 0, -1, 0, 0, list(HEADLINE).index(variable)
     assert high[unscreened] > 1.15 * low[unscreened]
 
@@ -77,17 +82,16 @@ def test_a_parameter_does_not_depend_on_the_others(tiny):
     assert fewer == {k: v for k, v in everything.items() if k != "colonoscopy_specificity"}
 
 
-def test_zero_width_gives_back_the_base_case(tiny, monkeypatch):
+def test_zero_width_gives_back_the_base_case(tiny, cubes, monkeypatch):
     study = tiny(
         "uncertainty.parameters=!replace {prices: {keys: [economics.prices], distribution: gamma,"
         " cv: 0}, tests: {keys: [screening.tests], distribution: beta, sd: 0}}",
         "simulation={people: 20000, batches: 2}",
         "uncertainty.people=20000",
     )
-    monkeypatch.setattr(sampling, "MAX_BATCHES", 0)  # the base case's own lives
-    drawn = sampling.simulate_draw(study, [study.natural_history], 0, [0, 1])
-    batches = [fast.simulate_batch(study, batch, range(7)) for batch in (0, 1)]
-    (base,) = weigh(study, batches.__getitem__, [(study.cases["base"], list(HEADLINE))])
+    monkeypatch.setitem(STREAMS, "draws", 0)  # the base case's own lives
+    drawn = outcomes(study, 0, [0, 1])
+    (base,) = cubes(study, [study.cases["base"]], list(HEADLINE))
     assert np.array_equal(drawn, base[:, :, :, :6])
 
 
@@ -109,18 +113,17 @@ def test_a_draw_needs_neither_the_decision_nor_unused_tests(tiny):
     study = tiny()
     model, case = study.model("stages"), study.cases["base"]
     tests = {"colonoscopy": model.screening.tests["colonoscopy"]}
-    known = {key: value for key, value in case.economics if key != "wtp"}
     narrow = Draws(
         model._replace(screening=model.screening.model_copy(update={"tests": tests})),
-        case._replace(economics=case.economics.model_construct(**known), decision=None),
+        Valuation(case.population, case.economics.without("wtp")),
         study.base_strategies,
         study.uncertainty.parameters,
         study.simulation.seed,
     ).draw(3)
     whole = draws_of(study).draw(3)
     assert narrow.means == whole.means
-    assert narrow.case.economics.prices == whole.case.economics.prices
-    assert whole.case.economics.wtp == study.economics.wtp
+    assert narrow.valuation.economics.prices == whole.valuation.economics.prices
+    assert whole.valuation.economics.wtp == study.economics.wtp
 
 
 def only(**parameters):

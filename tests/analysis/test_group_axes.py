@@ -32,6 +32,12 @@ OPEN_TO = {
     "by_findings": UNTESTED,
     "stratified": np.full(len(POLICIES), True),
 }
+# In a draw, every step may use any surveillance table.
+IN_DRAWS = {
+    "best_uniform": np.ptp(POLICIES, axis=1) == 0,
+    "by_sex": UNTESTED,
+    "stratified": OPEN_TO["stratified"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -65,9 +71,9 @@ def benefits(cube):
     return totals(WTP * cube.qalys_gained - cube.cost, cube.weight)
 
 
-def ladder(benefit, fee=FEE):
+def ladder(benefit, fee=FEE, steps=OPEN_TO):
     """[step, ...] from [..., policy]."""
-    best = np.array([benefit[..., allowed].max(axis=-1) for allowed in OPEN_TO.values()])
+    best = np.array([benefit[..., allowed].max(axis=-1) for allowed in steps.values()])
     best[-1] -= fee
     return best
 
@@ -130,26 +136,29 @@ def test_draws_value_each_step_against_the_one_below(study, order):
     cubes = [made_up(study, seed).assign(weight=weight) for seed in range(12)]
     found = appraised(study, cubes, order, fee)
     benefit = np.array(list(map(benefits, cubes)))
-    best = ladder(benefit, fee)
+    best = ladder(benefit, fee, IN_DRAWS)
     gains = np.diff([benefit[:, (POLICIES == 2).all(axis=1)][:, 0], *best], axis=0)
-    np.testing.assert_allclose(found.draws[[f"{s}_gain" for s in OPEN_TO]].T, gains, atol=1e-6)
+    np.testing.assert_allclose(found.draws[[f"{s}_gain" for s in IN_DRAWS]].T, gains, atol=1e-6)
     assert set(found.draws) == {*DRAW_COLUMNS, "x"}
     means = found.uncertainty.query("figure == 'gain'").set_index("policy")["mean"]
-    assert means.to_dict() == pytest.approx(dict(zip(OPEN_TO, gains.mean(axis=1), strict=True)))
+    assert means.to_dict() == pytest.approx(dict(zip(IN_DRAWS, gains.mean(axis=1), strict=True)))
 
     chances = found.acceptability.query("wtp == @WTP").set_index("policy").probability
-    wins = np.bincount(best.round(3).argmax(axis=0), minlength=4) / len(cubes)
+    wins = np.bincount(best.round(3).argmax(axis=0), minlength=3) / len(cubes)
     assert np.count_nonzero(wins) > 1
-    assert chances[list(OPEN_TO)[1:]].tolist() == pytest.approx(wins[1:])
-    evpi = best.max(axis=0).mean() - ladder(benefit.mean(axis=0), fee).max()
+    assert chances[list(IN_DRAWS)[1:]].tolist() == pytest.approx(wins[1:])
+    evpi = best.max(axis=0).mean() - ladder(benefit.mean(axis=0), fee, IN_DRAWS).max()
     assert found.evpi.query("wtp == @WTP").iloc[0].tolist() == pytest.approx([WTP, evpi, evpi])
 
     x, row = found.draws.x, found.evppi.iloc[0]
     fit = np.polyfit(x, benefit, 2)
     fitted = np.vander(x, 3) @ fit
-    informed = ladder(fitted, fee).max(axis=0).mean() - ladder(fitted.mean(axis=0), fee).max()
+    informed = (
+        ladder(fitted, fee, IN_DRAWS).max(axis=0).mean()
+        - ladder(fitted.mean(axis=0), fee, IN_DRAWS).max()
+    )
     assert row.evppi == pytest.approx(informed)
-    *_, below, tested = ladder(np.vander([row.low, row.high], 3) @ fit, fee)
+    *_, below, tested = ladder(np.vander([row.low, row.high], 3) @ fit, fee, IN_DRAWS)
     assert [row.gain_at_low, row.gain_at_high] == pytest.approx(tested - below)
 
 

@@ -5,11 +5,13 @@ import json
 import numpy as np
 import pytest
 
-from stratascope.analysis.trial_designs import Offer, load_trials
+from stratascope.analysis.trial_designs import Arm, load_trials
 from stratascope.analysis.trials import predictions, replay_trial
 from stratascope.errors import InputError
 from stratascope.model.closed_form import FINE, Unscreened
 from stratascope.population.life_tables import survival_curves
+from stratascope.simulation import keepers
+from stratascope.simulation.tasks import IN_TURN
 
 ONCE = "test: colonoscopy, entry: [60, 60], rounds: [1], every: 1, years: 15"
 
@@ -20,7 +22,10 @@ def predict(tiny, tmp_path):
         study = tiny("simulation={people: 400_000, batches: 8}", *settings)
         (tmp_path / "trials.yaml").write_text(f"one: {{{design}}}")
         (trial,) = load_trials(tmp_path / "trials.yaml", study).values()
-        return predictions(trial, replay_trial(study, trial))
+        models = list(map(study.model, study.structures))
+        return predictions(
+            trial, *replay_trial(trial, models, study.population, study.simulation, IN_TURN)
+        )
 
     return call
 
@@ -29,7 +34,7 @@ def predict(tiny, tmp_path):
 def test_controls_and_the_first_round_match_the_closed_form(predict, gera, structure, sex):
     whole = "screening: {tests: {colonoscopy: {reach: {complete: 1}}}}"
     found = predict(f"{ONCE}, sex: {sex}, {whole}", f"structures={structure}")
-    people = Unscreened(gera.under(structure).history, int(sex == "female"))
+    people = Unscreened(gera.model(structure).history, int(sex == "female"))
     detected = people.detected(60, (0.75, 0.85, 0.95))
     assert found["rounds"][0]["adenomas"] == pytest.approx(1000 * detected, rel=0.015)
     ages, free = (v[60 * FINE : 75 * FINE + 1] for v in (people.ages, people.undiagnosed))
@@ -64,7 +69,7 @@ def test_the_standard_error_is_the_spread_between_seeds(predict):
 
 
 def test_each_round_has_its_uptake():
-    offer = Offer(test="fit", rounds=4, every=[1, 2], uptake=[0.6, 0.8, 0.3])
+    offer = Arm(test="fit", rounds=4, every=[1, 2], uptake=[0.6, 0.8, 0.3])
     came = [sum(share for share, rounds in offer.attended() if k in rounds) for k in range(4)]
     assert came == pytest.approx([0.6, 0.8, 0.3, 0.3])
     assert sum(share for share, _ in offer.attended()) == pytest.approx(1)
@@ -134,3 +139,17 @@ def test_uptake_takes_the_place_of_the_studys_attendance(predict):
 def test_a_quantitative_test_needs_a_cutoff_that_it_can_read(predict, cutoff, message):
     with pytest.raises(InputError, match=message):
         predict(FIT + cutoff)
+
+
+def test_a_design_that_is_too_large_is_refused_at_once(cli, tmp_path):
+    uptake = [round(0.2 + n / 100, 2) for n in range(50)]
+    design = f"entry: [40, 99], rounds: {[*range(49, 61)]}, every: [1, 2, 3], uptake: {uptake}"
+    (file := tmp_path / "huge.yaml").write_text(f"x: {{test: fit, {design}, years: 60}}")
+    assert "line 1: x: its ages at entry" in cli("trial", file, status=2).stderr
+
+
+def test_a_large_ledger_goes_to_disk_and_gives_the_same(predict, monkeypatch):
+    design = "test: fit, entry: [50, 69], rounds: [2, 3, 4], every: [1, 2, 3], years: 15"
+    in_memory = predict(design, "simulation={people: 20_000, batches: 2}")
+    monkeypatch.setattr(keepers, "MOST_IN_MEMORY", 0)
+    assert predict(design, "simulation={people: 20_000, batches: 2}") == in_memory

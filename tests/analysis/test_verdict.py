@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from stratascope.analysis.decision import decide
 from stratascope.analysis.summary import ladder
-from stratascope.analysis.variables import GRID, HEADLINE
+from stratascope.analysis.variables import HEADLINE, RISK_AXES
 from stratascope.report.agreement import agreement
 from stratascope.report.findings import Findings
 from stratascope.report.results import Results
@@ -33,8 +33,11 @@ def decided(study, cost, qalys, weight, wtp=100_000, fee=100, **decision):
     )
     data = dict.fromkeys(HEADLINE, 0 * cost) | {"cost": cost, "qalys_gained": qalys}
     cube = xr.Dataset(
-        {name: (("replicate", *GRID[1:]), values[:, :, None]) for name, values in data.items()}
-        | {"weight": (GRID[1:3], weight[:, None])},
+        {
+            name: (("replicate", *RISK_AXES, "strategy"), values[:, :, None])
+            for name, values in data.items()
+        }
+        | {"weight": (RISK_AXES, weight[:, None])},
         {
             "crc_risk": np.arange(1, GROUPS + 1) / 2,
             "ccd_risk": [1.0],

@@ -24,7 +24,7 @@ NARROW = ["natural_history.risk_variance=0.1", "population.risk_groups={auc: 0.5
 
 def calibrated(*settings):
     study = load_study(settings=settings)
-    return calibrate(study.history, study.calibration)
+    return calibrate(study.model(study.structures[0]).history, study.calibration)
 
 
 def run(*options):
@@ -64,9 +64,9 @@ def test_the_fit_is_inside_its_tolerances_and_tells_sexes_and_sites_apart(struct
 
 @pytest.mark.parametrize("structure", ["stages", "growth"])
 def test_distant_starts_reach_the_same_optimum(study, structure):
-    objective = Objective(study.under(structure).history, study.calibration)
+    objective = Objective(study.model(structure).history, study.calibration)
     best = mode_of(objective)
-    free = study.under(structure).history.free(study.calibration.prior)
+    free = study.model(structure).history.free(study.calibration.prior)
     start = best.copy()
     for name, part in objective.parts.items():
         start[part] += np.random.default_rng(5).normal(0, free[name].spread, len(best[part]))
@@ -199,7 +199,7 @@ def test_a_kept_fit_is_used_only_if_it_is_whole_and_of_the_same_targets(
 
     def in_a_new_process(calibration):
         monkeypatch.setattr(mode, "_KNOWN", {})
-        return mode_of(Objective(study.history, calibration)).tolist()
+        return mode_of(Objective(study.model(study.structures[0]).history, calibration)).tolist()
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(mode, "best_vector", lambda _, start: searches.append(1) or start / 3)

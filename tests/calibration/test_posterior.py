@@ -29,12 +29,16 @@ def test_a_skewed_posterior_is_sampled_as_quadrature_says():
 )
 def test_draws_differ_but_keep_what_the_study_states(tiny, structure, setting, kept, free):
     study = tiny(setting).under(structure)
-    histories = sample_posterior(study.history, study.calibration, steps=20, seed=1).histories
-    assert {(h.multiplier, getattr(h, kept)) for h in histories} == {(study.history.multiplier, 30)}
+    histories = sample_posterior(
+        study.model(study.structures[0]).history, study.calibration, steps=20, seed=1
+    ).histories
+    assert {(h.multiplier, getattr(h, kept)) for h in histories} == {
+        (study.model(study.structures[0]).history.multiplier, 30)
+    }
     assert len({getattr(history, free) for history in histories}) > 5
 
 
 def test_a_pool_of_processes_gives_the_same_draws(gera):
-    given = gera.history, gera.calibration, 16, 1
+    given = gera.natural_history, gera.calibration, 16, 1
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert sample_posterior(*given, pool.imap).histories == sample_posterior(*given).histories

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stratascope import estimate_family_history, load_study
-from stratascope.population.groups import cohort
+from stratascope.population.groups import population_of
 
 
 def test_the_worked_values(cli, tmp_path):
@@ -51,7 +51,8 @@ def test_a_users_own_uptakes(tmp_path):
 def test_hiding_shrinks_the_group_that_a_programme_can_find():
     study = load_study("family_history")
     before, after = (
-        cohort(study.cases[n].population, study.natural_history) for n in ("base", "generation_3")
+        population_of(study.cases[n].population, study.natural_history)
+        for n in ("base", "generation_3")
     )
     assert (before.weight[1, 0], after.weight[1, 0]) == pytest.approx((0.14943, 0.09994), abs=1e-5)
     assert before.true_risk.mean[1] / before.true_risk.mean[0] == pytest.approx(2, rel=1e-3)

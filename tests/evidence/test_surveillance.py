@@ -7,15 +7,16 @@ from stratascope.engine.simulator import Simulator
 from stratascope.evidence import surveillance
 from stratascope.model import twin
 from stratascope.model.parameters import People
+from stratascope.simulation.tasks import IN_TURN
 from stratascope.structures import STRUCTURES
 from stratascope.study.strategies import Invitation, Strategy
 
-ONCE = Strategy("", (Invitation(60, "colonoscopy"),))
+ONCE = Strategy.of([Invitation(60, "colonoscopy")])
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_findings_are_the_twins(gera, structure):
-    study, counts = gera.under(structure), np.arange(120)
+    study, counts = gera.model(structure), np.arange(120)
     simulator = Simulator(study.history, study.survival, study.screening, [ONCE])
     found = simulator.findings(People(np.uint64(7), 5, 0, counts, np.full(120, 100.0)), 60)
     assert 0 < found["cancer"].sum() < 110
@@ -32,5 +33,6 @@ def test_findings_are_the_twins(gera, structure):
 def test_a_blind_colonoscopy_leaves_the_populations_rate(tiny):
     blind = dict.fromkeys(twin.STATES, 0)
     study = tiny(f"screening.tests.colonoscopy.sensitivity={blind}", "simulation.people=500000")
-    rate = surveillance.follow(study, surveillance.CLICK["none"], [ONCE]).rate(15)
-    assert rate == pytest.approx(surveillance._population_rate(study, 60, 15), rel=0.03)
+    clinic = surveillance.Clinic(study.model("stages"), study.population, 1, IN_TURN)
+    rate = clinic.follow(surveillance.CLICK["none"]._replace(age=60), [ONCE]).rate(15)
+    assert rate == pytest.approx(surveillance._population_rate(clinic, 60, 15), rel=0.03)

@@ -6,6 +6,7 @@ from stratascope.evidence.reproductions import summary_figures
 from stratascope.evidence.validation import ESTABLISHED, SOURCES
 from stratascope.paths import CONFIG
 from stratascope.report.validation import markdown
+from stratascope.simulation.tasks import IN_TURN
 
 
 def test_uniform_screening_would_miss_every_stratified_row(tiny_results):
@@ -21,7 +22,8 @@ def test_uniform_screening_would_miss_every_stratified_row(tiny_results):
 
 def test_tailoring_to_sex_is_compared_even_in_a_study_without_the_sexes(tiny):
     without, with_sexes = (
-        dict(tailoring_figures(tiny(f"population.by_sex={by_sex}"))) for by_sex in ("false", "true")
+        dict(tailoring_figures(tiny(f"population.by_sex={by_sex}"), IN_TURN))
+        for by_sex in ("false", "true")
     )
     assert without == with_sexes
     assert without["sex"] > 0

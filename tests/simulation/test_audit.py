@@ -1,14 +1,11 @@
 """The fast method against the direct one, which shares none of its three shortcuts."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 
 from stratascope import run
-from stratascope.analysis.cube import weigh
+from stratascope.analysis.audit import Audit
 from stratascope.analysis.variables import VARIABLES
-from stratascope.simulation import direct, fast
 from stratascope.structures import STRUCTURES
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -33,16 +30,17 @@ PROGRAMME = (
 
 @pytest.mark.parametrize("structure", STRUCTURES)
 @pytest.mark.parametrize("more", [(), PROGRAMME], ids=["papers", "programme"])
-def test_both_methods_agree_on_every_output(tiny, structure, more):
+def test_both_methods_agree_on_every_output(tiny, cubes, structure, more):
     study = tiny(*SETTINGS, *more).under(structure)
     assert len(study.all_strategies) == 3
-    batches = partial(fast.simulate_batch, study, columns=range(3))
-    (cube,) = weigh(study, batches, [(study.cases["base"], list(VARIABLES))])
+    (cube,) = cubes(study, [study.cases["base"]], list(VARIABLES))
+    valuations = list(study.cubes.values())
+    audit = Audit(study.model(structure), study.all_strategies, valuations, study.simulation)
     scores = []
-    for cell in direct.cells(study):
+    for cell in audit.cells():
         if sum(cell.place) != 2:  # low, average and high on one axis; the reverse on the other
             continue
-        (slow,), quick = direct.simulate_cell(study, cell, 140_000), cube[:, *cell.place]
+        (slow,), quick = audit.outcomes(cell, 140_000), cube[:, *cell.place]
         gap = slow.mean(axis=0) - quick.mean(axis=0, dtype=float)
         error = np.sqrt((slow.var(axis=0, ddof=1) + quick.var(axis=0, ddof=1)) / 16)
         assert not gap[error == 0].any()

@@ -1,33 +1,29 @@
 """A cohort that enters at another age than 40."""
 
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from stratascope import InputError, run
-from stratascope.analysis.cube import weigh
 from stratascope.population.groups import EVERYONE
 from stratascope.population.unscreened import unscreened_cases
-from stratascope.simulation import fast
 from stratascope.study.cautions import cautions
 
 FROM_50 = Path(__file__).parents[1] / "tables/samples/life-from-50.csv"
 
 
 @pytest.mark.parametrize("entry", [20, 75])
-def test_unscreened_cases_are_the_closed_forms(tiny, tmp_path, entry):
+def test_unscreened_cases_are_the_closed_forms(tiny, cubes, tmp_path, entry):
     (tmp_path / "all.csv").write_text("crc_risk,ccd_risk,weight\n1,1,1\n")
     study = tiny(
         f"population={{entry_age: {entry}, only: null, risk_groups: {tmp_path}/all.csv}}",
         "simulation={people: 800_000, batches: 8}",
         "strategies=!replace {}",
     )
-    batches = partial(fast.simulate_batch, study, columns=range(2))
-    (cube,) = weigh(study, batches, [(study.cases["base"], ["crc_cases"])])
+    (cube,) = cubes(study, [study.cases["base"]], ["crc_cases"])
     population, cases = study.population, cube[:, 0, 0, 0, 0]
-    exact = unscreened_cases(study.history, EVERYONE, population.life_table, 0.495, entry)
+    exact = unscreened_cases(study.natural_history, EVERYONE, population.life_table, 0.495, entry)
     assert abs(cases.mean() - exact) < 4 * cases.std(ddof=1) / np.sqrt(8) < 0.02 * exact
 
 

@@ -1,18 +1,13 @@
 import json
-import subprocess
-import sys
 
 import pytest
 
 from stratascope.paths import ROOT
 
 
-def test_an_estimator_runs_as_a_rule_and_only_once(tmp_path):
-    command = [sys.executable, "-m", "snakemake", "family_history", "-s", ROOT / "Snakefile", "-c1"]
-    first, second = (
-        subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-        for _ in range(2)
-    )
+def test_an_estimator_runs_as_a_rule_and_only_once(snakemake, tmp_path):
+    words = "family_history", "-s", ROOT / "Snakefile", "-c1"
+    first, second = (snakemake(tmp_path, *words) for _ in range(2))
     result = json.loads((tmp_path / "results/evidence/family_history.json").read_text())
     assert result["by_generation"][2]["relative_risk"] == pytest.approx(1.57077, abs=1e-5)
     assert "Nothing to be done" not in first.stderr

@@ -13,10 +13,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tensorstore
 import xarray as xr
 
 from stratascope.errors import StratascopeError
-from stratascope.simulation.store import TaskStore
+from stratascope.simulation.store import Store
 from stratascope.storage.stores import read_store
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -78,7 +79,7 @@ def test_readers_refuse_damaged_chunks_by_name(results, damage):
     with pytest.raises(
         StratascopeError, match=r"ledger\.zarr/events/c\.2\.0\.0\.0\.0\.0 is missing or damaged"
     ):
-        list(TaskStore(results / "ledger.zarr", "events"))
+        list(Store(results / "ledger.zarr", "events"))
     for chunk in ("crc_risk/c.0", "cost/c.0.0.0"):
         damage(results / "outcomes.zarr" / chunk)
         with pytest.raises(StratascopeError, match=r"outcomes\.zarr/(cost|crc_risk)"):
@@ -100,19 +101,19 @@ def test_a_deleted_store_is_due_again(tiny, results, reasons):
 
 
 @pytest.mark.parametrize("setting", ["simulation.seed=2", "economics.discount_rate=0"])
-def test_a_full_disk_leaves_earlier_results_whole(cli, tiny_file, tiny, results, chunks, setting):
+def test_a_full_disk_leaves_earlier_results_whole(command, tiny_file, results, chunks, setting):
     def no_room():
         # Room for the run's own notes, but not for what follows.
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     before = chunks(results / "outcomes.zarr"), chunks(results / "ledger.zarr")
     grid = ("--set", "population.only=null", "--set", "strategies.fit.every=[1, 2]")
-    done = cli(
+    done = command(
         "run", tiny_file, "--out", results, "--set", setting, *grid, status=2, preexec_fn=no_room
     )
     assert "The disk is full" in done.stderr
     assert chunks(results / "outcomes.zarr") == before[0]
-    assert len(list(TaskStore(results / "ledger.zarr", "events"))) == 4
+    assert len(list(Store(results / "ledger.zarr", "events"))) == 4
 
 
 def test_a_newer_format_is_refused(cli, tiny_file, results):
@@ -132,7 +133,21 @@ def test_somebody_elses_folder_is_never_deleted(cli, tiny_file, tmp_path, name):
     assert (tmp_path / name / "thesis.txt").read_text() == "mine"
 
 
-def test_a_home_that_cannot_be_written(cli, tiny_file, results):
+def test_a_home_that_cannot_be_written(command, tiny_file, results):
     environment = os.environ | {"XDG_CACHE_HOME": f"{os.devnull}/cache"}
-    done = cli("run", tiny_file, "--out", results, "--set", "economics.wtp=50000", env=environment)
+    done = command(
+        "run", tiny_file, "--out", results, "--set", "economics.wtp=50000", env=environment
+    )
     assert "At $50,000 per QALY" in done.stdout
+
+
+def test_tensorstore_reads_a_cube_and_its_labels(tiny_results):
+    store = {"driver": "file", "path": f"{tiny_results}/outcomes.zarr/"}
+
+    def read(**spec):
+        return tensorstore.open({"kvstore": store} | spec).result().read().result()
+
+    labels = json.loads(read(driver="json", path="zarr.json").item()["attributes"]["labels"])
+    cube = read_store(tiny_results / "outcomes.zarr")
+    assert labels == {name: cube[name].values.tolist() for name in ("schedule", "strategy")}
+    assert np.array_equal(read(driver="zarr3", path="cost"), cube.cost)

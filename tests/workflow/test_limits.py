@@ -7,13 +7,15 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import psutil
 import xarray as xr
 
 from stratascope import open_results
-from stratascope.simulation import fast
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
 
 
 def patched(folder, code):
@@ -47,25 +49,24 @@ def test_a_login_node_with_128_cores_and_8_gb_of_addresses(tiny_file, tmp_path):
     assert len(list((tmp_path / "results").rglob("*"))) < 2000
 
 
-def test_a_figure_that_fails_costs_nothing_else(cli, tiny_file, results, tmp_path):
-    code = "import matplotlib.axes\ndef fail(*_, **__): raise MemoryError('no room')\n"
-    environment = patched(tmp_path, code + "matplotlib.axes.Axes.imshow = fail")
+def test_a_figure_that_fails_costs_nothing_else(cli, tiny_file, results):
     command = "run", tiny_file, "--out", results, "--set=economics.wtp=50000"
-    told = cli(*command, env=environment).stdout
+    with mock.patch("matplotlib.axes.Axes.imshow", side_effect=MemoryError("no room")):
+        told = cli(*command).stdout
     problem = "The figure policy_map could not be drawn (MemoryError: no room)."
     assert problem in told
     assert problem in (page := (results / "report.html").read_text())
     assert "At $50,000 per QALY" in page
     assert "Gain kept (%)" in page
-    assert "plot_gains: its last run did not finish" in cli(*command).stdout
+    assert "plot_gains: running, as its last run did not finish" in cli(*command).stdout
     assert problem not in (results / "report.html").read_text()
 
 
-def test_the_lock_is_one_that_holds_across_nodes(cli, tiny_file, results):
+def test_the_lock_is_one_that_holds_across_nodes(command, tiny_file, results):
     """On GPFS another node sees POSIX locks, but not those of `flock`."""
     with (results / ".stratascope/run.lock").open("w") as other_node:
         fcntl.lockf(other_node, fcntl.LOCK_EX)
-        assert "Another run" in cli("run", tiny_file, "--out", results, status=2).stderr
+        assert "Another run" in command("run", tiny_file, "--out", results, status=2).stderr
 
 
 def test_any_number_of_batches_and_more_strategies_than_a_shard_holds(cli, tiny_file, tmp_path):
@@ -78,7 +79,9 @@ def test_any_number_of_batches_and_more_strategies_than_a_shard_holds(cli, tiny_
     results, ledger = open_results(tmp_path), xr.open_zarr(tmp_path / "ledger.zarr").events
     study, last = results.study, results.outcomes.sizes["strategy"] - 1
     assert (last, results.replicates().sizes["replicate"]) == (185, 4)
-    assert np.array_equal(ledger[5, [0, last]], fast.simulate_batch(study, 5, [0, last]))
+    two = [study.all_strategies[0], study.all_strategies[last]]
+    alone = simulate(study.model("stages"), Sample.of(study.simulation, 40), two)
+    assert np.array_equal(ledger[5, [0, last]], alone.batch(5))
 
     # A strategy of the second shard, priced as if it were the only one
     alone = ["strategies=!replace {}", f"decision.comparator={study.all_strategies[last].name}"]

@@ -5,11 +5,14 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 import xarray as xr
 
+from stratascope import InputError, open_results
 from stratascope.paths import CONFIG, PACKAGE, ROOT
+from stratascope.pipeline.launch import launch_apart
 from stratascope.study import load_study
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -115,7 +118,7 @@ def test_only_new_or_changed_strategies_are_simulated(cli, tiny_file, tiny_resul
     ],
 )
 def test_edited_source_reruns_the_steps_that_use_it(
-    cli, tiny_file, tiny_results, tmp_path, module, first
+    command, tiny_file, tiny_results, tmp_path, module, first
 ):
     copy = shutil.copytree(PACKAGE, tmp_path / "src/stratascope")
     for name in ("config", "workflow", "profiles"):
@@ -124,7 +127,7 @@ def test_edited_source_reruns_the_steps_that_use_it(
     with (copy / module).open("a") as file:
         file.write("EDITED = True\n")
     environment = os.environ | {"PYTHONPATH": str(copy.parent)}
-    told = cli("run", tiny_file, "--out", tiny_results, "--dry-run", env=environment).stdout
+    told = command("run", tiny_file, "--out", tiny_results, "--dry-run", env=environment).stdout
     first_due = next(
         line for line in told.splitlines() if line.startswith(tuple(CORE)) and "would" in line
     )
@@ -145,3 +148,21 @@ def test_plain_snakemake_on_one_core_with_small_tasks_gives_the_same_bits(
         tiny_results / "tables/summary.csv"
     ).read_text()
     assert not reasons(load_study(tiny_file), out)
+
+
+def test_a_run_says_what_it_starts_and_warns_once(cli, tiny_file, tmp_path):
+    arguments = "run", tiny_file, "--out", tmp_path, "--set=economics.wtp=30"
+    first, second = cli(*arguments).stdout, cli(*arguments).stdout
+    assert "calibrate: running\n" in first
+    assert first.count("economics.wtp is only 30") == second.count("economics.wtp is only 30") == 1
+
+
+def test_the_version(cli):
+    assert cli("--version").stdout == f"stratascope {version('stratascope')}\n"
+
+
+def test_the_api_runs_in_a_process_of_its_own(tiny, results):
+    launch_apart(tiny("economics.wtp=40000"), results, 1)
+    assert open_results(results).study.economics.wtp == 40_000
+    with pytest.raises(InputError, match=r"population\.only"):
+        launch_apart(tiny("population.only.crc_risk=[0.31]"), results, 1)

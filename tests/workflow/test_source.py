@@ -1,19 +1,17 @@
 """Every module that can change a result is part of that result's source."""
 
-import json
-
 import grimp
 import pytest
 
 from stratascope import source
-from stratascope.paths import PACKAGE, ROOT
+from stratascope.paths import PACKAGE
 
 # They decide where and when steps run, or only read results.
 NO_RESULT = (
-    *("__main__", "api", "cli", "pipeline", "runner", "model.twin"),
-    *("storage.records", "storage.locks", "report.comparison", "report.export", "report.trace"),
-    *(f"execution.{name}" for name in ("checks", "clusters", "dispatch", "duration", "slurm")),
-    *("execution.submit", "execution.worker"),
+    *("__main__", "api", "cli", "pipeline.cluster", "model.twin"),
+    *("model.detection", "model.draws", "model.lesions", "model.survival"),
+    *("report.comparison", "report.export", "report.trace"),
+    *(f"pipeline.{file.stem}" for file in PACKAGE.glob("pipeline/*.py") if file.stem != "slices"),
 )
 MODULES = {
     ".".join(file.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): file
@@ -26,14 +24,11 @@ MODULES = {
 def imported():
     """For the modules that each rule names, all that they import, by another parser."""
     graph = grimp.build_graph("stratascope", cache_dir=None)
-    text = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
-    text = text.replace('f"', '"')
-    calls = {line.split("code(")[1].split(")")[0] for line in text.splitlines() if "=code(" in line}
-    rules = {
-        tuple(json.loads(f"[{call}]".replace("{METHOD}", method)))
-        for call in calls
-        for method in ("fast", "direct")
-    }
+    steps = [name for name in MODULES if name.startswith("pipeline.steps.")]
+    commands = "sojourn", "family_history", "case_control", "validate"
+    rules = [(step,) for step in steps] + [
+        ("pipeline.steps.evidence", f"cli.{c}") for c in commands
+    ]
     return {
         named: {
             upstream.removeprefix("stratascope.")
@@ -51,6 +46,7 @@ def before(imported):
 
 def edit(monkeypatch, file):
     content = source._content
+    monkeypatch.setattr(source, "source_hash", source.source_hash.__wrapped__)
     monkeypatch.setattr(source, "_content", lambda f: content(f) + b"\n" * (f == file))
 
 

@@ -67,4 +67,4 @@ def test_more_draws_keep_the_earlier_ones_and_none_leaves_nothing_stale(
     cli("run", tiny_file, "--out", out)
     assert not (out / "tables/evpi.csv").exists()
     assert not (out / "figures/evpi.svg").exists()
-    assert (out / "draws.zarr").exists()
+    assert not (out / "draws.zarr").exists()

@@ -1,45 +1,35 @@
 """What the rules share. Parsing reads the study, and writes nothing."""
 
-from pathlib import Path
-
-from stratascope.pipeline import duration
-from stratascope.simulation.inputs import (
-    cube_inputs,
-    draw_inputs,
-    history_inputs,
-    part,
-    simulation_inputs,
-)
-from stratascope.paths import CONFIG
-from stratascope.pipeline.records import RECORDS
+from stratascope.pipeline import slices
 from stratascope.pipeline.run import Run
 from stratascope.report.charts.names import figures
-from stratascope.source import digest, source_hash
-from stratascope.storage.formats import PARTS
+from stratascope.storage.formats import STATE
+from stratascope.storage.tables import TABLES, tables_of
 from stratascope.structures import STRUCTURES
 from stratascope.study.running import COHORT_ROWS
 
-RUN = Run.of(workflow, config)
-STUDY, OUT = RUN.study, RUN.out
+RUN = Run.of(workflow, rules, config)
+STUDY = RUN.study
 
-if set(OUT) & set("{}<>"):  # Snakemake would take these for wildcards
+if set(RUN.out) & set("{}<>"):  # Snakemake would take these for wildcards
 
-    workdir: OUT
+    workdir: RUN.out
 
-    OUT = "."
+    RUN.out = "."
 
-METHOD = STUDY.simulation.method
-LEDGER = {"fast": "ledger.zarr", "direct": "cells.zarr"}[METHOD]
-OTHERS = STUDY.structures[1:]  # each has a folder of its own
-OTHER = f"{OUT}/{{structure}}"
-HISTORIES = [f"{OUT}/natural_history.json", *(f"{OUT}/{name}/natural_history.json" for name in OTHERS)]
-FOUND = [f"{OUT}/search.json"] if STUDY.search else []  # it adds to the study's strategies
-RULES = [f"{OUT}/tables/rules.csv"] if STUDY.compares_rules else []
-SMALL_ADENOMAS = [f"{OUT}/tables/small_adenomas.csv"] if STUDY.compares_rules else []
-PLANS = ("years", "years_by_strategy", "plans", "limits") if STUDY.programme else ()
-PLANNED = [f"{folder}/tables/{name}.csv" for folder in (OUT, *(f"{OUT}/{s}" for s in OTHERS)) for name in PLANS]
-DRAWS = STUDY.uncertainty.draws
-POSTERIOR = [f"{OUT}/posterior.json"] if STUDY.uncertainty.natural_history else []
+OUT = RUN.out
+
+
+# A structure's folder: the output folder itself for the first, and growth/ or the like for another
+wildcard_constraints:
+    structure="|".join(["", *(f"{name}/" for name in STRUCTURES)]),
+    part=r"\d+",
+    parts=r"\d+",
+
+
+TOP, HERE = f"{OUT}/", f"{OUT}/{{structure}}"
+HISTORY = f"{HERE}natural_history.json"
+FOUND = [f"{TOP}search.json"] if STUDY.search else []  # it adds to the study's strategies
 
 
 # Earlier results stay until their successors are whole.
@@ -47,48 +37,32 @@ outputflags:
     update
 
 
-wildcard_constraints:
-    part=r"\d+",
-    parts=r"\d+",
-    structure="|".join(STRUCTURES),
+def in_every_structure(*names):
+    return [f"{TOP}{folder}{name}" for folder in RUN.folders for name in names]
 
 
-def code(*modules):
-    """A rule runs the first module. An edit to any, or to what they import, reruns the rule."""
-    return {"modules": modules, "source": source_hash(*modules)}
+def tables(folder, *names):
+    return {name: report(f"{folder}tables/{name}.csv", category="Tables") for name in names}
 
 
-def record(rule, folder=OUT):
-    return f"{folder}/{RECORDS}/{rule}.json"
-
-
-def tables(*names, folder=OUT):
-    return {name: report(f"{folder}/tables/{name}.csv", category="Tables") for name in names}
-
-
-def of_others(name):
-    return [f"{OUT}/{structure}/{name}" for structure in OTHERS]
-
-
-def decided_inputs(study):
-    return part(study, *(key for key, _ in study if key != "execution"))
+def results(*names):
+    """Those of these tables that the study has, in every structure."""
+    return [
+        f"{TOP}{folder}tables/{name}.csv"
+        for name in names
+        for folder in (RUN.folders if TABLES[name].each_structure else [""])
+        if name in tables_of(STUDY)
+    ]
 
 
 def plots(*sections):
     names = figures(STUDY, *sections)
     return {
-        "figures": [report(f"{OUT}/figures/{name}.svg", category="Figures") for name in names],
-        "data": [f"{OUT}/figures/{name}.csv" for name in names],
-        "captions": [f"{OUT}/figures/{name}.txt" for name in names],
+        "figures": [report(f"{TOP}figures/{name}.svg", category="Figures") for name in names],
+        "data": [f"{TOP}figures/{name}.csv" for name in names],
+        "captions": [f"{TOP}figures/{name}.txt" for name in names],
     }
 
 
 def evidence(*names):
-    return [f"{OUT}/evidence/{name}.{kind}" for name in names for kind in ("svg", "csv")]
-
-
-def minutes(step):
-    """Three times what the step takes on our machine, and time to start."""
-    return lambda wildcards: 15 + round(
-        3 * duration.seconds(STUDY, [step], int(wildcards.get("parts", 1))) / 60
-    )
+    return [f"{TOP}evidence/{name}.{kind}" for name in names for kind in ("svg", "csv")]

@@ -1,73 +1,108 @@
 """From simulated lives to policies."""
 
+step = RUN.each_structure("evaluate", slices.evaluate)
 
-rule evaluate:
+
+rule evaluate_each:
     """Weigh the ledger by risk group, mortality and prices."""
     input:
-        history=rules.calibrate.output.history,
-        ledger=rules.simulate.output.record,
-        found=FOUND,
+        unpack(step.needs(history=HISTORY, ledger=LEDGER, found=FOUND)),
     output:
-        outcomes=directory(f"{OUT}/outcomes.zarr"),
-        replicates=directory(f"{OUT}/replicates.zarr"),
-        record=record("evaluate"),
+        outcomes=directory(f"{HERE}outcomes.zarr"),
+        replicates=directory(f"{HERE}replicates.zarr"),
+        record=step.record,
     params:
-        study=cube_inputs(STUDY),
-        code=code("pipeline.steps.evaluate"),
+        step.params,
     log:
-        f"{OUT}/logs/evaluate.log",
-    benchmark:
-        f"{OUT}/benchmarks/evaluate.tsv"
+        *step.logs,
     priority: 1
     threads: RUN.threads
     resources:
-        runtime=minutes("evaluate"),
+        runtime=step.minutes(),
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
 
 
-rule decide:
-    """Choose each scenario's policies, and climb the ladder."""
+step = RUN.each_structure("decide", slices.decide)
+
+
+rule decide_each:
+    """Choose each scenario's policies. A folder's ladder takes in those of the folders in it."""
     input:
-        history=HISTORIES,
-        replicates=rules.evaluate.output.replicates,
-        others=of_others("tables/value.csv"),
-        found=FOUND,
+        unpack(
+            step.needs(
+                history=RUN.at_and_below("natural_history.json"),
+                replicates=f"{HERE}replicates.zarr",
+                ladders=RUN.below("tables/value.csv"),
+                found=FOUND,
+            )
+        ),
     output:
-        **tables("value", "summary", "policy"),
-        study=f"{OUT}/study.json",
-        record=record("decide"),
+        **tables(HERE, "value", "summary", "policy"),
+        study=f"{HERE}study.json",
+        record=step.record,
     params:
-        study=decided_inputs(STUDY),
-        code=code("pipeline.steps.decide"),
+        step.params,
     log:
-        f"{OUT}/logs/decide.log",
-    benchmark:
-        f"{OUT}/benchmarks/decide.tsv"
+        *step.logs,
     priority: 1
     localrule: True
-    resources:
-        runtime=15,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
 
 
-rule simplify:
+step = RUN.each_structure("simplify", slices.simplify)
+
+
+rule simplify_each:
     """Find the best policies with few schedules, and those within a cap on colonoscopies."""
     input:
-        replicates=rules.evaluate.output.replicates,
-        found=FOUND,
+        unpack(step.needs(replicates=f"{HERE}replicates.zarr", found=FOUND)),
     output:
-        **tables("simple_policies", "risk_tiers", "simple_assignments", "capped"),
-        record=record("simplify"),
+        **tables(HERE, "simple_policies", "risk_tiers", "simple_assignments", "capped"),
+        record=step.record,
     params:
-        study=part(STUDY, "economics", "decision", "simple_policies"),
-        code=code("pipeline.steps.simplify"),
+        step.params,
     log:
-        f"{OUT}/logs/simplify.log",
-    benchmark:
-        f"{OUT}/benchmarks/simplify.tsv"
+        *step.logs,
     resources:
         runtime=60,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+if STUDY.compares_rules:
+    step = RUN.once("compare", slices.base_case)
+
+    rule compare:
+        """Value the guidelines and the search's winners, in every structure."""
+        input:
+            unpack(step.needs(replicates=in_every_structure("replicates.zarr"), found=FOUND)),
+        output:
+            **tables(TOP, "rules"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        localrule: True
+        run:
+            RUN.carry_out(input, output, wildcards, threads, log)
+
+    step = RUN.once("small_adenomas", slices.small_adenomas)
+
+    rule small_adenomas:
+        """Check the risk after small adenomas, on which shorter intervals earn their gain."""
+        input:
+            unpack(step.needs(history=in_every_structure("natural_history.json"))),
+        output:
+            **tables(TOP, "small_adenomas"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        resources:
+            runtime=15,
+        run:
+            RUN.carry_out(input, output, wildcards, threads, log)

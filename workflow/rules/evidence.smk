@@ -1,83 +1,88 @@
 """The evidence behind the model, on the shipped data: snakemake --cores 2 evidence, or one rule."""
 
-SHIPPED = {"the shipped data": digest(sorted(filter(Path.is_file, CONFIG.rglob("*"))))}
+step = RUN.once("sojourn", slices.evidence, "evidence", "cli.sojourn")
 
 
 rule sojourn:
     """Estimate test sensitivity and sojourn time from the Minnesota trial."""
+    input:
+        unpack(step.needs()),
     output:
-        result=f"{OUT}/evidence/sojourn.json",
+        result=f"{TOP}evidence/sojourn.json",
         figures=evidence("sojourn_sensitivity", "sojourn_transition"),
-        record=record("sojourn"),
+        record=step.record,
     params:
-        study=SHIPPED,
-        code=code("pipeline.steps.evidence", "cli.sojourn"),
+        step.params,
     log:
-        f"{OUT}/logs/sojourn.log",
-    benchmark:
-        f"{OUT}/benchmarks/sojourn.tsv"
+        *step.logs,
     resources:
         runtime=30,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.once("family_history", slices.evidence, "evidence", "cli.family_history")
 
 
 rule family_history:
     """Follow how screening hides family history."""
+    input:
+        unpack(step.needs()),
     output:
-        result=f"{OUT}/evidence/family_history.json",
+        result=f"{TOP}evidence/family_history.json",
         figures=evidence("family_history_by_generation", "family_history_by_uptake"),
-        record=record("family_history"),
+        record=step.record,
     params:
-        study=SHIPPED,
-        code=code("pipeline.steps.evidence", "cli.family_history"),
+        step.params,
     log:
-        f"{OUT}/logs/family_history.log",
-    benchmark:
-        f"{OUT}/benchmarks/family_history.tsv"
+        *step.logs,
     resources:
         runtime=30,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.once("case_control", slices.evidence, "evidence", "cli.case_control")
 
 
 rule case_control:
     """Estimate the effect of England's programme."""
+    input:
+        unpack(step.needs()),
     output:
-        result=f"{OUT}/evidence/case_control.json",
+        result=f"{TOP}evidence/case_control.json",
         figures=evidence("case_control_odds_ratios", "case_control_rates"),
-        record=record("case_control"),
+        record=step.record,
     params:
-        study=SHIPPED,
-        code=code("pipeline.steps.evidence", "cli.case_control"),
+        step.params,
     log:
-        f"{OUT}/logs/case_control.log",
-    benchmark:
-        f"{OUT}/benchmarks/case_control.tsv"
+        *step.logs,
     resources:
         runtime=30,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.once("validate", slices.evidence, "evidence", "cli.validate")
 
 
 rule validate:
     """Set the model beside papers, trials and other models."""
+    input:
+        unpack(step.needs()),
     output:
-        result=f"{OUT}/evidence/validation.json",
+        result=f"{TOP}evidence/validation.json",
         figures=evidence("validation", "trials"),
-        record=record("validate"),
+        record=step.record,
     params:
-        study=SHIPPED,
-        code=code("pipeline.steps.evidence", "cli.validate"),
+        step.params,
     log:
-        f"{OUT}/logs/validate.log",
-    benchmark:
-        f"{OUT}/benchmarks/validate.tsv"
+        *step.logs,
     threads: RUN.threads
     resources:
         runtime=30,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
 
 
 rule evidence:

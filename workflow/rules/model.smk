@@ -1,74 +1,88 @@
 """From the targets to simulated lives."""
 
+if STUDY.simulation.method == "fast":
+    LEDGER, SIMULATE = f"{HERE}ledger.zarr", (slices.simulate, "simulate")
+else:
+    LEDGER, SIMULATE = f"{HERE}cells.zarr", (slices.audit, "audit")
 
-rule calibrate:
+
+step = RUN.each_structure("calibrate", slices.calibrate)
+
+
+rule calibrate_each:
     """Fit the natural history to its targets."""
+    input:
+        unpack(step.needs()),
     output:
-        **tables("calibration"),
-        history=f"{OUT}/natural_history.json",
-        record=record("calibrate"),
+        **tables(HERE, "calibration"),
+        history=HISTORY,
+        record=step.record,
     params:
-        study=history_inputs(STUDY) | part(STUDY, "calibration"),
-        code=code("pipeline.steps.calibrate"),
+        step.params,
     log:
-        f"{OUT}/logs/calibrate.log",
-    benchmark:
-        f"{OUT}/benchmarks/calibrate.tsv"
+        *step.logs,
     localrule: True
-    resources:
-        runtime=15,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+if STUDY.search:
+    step = RUN.once("search", slices.search)
+
+    rule search:
+        """Search the rules in every structure, in Dask tasks."""
+        input:
+            unpack(step.needs(history=in_every_structure("natural_history.json"))),
+        output:
+            **tables(TOP, "cards"),
+            found=FOUND[0],
+            archive=directory(f"{TOP}{STATE}/search"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        threads: RUN.threads
+        resources:
+            runtime=step.minutes(),
+        run:
+            RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.each_structure("simulate", *SIMULATE)
+
+
+rule simulate_each:
+    """Replay every strategy on every life, in Dask tasks."""
+    input:
+        unpack(step.needs(history=HISTORY, found=FOUND)),
+        parts=step.parts(STUDY.simulation.batches),
+    output:
+        store=directory(LEDGER),
+        record=step.record,
+    params:
+        step.params,
+    log:
+        *step.logs,
+    priority: 1  # a step that needs one core can wait until there is one to spare
+    threads: RUN.threads
+    resources:
+        runtime=step.minutes("evaluate"),  # as a job, it only joins the parts
+    run:
+        RUN.carry_out(input, output, wildcards, threads, log)
 
 
 rule simulate_part:
     """With an executor such as SLURM's: a share of the batches, as a job of its own."""
     input:
-        history=rules.calibrate.output.history,
-        found=FOUND,
+        unpack(step.inputs),
     output:
-        part=temp(directory(f"{OUT}/{PARTS}/{LEDGER}/{{part}}of{{parts}}")),
+        part=temp(directory(step.part)),
     params:
-        study=simulation_inputs(STUDY),
-        code=code("pipeline.steps.simulate", f"simulation.{METHOD}"),
+        step.params,
     log:
-        f"{OUT}/logs/simulate_{{part}}of{{parts}}.log",
-    benchmark:
-        f"{OUT}/benchmarks/simulate_{{part}}of{{parts}}.tsv"
+        *step.part_logs,
     resources:
-        runtime=minutes("simulate"),
+        runtime=step.minutes(),
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
-
-
-# The store is no output, as it outlives a failed job to resume from. Its record stands for it.
-rule simulate:
-    """Replay every strategy on every life, in Dask tasks."""
-    input:
-        history=rules.calibrate.output.history,
-        parts=lambda _: RUN.parts(rules.simulate_part.output.part, STUDY.simulation.batches),
-        found=FOUND,
-    output:
-        record=record("simulate"),
-    params:
-        study=simulation_inputs(STUDY),
-        code=code("pipeline.steps.simulate", f"simulation.{METHOD}"),
-        stores=[LEDGER],
-    log:
-        f"{OUT}/logs/simulate.log",
-    benchmark:
-        f"{OUT}/benchmarks/simulate.tsv"
-    priority: 1  # a step that needs one core can wait until there is one to spare
-    threads: RUN.threads
-    resources:
-        runtime=minutes("evaluate"),
-    run:
-        RUN.step(input, output, params, wildcards, threads, log)
-
-
-rule ledger:
-    """Makes the store a target all the same."""
-    name:
-        f"{OUT}/{LEDGER}"
-    input:
-        record=rules.simulate.output.record,
+        RUN.carry_out(input, output, wildcards, threads, log)

@@ -1,137 +1,64 @@
 """Calendar years, capacity and budget, for a study with a programme."""
 
 if STUDY.programme:
-    COHORTS = simulation_inputs(STUDY) | {"strategies": [s.name for s in STUDY.base_strategies]}
+    step = RUN.each_structure("simulate_cohorts", slices.simulate_cohorts)
 
-    rule simulate_cohorts_part:
-        """With an executor such as SLURM's: half of the batches, as a job of its own."""
+    rule simulate_cohorts_each:
+        """Replay every strategy from each age at which a birth cohort may meet it."""
         input:
-            history=rules.calibrate.output.history,
-            found=FOUND,
+            unpack(step.needs(history=HISTORY, found=FOUND)),
+            parts=step.parts(COHORT_ROWS),
         output:
-            part=temp(directory(f"{OUT}/{PARTS}/cohorts.zarr/{{part}}of{{parts}}")),
+            store=directory(f"{HERE}cohorts.zarr"),
+            record=step.record,
         params:
-            study=COHORTS,
-            code=code("pipeline.steps.simulate_cohorts"),
+            step.params,
         log:
-            f"{OUT}/logs/simulate_cohorts_{{part}}of{{parts}}.log",
-        benchmark:
-            f"{OUT}/benchmarks/simulate_cohorts_{{part}}of{{parts}}.tsv"
-        resources:
-            runtime=minutes("simulate_cohorts"),
-        run:
-            RUN.step(input, output, params, wildcards, threads, log)
-
-    rule simulate_cohorts:
-        """Replay every strategy from each age at which a birth cohort may meet it, in Dask tasks."""
-        input:
-            history=rules.calibrate.output.history,
-            parts=lambda _: RUN.parts(rules.simulate_cohorts_part.output.part, COHORT_ROWS),
-            found=FOUND,
-        output:
-            record=record("simulate_cohorts"),
-        params:
-            study=COHORTS,
-            code=code("pipeline.steps.simulate_cohorts"),
-            stores=["cohorts.zarr"],
-        log:
-            f"{OUT}/logs/simulate_cohorts.log",
-        benchmark:
-            f"{OUT}/benchmarks/simulate_cohorts.tsv"
+            *step.logs,
         threads: RUN.threads
         resources:
             runtime=60,
         run:
-            RUN.step(input, output, params, wildcards, threads, log)
+            RUN.carry_out(input, output, wildcards, threads, log)
 
-    rule cohorts:
-        """Makes the store a target all the same."""
-        name:
-            f"{OUT}/cohorts.zarr"
+    rule simulate_cohorts_part:
+        """With an executor such as SLURM's: half of the batches, as a job of its own."""
         input:
-            record=rules.simulate_cohorts.output.record,
-
-    rule plan:
-        """Count each calendar year, and find the best strategy within the capacity and the budget."""
-        input:
-            history=rules.calibrate.output.history,
-            cohorts=rules.simulate_cohorts.output.record,
-            replicates=rules.evaluate.output.replicates,
-            summary=rules.decide.output.summary,
-            policy=rules.decide.output.policy,
-            found=FOUND,
+            unpack(step.inputs),
         output:
-            **tables(*PLANS),
-            record=record("plan"),
+            part=temp(directory(step.part)),
         params:
-            study=part(STUDY, "programme", "population", "economics", "decision"),
-            code=code("pipeline.steps.plan"),
+            step.params,
         log:
-            f"{OUT}/logs/plan.log",
-        benchmark:
-            f"{OUT}/benchmarks/plan.tsv"
+            *step.part_logs,
+        resources:
+            runtime=step.minutes(),
+        run:
+            RUN.carry_out(input, output, wildcards, threads, log)
+
+    step = RUN.each_structure("plan", slices.plan)
+
+    rule plan_each:
+        """Count each calendar year, and find the best strategy within the limits."""
+        input:
+            unpack(
+                step.needs(
+                    history=HISTORY,
+                    cohorts=f"{HERE}cohorts.zarr",
+                    replicates=f"{HERE}replicates.zarr",
+                    summary=f"{HERE}tables/summary.csv",
+                    policy=f"{HERE}tables/policy.csv",
+                    found=FOUND,
+                )
+            ),
+        output:
+            **tables(HERE, "years", "years_by_strategy", "plans", "limits"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
         resources:
             runtime=30,
         run:
-            RUN.step(input, output, params, wildcards, threads, log)
-
-    rule plot_years:
-        """Draw the calendar years, the budget impact, and the strategies within the limits."""
-        input:
-            history=rules.calibrate.output.history,
-            plans=PLANNED,
-            found=FOUND,
-        output:
-            **plots("years", "limits"),
-            record=record("plot_years"),
-        params:
-            study=part(STUDY, "programme", "economics", "decision"),
-            code=code("pipeline.steps.plot"),
-        log:
-            f"{OUT}/logs/plot_years.log",
-        benchmark:
-            f"{OUT}/benchmarks/plot_years.tsv"
-        localrule: True
-        resources:
-            runtime=15,
-        run:
-            RUN.step(input, output, params, wildcards, threads, log)
-
-    use rule simulate_cohorts_part as simulate_cohorts_part_other with:
-        input:
-            history=rules.calibrate_other.output.history,
-            found=FOUND,
-        output:
-            part=temp(directory(f"{OTHER}/{PARTS}/cohorts.zarr/{{part}}of{{parts}}")),
-        log:
-            f"{OTHER}/logs/simulate_cohorts_{{part}}of{{parts}}.log",
-        benchmark:
-            f"{OTHER}/benchmarks/simulate_cohorts_{{part}}of{{parts}}.tsv"
-
-    use rule simulate_cohorts as simulate_cohorts_other with:
-        input:
-            history=rules.calibrate_other.output.history,
-            parts=lambda w: RUN.parts(rules.simulate_cohorts_part_other.output.part, COHORT_ROWS, **w),
-            found=FOUND,
-        output:
-            record=record("simulate_cohorts", OTHER),
-        log:
-            f"{OTHER}/logs/simulate_cohorts.log",
-        benchmark:
-            f"{OTHER}/benchmarks/simulate_cohorts.tsv"
-
-    use rule plan as plan_other with:
-        input:
-            history=rules.calibrate_other.output.history,
-            cohorts=rules.simulate_cohorts_other.output.record,
-            replicates=rules.evaluate_other.output.replicates,
-            summary=rules.decide_other.output.summary,
-            policy=rules.decide_other.output.policy,
-            found=FOUND,
-        output:
-            **tables(*PLANS, folder=OTHER),
-            record=record("plan", OTHER),
-        log:
-            f"{OTHER}/logs/plan.log",
-        benchmark:
-            f"{OTHER}/benchmarks/plan.tsv"
+            RUN.carry_out(input, output, wildcards, threads, log)

@@ -1,128 +1,163 @@
 """From tables to figures and the page."""
 
+step = RUN.once("plot_inputs", slices.plot_inputs, "plot")
+
 
 rule plot_inputs:
     """Draw the population's risks, and the calibration."""
     input:
-        history=rules.calibrate.output.history,
-        calibration=rules.calibrate.output.calibration,
+        unpack(step.needs(history=f"{TOP}natural_history.json", calibration=f"{TOP}tables/calibration.csv")),
     output:
         **plots("risks", "calibration"),
-        record=record("plot_inputs"),
+        record=step.record,
     params:
-        study=part(STUDY, "population"),
-        code=code("pipeline.steps.plot"),
+        step.params,
     log:
-        f"{OUT}/logs/plot_inputs.log",
-    benchmark:
-        f"{OUT}/benchmarks/plot_inputs.tsv"
+        *step.logs,
     localrule: True
-    resources:
-        runtime=15,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.once("plot_gains", slices.stored, "plot")
 
 
 rule plot_gains:
     """Draw who gets what, and what that gains."""
     input:
-        history=rules.calibrate.output.history,
-        outcomes=rules.evaluate.output.outcomes,
-        policy=rules.decide.output.policy,
-        summary=rules.decide.output.summary,
-        value=rules.decide.output.value,
-        schedules=rules.simplify.output.simple_policies,
-        tiers=rules.simplify.output.risk_tiers,
-        rules=RULES,
-        found=FOUND,
+        unpack(
+            step.needs(
+                study=f"{TOP}study.json",
+                outcomes=f"{TOP}outcomes.zarr",
+                tables=results("policy", "summary", "value", "rules", "simple_policies", "risk_tiers"),
+            )
+        ),
     output:
         **plots("ladder", "rules", "still_map", "gains", "accuracy", "simple"),
-        record=record("plot_gains"),
+        record=step.record,
     params:
-        study=part(STUDY, "economics", "decision", "scenarios"),
-        code=code("pipeline.steps.plot"),
+        step.params,
     log:
-        f"{OUT}/logs/plot_gains.log",
-    benchmark:
-        f"{OUT}/benchmarks/plot_gains.tsv"
+        *step.logs,
     localrule: True
-    resources:
-        runtime=15,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.once("plot_groups", slices.stored, "plot")
 
 
 rule plot_groups:
     """Draw the outcomes along each axis of risk."""
     input:
-        history=rules.calibrate.output.history,
-        outcomes=rules.evaluate.output.outcomes,
-        policy=rules.decide.output.policy,
-        found=FOUND,
+        unpack(
+            step.needs(
+                study=f"{TOP}study.json",
+                outcomes=f"{TOP}outcomes.zarr",
+                tables=results("policy"),
+            )
+        ),
     output:
         **plots("axes"),
-        record=record("plot_groups"),
+        record=step.record,
     params:
-        study=part(STUDY, "decision"),
-        code=code("pipeline.steps.plot"),
+        step.params,
     log:
-        f"{OUT}/logs/plot_groups.log",
-    benchmark:
-        f"{OUT}/benchmarks/plot_groups.tsv"
+        *step.logs,
     localrule: True
-    resources:
-        runtime=15,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+if STUDY.programme:
+    step = RUN.once("plot_years", slices.stored, "plot")
+
+    rule plot_years:
+        """Draw the calendar years, the budget impact, and the strategies within the limits."""
+        input:
+            unpack(
+                step.needs(
+                    study=f"{TOP}study.json",
+                    tables=results("years", "years_by_strategy", "plans"),
+                )
+            ),
+        output:
+            **plots("years", "limits"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        localrule: True
+        run:
+            RUN.carry_out(input, output, wildcards, threads, log)
+
+
+if STUDY.uncertainty.draws:
+    step = RUN.once("plot_draws", slices.stored, "plot")
+
+    rule plot_draws:
+        """Draw acceptability, the value of information and the tornado."""
+        input:
+            unpack(
+                step.needs(
+                    study=f"{TOP}study.json",
+                    tables=results("acceptability", "evpi", "evppi"),
+                )
+            ),
+        output:
+            **plots("sensitivity"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        localrule: True
+        run:
+            RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.once("explore", slices.base_case)
 
 
 rule explore:
     """Work out the page's policy map at each WTP of its slider."""
     input:
-        replicates=rules.evaluate.output.replicates,
-        found=FOUND,
+        unpack(step.needs(replicates=f"{TOP}replicates.zarr", found=FOUND)),
     output:
-        explorer=f"{OUT}/.stratascope/explorer.json",
-        record=record("explore"),
+        explorer=f"{TOP}{STATE}/explorer.json",
+        record=step.record,
     params:
-        study=part(STUDY, "economics", "decision"),
-        code=code("pipeline.steps.explore"),
+        step.params,
     log:
-        f"{OUT}/logs/explore.log",
-    benchmark:
-        f"{OUT}/benchmarks/explore.tsv"
+        *step.logs,
     localrule: True
-    resources:
-        runtime=15,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)
+
+
+step = RUN.once("report", slices.report)
 
 
 rule report:
     """Put the page together."""
     input:
-        study=rules.decide.output.study,
-        calibration=[rules.calibrate.output.calibration, *of_others("tables/calibration.csv")],
-        value=rules.decide.output.value,
-        summary=rules.decide.output.summary,
-        policy=rules.decide.output.policy,
-        schedules=rules.simplify.output.simple_policies,
-        rules=RULES + SMALL_ADENOMAS,
-        plans=PLANNED,
-        explorer=rules.explore.output.explorer,
-        figures=[f"{OUT}/figures/{name}.svg" for name in figures(STUDY)],
+        unpack(
+            step.needs(
+                study=f"{TOP}study.json",
+                outcomes=f"{TOP}outcomes.zarr",
+                tables=results(*TABLES),
+                explorer=f"{TOP}{STATE}/explorer.json",
+                figures=[f"{TOP}figures/{name}.{kind}" for name in figures(STUDY) for kind in ("svg", "txt")],
+            )
+        ),
     output:
-        page=report(f"{OUT}/report.html", category="Report"),
-        record=record("report"),
+        page=report(f"{TOP}report.html", category="Report"),
+        record=step.record,
     params:
-        study=part(STUDY, "title"),
-        code=code("pipeline.steps.report"),
+        step.params,
     log:
-        f"{OUT}/logs/report.log",
-    benchmark:
-        f"{OUT}/benchmarks/report.tsv"
+        *step.logs,
     localrule: True
-    resources:
-        runtime=15,
     run:
-        RUN.step(input, output, params, wildcards, threads, log)
+        RUN.carry_out(input, output, wildcards, threads, log)

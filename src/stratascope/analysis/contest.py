@@ -3,8 +3,8 @@
 import numpy as np
 
 from stratascope.analysis.menu import NONE, Menu
-from stratascope.analysis.names import BEST_UNIFORM, BY_FINDINGS, BY_SEX, NO_SCREENING, UNIFORM
-from stratascope.analysis.policies import difference, untested_steps
+from stratascope.analysis.names import BEST_UNIFORM, BY_SEX, NO_SCREENING, UNIFORM
+from stratascope.analysis.policies import difference
 
 ANEW = "stratified"
 
@@ -20,10 +20,9 @@ class Contest:
         self._choices, self._classes = choices, choices.known.max() + 1
         in_class = choices.known == np.arange(self._classes)[:, None]
         self._weights = np.where(in_class, choices.weight, 0)
-        self._untuned = np.searchsorted(choices.options, choices.untuned_options)
-        between = list(untested_steps(choices))
+        between = [BY_SEX] if self._classes > 1 else []
         self.steps = [BEST_UNIFORM, *between, ANEW]
-        """From the lowest up. Each may do all that those below it do."""
+        """From the lowest up. Each may do all that those below it do, with any surveillance."""
         self.contenders = [NO_SCREENING, UNIFORM, ANEW, BEST_UNIFORM, *between]
 
     def offers(self, benefit: np.ndarray, fee: float) -> np.ndarray:
@@ -41,16 +40,14 @@ class Contest:
         return offered[..., : self._classes, option].sum(axis=-1)
 
     def uniform_strategy(self, offered: np.ndarray) -> int:
-        return self._choices.untuned_options[self._open_to(BEST_UNIFORM, offered).argmax()]
+        return self._choices.options[self._open_to(BEST_UNIFORM, offered).argmax()]
 
     def _open_to(self, step: str, offered: np.ndarray) -> np.ndarray:
         """The offers from each row of which this step takes one."""
         by_class = offered[..., : self._classes, :]
         if step == BEST_UNIFORM:
-            return by_class.sum(axis=-2, keepdims=True)[..., self._untuned]
-        if step == BY_SEX:
-            return by_class[..., self._untuned]
-        return by_class if step == BY_FINDINGS else offered[..., self._classes :, :]
+            return by_class.sum(axis=-2, keepdims=True)
+        return by_class if step == BY_SEX else offered[..., self._classes :, :]
 
     def worth(self, offered: np.ndarray, valued: np.ndarray | None = None) -> np.ndarray:
         """[step, ...]: each step's best policy by one set of offers, valued by it or by another."""

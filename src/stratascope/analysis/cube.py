@@ -1,145 +1,113 @@
-"""Cubes of outcomes: risk group by strategy, per 1000 people."""
+"""Cubes of outcomes: group by strategy, per 1000 people."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from stratascope.analysis.names import PER
 from stratascope.analysis.pricing import Pricing, against_no_screening, survival_ages
 from stratascope.analysis.variables import VARIABLES
-from stratascope.model.events import Event
-from stratascope.model.strata import Strata
-from stratascope.population.groups import Cohort, cohort
-from stratascope.population.life_tables import survival_curves
-from stratascope.study import Study
-from stratascope.study.population import PopulationKeys
-from stratascope.study.schema import Case
+from stratascope.population.groups import Population
+from stratascope.simulation.ledger import ALL, Ledger
+from stratascope.study.economics import Economics
 from stratascope.study.strategies import Strategy
 
-MOST_THREADS = 4  # each holds a ledger in memory
+MOST_THREADS = 4  # each holds a part of the ledger in memory
+RELATIVE = "relative to the population's mean"
+AXES = {
+    "crc_risk": {"long_name": "Predicted CRC risk", "units": RELATIVE},
+    "ccd_risk": {"long_name": "Competing-death risk", "units": RELATIVE},
+}
 
 
-def survival_to_price(population: PopulationKeys, ccd_risks: ArrayLike) -> np.ndarray:
-    """[sex, competing-death group, `survival_ages`]"""
-    start = population.entry_age
-    return survival_curves(population.life_table, ccd_risks, survival_ages(start), start)
-
-
-def pricing_for(case: Case, ccd_risks: ArrayLike, applied: bool = False) -> list[Pricing]:
+def pricing_for(population: Population, economics: Economics) -> list[Pricing]:
     """For each sex."""
-    survival = survival_to_price(case.population, ccd_risks)
-    return [Pricing(case.economics, sex, own, applied) for sex, own in enumerate(survival)]
+    survival = population.survival(survival_ages(population.entry_age))
+    return [Pricing(economics, sex, curves) for sex, curves in enumerate(survival)]
 
 
-def evaluate(
-    ledger: np.ndarray,
-    sizes: np.ndarray,
-    strategies: Sequence[Strategy],
-    cohort: Cohort,
-    pricing: Sequence[Pricing],
-    variables: Sequence[str],
-) -> np.ndarray:
-    """A ledger, with people by sex and stratum in proportion to `sizes` -> [*GRID, variable]."""
-    mixture = cohort.strata / sizes
-    # Only those who are undiagnosed at the start have events, or count as people.
-    enrolled = ledger[0, :, :, Event.ENROLLED].sum(axis=-1, dtype=float)
-    mixture *= PER / (mixture * enrolled).sum(axis=-1, keepdims=True)
-    mixture = (cohort.sexes[:, None, :, None] * mixture).reshape(-1, sizes.size)
-    levels = [own.value(ledger[:, sex], strategies, variables) for sex, own in enumerate(pricing)]
-    by_stratum = against_no_screening(np.concatenate(levels, axis=1), variables)
-    by_group = mixture @ by_stratum.reshape(len(ledger), sizes.size, -1)
-    return np.moveaxis(by_group.reshape(len(ledger), *cohort.weight.shape, -1), 0, -2)
+class Valuer:
+    """Turns events into some of the outcomes of a population's groups."""
+
+    def __init__(
+        self, population: Population, economics: Economics, variables: Sequence[str]
+    ) -> None:
+        self.population, self.variables = population, list(variables)
+        self._currency, self._pricing = economics.currency, pricing_for(population, economics)
+
+    def __call__(
+        self, ledger: Ledger, events: np.ndarray, strategies: Sequence[Strategy]
+    ) -> np.ndarray:
+        """Some of the ledger's events, with no screening first -> [*group, strategy, variable]."""
+        population, variables = self.population, self.variables
+        mixtures = PER * population.sexes[..., None] * ledger.weights(population.strata, events[0])
+        levels = [
+            pricing.value(events[:, sex], strategies, variables)
+            for sex, pricing in enumerate(self._pricing)
+        ]
+        by_stratum = against_no_screening(np.concatenate(levels, axis=1), variables)
+        mixed = mixtures.reshape(len(mixtures), -1) @ by_stratum.reshape(*by_stratum.shape[:2], -1)
+        mixed = mixed.reshape(len(events), len(mixtures), -1, len(variables))
+        return np.moveaxis(mixed, 0, -2)[population.mixture, population.mortality]
+
+    def cube(self, values: np.ndarray, strategies: Sequence[Strategy]) -> xr.Dataset:
+        """Label independent estimates: [replicate, *group, strategy, variable].
+
+        Further variables after the valuer's own are left out.
+        """
+        population, axes = self.population, tuple(self.population.labels)
+        data = {
+            name: (
+                ("replicate", *axes, "strategy"),
+                values[..., i].astype(np.float32, copy=False),
+                {
+                    "long_name": VARIABLES[name].label,
+                    "units": VARIABLES[name].units.format(currency=self._currency),
+                },
+            )
+            for i, name in enumerate(self.variables)
+        }
+        share = {"long_name": "Share of the population", "units": "share"}
+        true_risk = {"long_name": "Mean true CRC risk", "units": RELATIVE}
+        return xr.Dataset(
+            {
+                **data,
+                "weight": (axes, population.weight, share),
+                "true_crc_risk": ("crc_risk", population.true_risk.mean, true_risk),
+            },
+            coords={
+                **{axis: (axis, population.labels[axis], AXES.get(axis)) for axis in axes},
+                "strategy": np.array([strategy.name for strategy in strategies]),
+                "schedule": ("strategy", np.array([strategy.words for strategy in strategies])),
+            },
+            attrs={
+                "copula_correlation": population.true_risk.correlation,
+                "risk_mapping": "shifted" if population.true_risk.shifted else "copula",
+            },
+        )
 
 
 def weigh(
-    study: Study,
-    ledger_of: Callable[[int], np.ndarray],
-    wanted: Sequence[tuple[Case, Sequence[str]]],
-    strategies: Sequence[Strategy] = (),
-    threads: int = 1,
+    ledger: Ledger, valuers: Sequence[Valuer], replicates: int, block: slice = ALL, threads: int = 1
 ) -> list[np.ndarray]:
-    """For each case and its variables: [replicate, *GRID, variable].
-
-    `ledger_of` gives a batch under the `strategies`, by default all. The first is no screening.
-    """
-    sizes, simulation = Strata.of(study).sizes, study.simulation
-    strategies, jobs = strategies or study.all_strategies, []
-    for case, variables in wanted:
-        people = cohort(case.population, study.history)
-        shape = (len(variables), simulation.replicates, *people.weight.shape, len(strategies))
-        values = np.moveaxis(np.empty(shape, np.float32), 0, -1)  # each variable in one piece
-        jobs.append((values, people, pricing_for(case, people.labels["ccd_risk"]), variables))
+    """For each valuer: [replicate, *group, strategy, variable], of a block of the strategies."""
+    # Gains are counted against no screening, which only the first block holds.
+    blocks = [slice(0, 1), block] if block.start else [block]
+    strategies = [strategy for each in blocks for strategy in ledger.strategies[each]]
+    extra, cubes = len(blocks) - 1, []
+    for valuer in valuers:
+        shape = (replicates, *valuer.population.weight.shape, len(strategies) - extra)
+        by_variable = np.empty((len(valuer.variables), *shape), np.float32)  # each in one piece
+        cubes.append(np.moveaxis(by_variable, 0, -1))
 
     def price(replicate: int) -> None:
-        first, *others = range(replicate, simulation.batches, simulation.replicates)
-        ledger = ledger_of(first)
-        for batch in others:
-            ledger = np.add(ledger, ledger_of(batch), dtype=float)
-        for values, people, pricing, variables in jobs:
-            values[replicate] = evaluate(ledger, sizes, strategies, people, pricing, variables)
+        parts = [ledger.total(each, range(replicate, ledger.rows, replicates)) for each in blocks]
+        events = np.concatenate(parts) if extra else parts[0]
+        for cube, valuer in zip(cubes, valuers, strict=True):
+            cube[replicate] = valuer(ledger, events, strategies)[..., extra:, :]
 
     with ThreadPoolExecutor(min(threads, MOST_THREADS)) as pool:
-        list(pool.map(price, range(simulation.replicates)))
-    return [values for values, *_ in jobs]
-
-
-def replicate_cube(
-    values: np.ndarray,
-    variables: Sequence[str],
-    study: Study,
-    cohort: Cohort,
-    case: Case,
-    block: slice = slice(None),
-) -> xr.Dataset:
-    """Label independent estimates of a cube: [replicate, *GRID, variable].
-
-    `block` says which of the study's strategies it holds.
-    """
-    strategies, currency = study.all_strategies, case.economics.currency
-    data = {
-        name: (
-            ("replicate", *cohort.labels, "strategy"),
-            values[..., i].astype(np.float32, copy=False),
-            {
-                "long_name": VARIABLES[name].label,
-                "units": VARIABLES[name].units.format(currency=currency),
-            },
-        )
-        for i, name in enumerate(variables)
-    }
-    relative = "relative to the population's mean"
-    about = {
-        "crc_risk": _about("Predicted CRC risk", relative),
-        "ccd_risk": _about("Competing-death risk", relative),
-    }
-    return xr.Dataset(
-        {
-            **data,
-            "weight": (
-                tuple(cohort.labels),
-                cohort.weight,
-                _about("Share of the population", "share"),
-            ),
-            "true_crc_risk": (
-                "crc_risk",
-                cohort.true_risk.mean,
-                _about("Mean true CRC risk", relative),
-            ),
-        },
-        coords={
-            **{axis: (axis, labels, about.get(axis)) for axis, labels in cohort.labels.items()},
-            "strategy": np.array([strategy.name for strategy in strategies])[block],
-            "schedule": ("strategy", np.array([strategy.words for strategy in strategies])[block]),
-        },
-        attrs={
-            "copula_correlation": cohort.true_risk.correlation,
-            "risk_mapping": "shifted" if cohort.true_risk.shifted else "copula",
-        },
-    )
-
-
-def _about(long_name: str, units: str) -> dict[str, str]:
-    return {"long_name": long_name, "units": units}
+        list(pool.map(price, range(replicates)))
+    return cubes

@@ -10,7 +10,7 @@ from scipy.special import betaincinv, gammaincinv
 from stratascope.errors import InputError
 from stratascope.inputs import Frozen, Survival
 from stratascope.study.model import Model
-from stratascope.study.schema import Case
+from stratascope.study.schema import Valuation
 from stratascope.study.uncertainty import Uncertain
 
 
@@ -26,13 +26,13 @@ class Leaf(NamedTuple):
     name: Any
 
 
-def inputs_of(model: Model, case: Case) -> dict[str, Any]:
-    prices = {item: dict(by_age) for item, by_age in case.economics.all_prices.items()}
-    economics = case.economics.model_dump(exclude={"price_changes", "wtp"})
+def inputs_of(model: Model, valuation: Valuation) -> dict[str, Any]:
+    prices = {item: dict(by_age) for item, by_age in valuation.economics.all_prices.items()}
+    economics = valuation.economics.model_dump(exclude={"price_changes", "wtp"})
     return {
         "screening": model.screening.model_dump(),
         "economics": economics | {"prices": prices},
-        "population": {"calibration_slope": case.population.calibration_slope},
+        "population": {"calibration_slope": valuation.population.calibration_slope},
         "natural_history": {"multiplier": model.history.multiplier},
         "survival": {"hazard_ratio": 1.0},
     }

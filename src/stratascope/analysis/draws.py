@@ -24,7 +24,7 @@ from stratascope.study.economics import Economics
 from stratascope.study.modalities import QuantitativeTest
 from stratascope.study.model import Model
 from stratascope.study.population import PopulationKeys
-from stratascope.study.schema import BASE, Case
+from stratascope.study.schema import Valuation
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.shipped import shipped_spreads
 from stratascope.study.strategies import Strategy, label
@@ -32,7 +32,7 @@ from stratascope.study.uncertainty import Uncertain
 
 DRAW_COLUMNS = (
     *("draw", "qalys_difference", "cost_difference", "net_benefit_difference", "best_uniform"),
-    *("best_uniform_gain", "by_sex_gain", "by_findings_gain", "stratified_gain"),
+    *("best_uniform_gain", "by_sex_gain", "stratified_gain"),
 )
 FIRST = 20  # draws, which show a plain mistake at once
 TAIL = 1e-12  # a quantile that no draw reaches
@@ -40,7 +40,7 @@ TAIL = 1e-12  # a quantile that no draw reaches
 
 class Drawn(NamedTuple):
     model: Model
-    case: Case
+    valuation: Valuation
     means: dict[str, float]
     """Of each parameter's values."""
 
@@ -51,15 +51,15 @@ class Draws:
     def __init__(
         self,
         model: Model,
-        case: Case,
+        valuation: Valuation,
         strategies: Sequence[Strategy],
         parameters: Mapping[str, Uncertain],
         seed: int,
     ) -> None:
-        """`strategies` are the base case's. Of the case, only what values a ledger is read."""
-        self._model, self._case, self._spreads, self._seed = model, case, parameters, seed
+        """`strategies` are the base case's. The valuation may hold the risk test's price."""
+        self._model, self._valuation, self._spreads, self._seed = model, valuation, parameters, seed
         self._tests = list(dict.fromkeys(test for s in strategies for test in s.tests))
-        self._keys = keys = [leaf.key for leaf in leaves_of(inputs_of(model, case))]
+        self._keys = keys = [leaf.key for leaf in leaves_of(inputs_of(model, valuation))]
         used = [(place, key) for place, key in enumerate(keys) if self._is_used(key)]
         self.parameters: dict[str, list[int]] = {}
         """For each parameter that matters to the base case, the places of the values it moves."""
@@ -77,7 +77,13 @@ class Draws:
     def of(cls, study: Study, structure: str) -> "Draws":
         strategies = study.under(structure).base_strategies
         parameters, seed = study.uncertainty.parameters, study.simulation.seed
-        return cls(study.model(structure), study.cases[BASE], strategies, parameters, seed)
+        return cls(
+            study.model(structure),
+            Valuation(study.population, study.economics),
+            strategies,
+            parameters,
+            seed,
+        )
 
     def _is_used(self, key: str) -> bool:
         referring = [test for test in self._tests if test != COLONOSCOPY]
@@ -85,9 +91,9 @@ class Draws:
             case ["screening", "tests", test, *_]:
                 return test == COLONOSCOPY or test in referring
             case ["economics", "prices", item, *_]:
-                return item in price_items(self._case.economics, referring)
+                return item in price_items(self._valuation.economics, referring)
             case ["economics", "disutilities", item]:
-                return item in disutility_items(self._case.economics, referring)
+                return item in disutility_items(self._valuation.economics, referring)
         return True
 
     def held_fixed(self) -> list[str]:
@@ -99,7 +105,7 @@ class Draws:
             "the onset multiplier": "natural_history.multiplier",
             "the price of colonoscopy": "economics.prices.*_colonoscopy",
         }
-        for harm in self._case.economics.complications:
+        for harm in self._valuation.economics.complications:
             inputs[f"the price of {harm.replace('_', ' ')}"] = f"economics.prices.{harm}"
         for test in self._tests:
             quantitative = isinstance(self._model.screening.tests[test], QuantitativeTest)
@@ -135,8 +141,8 @@ class Draws:
 
     def at(self, quantiles: Mapping[str, float]) -> Drawn:
         """With these parameters at these quantiles, and the others at their means."""
-        model, case, means = self._model, self._case, {}
-        inputs = inputs_of(model, case)
+        model, valuation, means = self._model, self._valuation, {}
+        inputs = inputs_of(model, valuation)
         leaves = list(leaves_of(inputs))
         for name, quantile in quantiles.items():
             moved = [leaves[place] for place in self.parameters[name]]
@@ -147,14 +153,14 @@ class Draws:
             means[name] = float(np.mean([leaf.holder[leaf.name] for leaf in moved]))
         screening = validated(Screening, "screening", inputs)
         economics = dict(validated(Economics, "economics", inputs, wtp=0))
-        population = validated(PopulationKeys, "population", inputs, **dict(case.population))
+        population = validated(PopulationKeys, "population", inputs, **dict(valuation.population))
         history = validated(type(model.history), "natural_history", inputs, **dict(model.history))
         del economics["wtp"]  # never drawn, and the case need not have it
         survival = scaled(model.survival, inputs["survival"]["hazard_ratio"])
         return Drawn(
             Model(history, survival, screening),
-            case._replace(
-                population=population, economics=case.economics.model_copy(update=economics)
+            valuation._replace(
+                population=population, economics=valuation.economics.model_copy(update=economics)
             ),
             means,
         )
@@ -186,7 +192,9 @@ def _check_names(study: Study) -> None:
 
 
 def _check_keys(study: Study) -> None:
-    inputs = inputs_of(study.model(study.structures[0]), study.cases[BASE])
+    inputs = inputs_of(
+        study.model(study.structures[0]), Valuation(study.population, study.economics)
+    )
     keys = [leaf.key for leaf in leaves_of(inputs)]
     used = {COLONOSCOPY, *(test for s in study.base_strategies for test in s.tests)}
     unused = [

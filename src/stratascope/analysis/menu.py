@@ -37,14 +37,6 @@ class Menu:
     tier: np.ndarray
     """Of each group: its tier of CRC risk, or its CRC-risk group if there are no tiers."""
 
-    @property
-    def own(self) -> np.ndarray:
-        return self.follows
-
-    @property
-    def sex(self) -> np.ndarray:
-        return self.known
-
     def untuned(self) -> "Menu":
         """Without a new table for what follows a finding."""
         return replace(self, options=self.untuned_options)

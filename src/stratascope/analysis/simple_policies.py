@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from stratascope.analysis.assignments import by_share, by_tier
 from stratascope.analysis.menu import Menu, menu
-from stratascope.analysis.names import AT_WTP, BEST_UNIFORM, LADDER, PER, verdict
+from stratascope.analysis.names import AT_WTP, BEST_UNIFORM, BY_SEX, LADDER, PER, verdict
 from stratascope.analysis.offers import few_schedules
 from stratascope.analysis.policies import difference, untested_steps
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
@@ -62,7 +62,6 @@ def simplify(
     }
     single, full = found["schedules"][1], best(free, few_schedules, len(free.options))
     names = cube["strategy"].to_numpy()
-    crc_risk, ccd_risk = samples.groups["crc_risk"], samples.groups["ccd_risk"]
 
     def figures(strategy: np.ndarray | None, words: Iterator[str]) -> dict[str, object]:
         if strategy is None or single is None or full is None:
@@ -80,22 +79,10 @@ def simplify(
             "who_gets_what": "; ".join(words),
         }
 
-    def by_share(strategy: np.ndarray) -> Iterator[str]:
-        shares = np.bincount(strategy, free.weight)
-        for index in np.argsort(-shares)[: np.count_nonzero(shares)]:
-            weight = np.where(strategy == index, free.weight, 0) / shares[index]
-            risks = f"mean CRC risk {weight @ crc_risk:.2f}, competing {weight @ ccd_risk:.2f}"
-            yield f"{names[index]} for {shares[index]:.1%} ({risks})"
-
-    def by_tier(strategy: np.ndarray) -> Iterator[str]:
-        for index, run in groupby(np.argsort(crc_risk, kind="stable"), key=strategy.__getitem__):
-            members = list(run)
-            risks = f"CRC risk {crc_risk[members[0]]:g} to {crc_risk[members[-1]]:g}"
-            yield f"{names[index]} for {free.weight[members].sum():.1%} ({risks})"
-
     def table(kind: str, words: Callable[..., Iterator[str]]) -> pd.DataFrame:
         rows = (
-            {kind: k} | figures(strategy, words(strategy)) for k, strategy in found[kind].items()
+            {kind: k} | figures(strategy, words(samples.groups, strategy, names))
+            for k, strategy in found[kind].items()
         )
         return pd.DataFrame(rows, columns=[kind, *FIGURES])
 
@@ -123,7 +110,11 @@ def _within_cap(
         if policy not in menus or (chosen := best(menus[policy])) is None:
             continue
         values = menus[policy].stratified(samples.values, chosen)
-        fee, strategy = 0.0, " / ".join(names[menus[policy].by_unit(chosen)])
+        by_unit = names[menus[policy].by_unit(chosen)]
+        is_one = len(set(by_unit)) == 1
+        if policy == BY_SEX and is_one:
+            continue  # it is the step below
+        fee, strategy = 0.0, by_unit[0] if is_one else " / ".join(by_unit)
         if policy == AT_WTP:
             fee, strategy = PER * case.economics.risk_test_cost, ""
         qalys, cost = (difference(values[v], below[v]) for v in (QALYS, COST))

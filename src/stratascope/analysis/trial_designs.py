@@ -8,17 +8,19 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from stratascope.errors import InputError, did_you_mean
-from stratascope.inputs import END_AGE, SEXES, Frozen, Share
+from stratascope.inputs import END_AGE, Frozen, Share
 from stratascope.study import Study
 from stratascope.study.layers import Layers, merge
 from stratascope.study.load import by_guideline
 from stratascope.study.modalities import ScreeningAge
 from stratascope.study.number_mistakes import listed
+from stratascope.study.population import PopulationKeys
 from stratascope.study.problems import explain
 from stratascope.study.schedules import CutoffRule, every_cutoff
 from stratascope.study.screening import COLONOSCOPY, Screening
 
-Counts = Annotated[
+MAX_GROUPS = 10_000
+Numbers = Annotated[
     tuple[Annotated[int, Field(ge=1, le=60)], ...],
     BeforeValidator(listed),
     Field(min_length=1, max_length=12),
@@ -30,18 +32,20 @@ def _as_range(ages: Any) -> Any:
     return ages * 2 if len(ages := listed(ages)) == 1 else ages
 
 
-class Offer(Frozen):
+class Arm(Frozen):
     test: str
     """The name of a test in the study's `screening.tests`."""
     cutoff: CutoffRule | None = None
     """For a quantitative test, as in a strategy."""
-    rounds: Counts = (1,)
+    rounds: Numbers = (1,)
     """How many rounds people are offered. Several numbers are equally common."""
-    every: Counts = (1,)
+    every: Numbers = (1,)
     """Years between rounds. Several intervals are equally common."""
     at: Years = ()
     """The years after entry of each round, in place of `rounds` and `every`."""
-    uptake: Annotated[tuple[Share, ...], BeforeValidator(listed), Field(min_length=1)] = (1.0,)
+    uptake: Annotated[
+        tuple[Share, ...], BeforeValidator(listed), Field(min_length=1, max_length=61)
+    ] = (1.0,)
     """The share who come to each round; the last figure holds for later rounds. Whoever comes to
     one round also comes to every round with a higher uptake."""
 
@@ -72,7 +76,7 @@ class Offer(Frozen):
             yield (high - low) / len(schedules), rounds
 
 
-class Trial(Offer):
+class Trial(Arm):
     entry: Annotated[tuple[ScreeningAge, ScreeningAge], BeforeValidator(_as_range)]
     """The first and last age at entry. All ages between are equally common."""
     years: Annotated[float, Field(gt=0, le=END_AGE)]
@@ -82,7 +86,7 @@ class Trial(Offer):
     removes_up_to: Annotated[int, Field(ge=0)] | None = None
     """A sigmoidoscopy removes this many adenomas under 10 mm on the spot, and refers only those
     with more, a large one or a cancer. At 0, any polyp is referred."""
-    controls: Offer | None = None
+    controls: Arm | None = None
     """Screening outside the trial: among controls, and among the invited who never come."""
     screening: Screening
     """Changes to the study's `screening`, such as `{adherence: {follow_up: 0.74}}`."""
@@ -100,6 +104,13 @@ class Trial(Offer):
         scope = self.test != COLONOSCOPY and getattr(tests[self.test], "endoscopic", False)
         if self.removes_up_to and not scope:
             raise ValueError("removes_up_to is for sigmoidoscopy; remove it")
+        arms = filter(None, [self, self.controls])
+        patterns = sum(len({(*years.values(),) for _, years in arm.attended()}) for arm in arms)
+        if (groups := patterns * (self.entry[1] - self.entry[0] + 1)) > MAX_GROUPS:
+            raise ValueError(
+                f"its ages at entry, times the ways to attend its rounds, are {groups:,}, and the "
+                f"limit is {MAX_GROUPS:,}. Give fewer values of rounds, every or uptake"
+            )
         return self
 
     @property
@@ -109,8 +120,8 @@ class Trial(Offer):
             return self.screening
         return self.screening.with_test(self.test, removes_up_to=self.removes_up_to)
 
-    def male_share(self, study: Study) -> float:
-        return float(self.sex == SEXES[0]) if self.sex in SEXES else study.population.male_share
+    def male_share(self, population: PopulationKeys) -> float:
+        return {"male": 1.0, "female": 0.0, "both": population.male_share}[self.sex]
 
 
 def load_trials(path: Path, study: Study) -> dict[str, Trial]:

@@ -1,25 +1,27 @@
 """Screening trials and programmes, replayed on the model."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stratascope.analysis.names import PER
-from stratascope.analysis.trial_designs import Offer, Trial
-from stratascope.calibration.fit import calibrated
-from stratascope.engine.simulator import Simulator
-from stratascope.inputs import END_AGE, STAGES
-from stratascope.machine import default_cores
+from stratascope.analysis.trial_designs import Arm, Trial
+from stratascope.calibration.fit import checked_fit
+from stratascope.inputs import END_AGE, STAGES, LifeTable
 from stratascope.model.events import FIRST_DURING_YEAR, Event
-from stratascope.model.strata import Strata
-from stratascope.population.copula import true_risk
-from stratascope.population.groups import EVERYONE, strata_weights
+from stratascope.population.groups import general_population
 from stratascope.population.life_tables import sex_shares, survival_curves
-from stratascope.study import Study
-from stratascope.study.disease import keep_name
-from stratascope.study.running import MIN_BATCH
+from stratascope.simulation.keepers import scratch
+from stratascope.simulation.ledger import Ledger, per_entrant
+from stratascope.simulation.sample import Sample, as_mixture
+from stratascope.simulation.simulate import Experiment, simulate_all
+from stratascope.simulation.tasks import Runner
+from stratascope.study.disease import Calibration, keep_name
+from stratascope.study.model import Model
+from stratascope.study.population import PopulationKeys
+from stratascope.study.running import MIN_BATCH, Simulation
 from stratascope.study.schedules import cutoff_at
 from stratascope.study.screening import COLONOSCOPY
 from stratascope.study.strategies import Invitation, Strategy
@@ -51,7 +53,7 @@ class Group(NamedTuple):
     invitations: tuple[Invitation, ...]
 
 
-class Part(NamedTuple):
+class Share(NamedTuple):
     group: Group
     invited: float
     """Its share of each arm."""
@@ -60,20 +62,20 @@ class Part(NamedTuple):
     """The age at each of the trial's rounds."""
 
 
-def for_trials(study: Study) -> Study:
+def for_trials(model: Model, calibration: Calibration) -> Model:
     """Calibrated, at the targets' level of risk unless the study states a multiplier."""
-    history = study.history
-    if "multiplier" not in study.calibration.kept(history):
-        keep = (*study.calibration.keep, keep_name(type(history), "multiplier"))
-        study = study.with_history(history.model_copy(update={"multiplier": 1.0}))
-        study = study.replace(calibration=study.calibration.model_copy(update={"keep": keep}))
-    return calibrated(study)
+    history = model.history
+    if "multiplier" not in calibration.kept(history):
+        keep = (*calibration.keep, keep_name(type(history), "multiplier"))
+        history = history.model_copy(update={"multiplier": 1.0})
+        calibration = calibration.model_copy(update={"keep": keep})
+    return model._replace(history=checked_fit(history, calibration).history)
 
 
-def _parts(trial: Trial) -> Iterator[Part]:
+def _shares(trial: Trial) -> Iterator[Share]:
     entries = range(trial.entry[0], trial.entry[1] + 1)
 
-    def split(offer: Offer, entry: int) -> Iterator[tuple[float, Group, dict[int, int]]]:
+    def split(offer: Arm, entry: int) -> Iterator[tuple[float, Group, dict[int, int]]]:
         for share, years in offer.attended():
             ages = {k: entry + year for k, year in years.items() if entry + year < END_AGE}
             invitations = tuple(
@@ -85,55 +87,72 @@ def _parts(trial: Trial) -> Iterator[Part]:
         never = 0.0
         for share, group, ages in split(trial, entry):
             never += 0 if ages else share * len(entries)
-            yield Part(group, share if ages else 0, 0, ages)
-        for share, group, _ in split(trial.controls or Offer(test="", uptake=(0,)), entry):
-            yield Part(group, never * share, share, {})
+            yield Share(group, share if ages else 0, 0, ages)
+        for share, group, _ in split(trial.controls or Arm(test="", uptake=(0,)), entry):
+            yield Share(group, never * share, share, {})
 
 
-def alive_at_events(study: Study, ages: range) -> np.ndarray:
+def alive_at_events(life_table: LifeTable, ages: range) -> np.ndarray:
     """[sex, event, age]: the chance of having escaped other causes of death."""
-    times = np.array(ages) + 0.5 * (np.array(Event) >= FIRST_DURING_YEAR)[:, None]
-    survival = survival_curves(study.population.life_table, [1], times.ravel(), ages.start)
+    times = np.array(ages) + np.where(np.array(Event) >= FIRST_DURING_YEAR, 0.5, 0)[:, None]
+    survival = survival_curves(life_table, [1], times.ravel(), ages.start)
     return survival.reshape(-1, *times.shape)
 
 
-def replay_trial(study: Study, trial: Trial) -> Replayed:
-    """In the study's first structure. Every life enters at each age, and in both arms."""
-    history, simulation, parts = study.history, study.simulation, list(_parts(trial))
-    groups = list(dict.fromkeys(part.group for part in parts))
-    entries = np.array([group.entry for group in groups])
+def replay_trial(
+    trial: Trial,
+    models: Sequence[Model],
+    population: PopulationKeys,
+    simulation: Simulation,
+    runner: Runner,
+) -> list[Replayed]:
+    """In each of the models. Every life enters at each age, and in both arms."""
+    shares = list(_shares(trial))
+    groups = list(dict.fromkeys(share.group for share in shares))
     strategies = [Strategy.of(group.invitations) for group in groups]
-    simulator = Simulator(history, study.survival, trial.protocol, strategies, entries.tolist())
-    people = simulation.people // simulation.batches // max(len(set(entries)), FEWEST_REPLAYS)
-    strata = Strata(history, max(people, MIN_BATCH))
-    (mixture,) = strata_weights(true_risk(EVERYONE, history.index), history) / strata.sizes
+    entries, sexes = [group.entry for group in groups], sex_shares(trial.male_share(population))
+    seed, batches = simulation.seed, simulation.batches
+    size = max(simulation.people // batches // max(len(set(entries)), FEWEST_REPLAYS), MIN_BATCH)
+    with scratch() as keeper:
+        wanted = []
+        for model in models:
+            mixture = as_mixture(np.where(sexes[:, None], general_population(model.history), 0))
+            sample = Sample("study", seed, size, batches, min(entries), mixture=mixture)
+            under_protocol = model._replace(screening=trial.protocol)
+            wanted.append((Experiment(under_protocol, sample, strategies, entries), keeper))
+        alive = alive_at_events(population.life_table, range(min(entries), END_AGE))
+        return [
+            _by_arm(trial, ledger, groups, shares, sexes, alive)
+            for ledger in simulate_all(wanted, runner)
+        ]
 
-    ages, alive = simulator.ages, alive_at_events(study, simulator.ages)
-    followed = np.clip(entries[:, None, None] + trial.years - np.array(ages), 0, 1)
 
-    def batch(number: int) -> Replayed:
-        events = np.zeros((len(groups), *alive.shape[1:]))
-        for sex, share in enumerate(sex_shares(trial.male_share(study))):
-            if share:
-                own = alive[sex] * sum(
-                    weight * simulator.run(strata.people(sex, stratum, simulation.seed, number))
-                    for stratum, weight in enumerate(mixture[sex])
-                )
-                enrolled = own[:, Event.ENROLLED].sum(axis=-1)
-                events += share * own / np.maximum(enrolled, 1e-300)[:, None, None]
-        invited, controls = np.zeros((2, *alive.shape[1:]))
-        rounds = np.zeros((len(Event), trial.most_rounds))
-        for part in parts:
-            row = groups.index(part.group)
-            invited += part.invited * events[row] * followed[row]
-            controls += part.controls * events[row] * followed[row]
-            for k, age in part.rounds.items():
-                rounds[:, k] += part.invited * events[row, :, ages.index(age)]
-        return Replayed(invited, controls, rounds)
-
-    with ThreadPoolExecutor(default_cores()) as pool:
-        batches = list(pool.map(batch, range(simulation.batches)))
-    return Replayed(*map(np.array, zip(*batches, strict=True)))
+def _by_arm(
+    trial: Trial,
+    ledger: Ledger,
+    groups: Sequence[Group],
+    shares: Sequence[Share],
+    sexes: np.ndarray,
+    alive: np.ndarray,
+) -> Replayed:
+    ages = range(END_AGE - alive.shape[-1], END_AGE)
+    shares_of: dict[Group, list[Share]] = {}
+    for share in shares:
+        shares_of.setdefault(share.group, []).append(share)
+    invited, controls = np.zeros((2, ledger.rows, len(Event), len(ages)))
+    rounds = np.zeros((ledger.rows, len(Event), trial.most_rounds))
+    for batch, block in product(range(ledger.rows), ledger.blocks):
+        by_sex = per_entrant(ledger.batch(batch, block)) * alive
+        for group, events in zip(groups[block], by_sex, strict=True):
+            at_entry = alive[:, Event.ENROLLED, ages.index(group.entry)]
+            events = np.tensordot(sexes / np.maximum(at_entry, 1e-300), events, 1)
+            followed = events * np.clip(group.entry + trial.years - np.array(ages), 0, 1)
+            for share in shares_of[group]:
+                invited[batch] += share.invited * followed
+                controls[batch] += share.controls * followed
+                for k, age in share.rounds.items():
+                    rounds[batch, :, k] += share.invited * events[:, ages.index(age)]
+    return Replayed(invited, controls, rounds)
 
 
 def outcomes(events: np.ndarray) -> dict[str, np.ndarray]:

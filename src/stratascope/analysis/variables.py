@@ -7,7 +7,7 @@ from stratascope.inputs import STAGES
 if TYPE_CHECKING:
     import xarray as xr
 
-GRID = ("sex", "crc_risk", "ccd_risk", "strategy")  # a cube has `sex` only if the study asks
+
 RISK_AXES = ("crc_risk", "ccd_risk")  # what a risk test tells. Any other axis is known without it.
 
 COUNT = "per 1000 people"

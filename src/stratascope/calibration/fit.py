@@ -80,10 +80,10 @@ def calibrate(start: NaturalHistory, calibration: Calibration) -> CalibrationRes
     return CalibrationResult(history, pd.DataFrame(rows, columns=COLUMNS))
 
 
-def checked_fit(study: Study) -> CalibrationResult:
+def checked_fit(start: NaturalHistory, calibration: Calibration) -> CalibrationResult:
     """Refuses a fit that misses its targets badly, unless the study allows it."""
-    result = calibrate(study.history, study.calibration)
-    if not study.calibration.allow_misfit and (missed := misses(result.fit.to_dict("records"))):
+    result = calibrate(start, calibration)
+    if not calibration.allow_misfit and (missed := misses(result.fit.to_dict("records"))):
         raise InputError(
             f"{missed} Check the targets' units and ages. To run all "
             "the same, set calibration.allow_misfit to true."
@@ -92,7 +92,11 @@ def checked_fit(study: Study) -> CalibrationResult:
 
 
 def calibrated(study: Study) -> Study:
-    return study.with_history(checked_fit(study).history)
+    """In each of its structures."""
+    for structure in study.structures:
+        fit = checked_fit(study.model(structure).history, study.calibration)
+        study = study.with_history(fit.history)
+    return study
 
 
 def fitted_yaml(history: NaturalHistory) -> str:

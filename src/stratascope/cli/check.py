@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from stratascope.cli.options import Settings, StudyName
 
 if TYPE_CHECKING:
-    from stratascope.study import Study
+    from stratascope.study.model import Model
 
 
 def check(study: StudyName = "gera", settings: Settings = None) -> None:
@@ -23,9 +23,9 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
     from stratascope.pipeline.checks import before_simulating
 
     for structure in loaded.structures:
-        history, fit = checked_fit(under := loaded.under(structure))
-        before_simulating(under.with_history(history))
-        _show_scales(under.with_history(history))
+        history, fit = checked_fit(loaded.model(structure).history, loaded.calibration)
+        before_simulating(loaded.under(structure).with_history(history))
+        _show_scales(loaded.model(structure)._replace(history=history))
         worst = fit.loc[fit["misfit"].abs().idxmax()]
         warn(filter(None, [misses(fit.to_dict("records"))]))
         say(
@@ -35,16 +35,16 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
     say("The study is ready to run.")
 
 
-def _show_scales(study: "Study") -> None:
+def _show_scales(model: "Model") -> None:
     """Of the tests that are refitted to the user's positivity."""
     from stratascope.report.terminal import say
 
     if tests := [
-        name for name, test in study.screening.tests.items() if getattr(test, "positivity", ())
+        name for name, test in model.screening.tests.items() if getattr(test, "positivity", ())
     ]:
         from stratascope.engine.panel import refitted  # numba is slow to import
 
-        fitted = refitted(study.history, study.survival, study.screening, tests).model_dump()
+        fitted = refitted(*model, tests).model_dump()
         for name in tests:
             scale = fitted["tests"][name]["scale"]
-            say(f"In {study.structures[0]}, {name} has your positivity at a scale of {scale:.2f}.")
+            say(f"In {model.structure}, {name} has your positivity at a scale of {scale:.2f}.")

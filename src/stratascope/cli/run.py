@@ -3,19 +3,14 @@
 import io
 import sys
 from contextlib import redirect_stdout
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from stratascope.cli.options import Settings, StudyName
+from stratascope.cli.options import OnCluster, Settings, StudyName
 from stratascope.errors import InputError
 from stratascope.pipeline.signals import INTERRUPTED, interrupt_once
-
-
-class Cluster(StrEnum):
-    SLURM = "slurm"
 
 
 def run(
@@ -26,9 +21,7 @@ def run(
         int | None,
         typer.Option(min=1, help="Cores to use here. [default: up to 8, or 1 with --cluster]"),
     ] = None,
-    cluster: Annotated[
-        Cluster | None, typer.Option(help="Simulate in jobs, as set in cluster/slurm.yaml.")
-    ] = None,
+    cluster: OnCluster = None,
     submit: Annotated[
         bool, typer.Option("--submit", help="With --cluster: queue the run itself, and return.")
     ] = False,
@@ -54,7 +47,7 @@ def run(
         loaded, slurm = load_study(study, settings or ()), load_slurm() if cluster else None
         # The job's number comes first, for scripts that read it.
         with redirect_stdout(held if submit else sys.stdout):
-            reasons = launch(loaded, out, cores, slurm, server)
+            reasons, warned = launch(loaded, out, cores, slurm, server)
     except KeyboardInterrupt:
         print(INTERRUPTED, file=sys.stderr)
         raise typer.Exit(130) from None
@@ -65,10 +58,10 @@ def run(
         for name, reason in reasons.items():
             print(f"{name}: would run, as {reason}" if reason else f"{name}: up to date")
     elif slurm and submit:
-        from stratascope.pipeline.checks import before_writing
+        from stratascope.pipeline.checks import check_cluster
         from stratascope.pipeline.cluster.submit import submit_run
 
-        before_writing(loaded, out, slurm)
+        check_cluster(loaded, slurm)
         options = [f"--out={out}", *(f"--set={setting}" for setting in settings or ())]
         job = submit_run(slurm, out, [*options, "--", study])
         print(f"Submitted job {job}. It reports to slurm-{job}.out")
@@ -76,5 +69,5 @@ def run(
     else:
         if not any(reasons.values()):
             print("Everything is up to date.")
-        print_headline(out)
+        print_headline(out, warned)
         print(f"\nThe report is {out / 'report.html'}")

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from stratascope.cli.options import Json, Settings
+from stratascope.cli.options import Cores, Json, OnCluster, Settings
+from stratascope.cli.runners import runner_for
 
 RATIOS = ("incidence", "distal_incidence", "proximal_incidence", "mortality")
 YIELDS = ("positive", "adenomas", "advanced_adenomas", "cancers")
@@ -19,6 +20,8 @@ def trial(
     ] = "gera",
     settings: Settings = None,
     as_json: Json = False,
+    cores: Cores = None,
+    cluster: OnCluster = None,
 ) -> None:
     """Predict screening trials or programmes."""
     from stratascope.analysis.trial_designs import load_trials
@@ -28,13 +31,18 @@ def trial(
 
     loaded = load_study(study, settings or ())
     designs = load_trials(file, loaded)
-    models = {structure: for_trials(loaded.under(structure)) for structure in loaded.structures}
+    models = [for_trials(loaded.model(name), loaded.calibration) for name in loaded.structures]
     results = {}
-    for name, design in designs.items():
-        found = {s: predictions(design, replay_trial(own, design)) for s, own in models.items()}
-        results[name] = found[loaded.structures[0]] | {"structures": found}
-        if not as_json:
-            _show(name, design.years, found)
+    with runner_for("trial", loaded, cores, cluster) as runner:
+        for name, design in designs.items():
+            replayed = replay_trial(design, models, loaded.population, loaded.simulation, runner)
+            found = {
+                structure: predictions(design, events)
+                for structure, events in zip(loaded.structures, replayed, strict=True)
+            }
+            results[name] = found[loaded.structures[0]] | {"structures": found}
+            if not as_json:
+                _show(name, design.years, found)
     if as_json:
         print(json.dumps(results, indent=2, allow_nan=False))
     else:

@@ -6,7 +6,8 @@ from urllib.parse import quote
 
 import typer
 
-from stratascope.cli.options import EVIDENCE, FiguresFolder, Json, Settings
+from stratascope.cli.options import EVIDENCE, Cores, FiguresFolder, Json, OnCluster, Settings
+from stratascope.cli.runners import runner_for
 
 
 def validate(
@@ -16,6 +17,8 @@ def validate(
         Path | None, typer.Option(metavar="FILE", help="Also write the table as a Markdown page.")
     ] = None,
     as_json: Json = False,
+    cores: Cores = None,
+    cluster: OnCluster = None,
 ) -> None:
     """Set the model beside outside evidence. Takes a few minutes."""
     from stratascope.evidence import validation
@@ -23,8 +26,10 @@ def validate(
     from stratascope.report.evidence import publish
     from stratascope.report.terminal import print_rows, say
     from stratascope.report.validation import forest, markdown, overview, sections, tally
+    from stratascope.study import load_study
 
-    table = validation.validate(settings or ())
+    with runner_for("validate", load_study(settings=settings or ()), cores, cluster) as runner:
+        table = validation.compare_with_evidence(settings or (), runner)
     figures = {"validation": overview(table), "trials": forest(table)}
     text = publish(out, "validation", {"rows": table}, figures)
     if page:

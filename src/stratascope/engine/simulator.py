@@ -1,7 +1,6 @@
 """The kernel's front door: people in, a ledger out."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -20,11 +19,8 @@ from stratascope.engine.protocol import (
 from stratascope.engine.replay import replay, scratch_for
 from stratascope.engine.tree import grow
 from stratascope.inputs import END_AGE, SEXES, START_AGE, Survival
-from stratascope.model.events import Event
 from stratascope.model.parameters import People, onsets
-from stratascope.model.strata import Strata
 from stratascope.structures import NaturalHistory
-from stratascope.study import Study
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.strategies import Strategy
 
@@ -55,11 +51,6 @@ class Simulator:
         self._history = history
         self._onsets = [onsets(history, sex) for sex in range(len(SEXES))]
 
-    @classmethod
-    def of(cls, study: Study, strategies: Sequence[Strategy]) -> "Simulator":
-        model = study.history, study.survival, study.screening
-        return cls(*model, strategies, study.population.entry_age)
-
     @property
     def ages(self) -> range:
         """Of its ledgers: from the youngest entry age."""
@@ -83,12 +74,3 @@ class Simulator:
         """What a first colonoscopy at this age finds in each of them."""
         drawn = blocks(self._history, self._onsets[people.sex], people)
         return findings(self._setup, drawn, np.full(len(people.lesions), age))
-
-    def run_strata(self, strata: Strata, seed: int, *batches: int) -> np.ndarray:
-        """The ledger of these batches: totals as [strategy, sex, stratum, event, age]."""
-        shape = (len(self._order), *strata.sizes.shape, len(Event), len(self.ages))
-        ledger = np.empty(shape, np.float32)
-        for sex, stratum in np.ndindex(strata.sizes.shape):
-            groups = (strata.people(sex, stratum, seed, batch) for batch in batches)
-            ledger[:, sex, stratum] = self.run(chain.from_iterable(groups))
-        return ledger

@@ -11,8 +11,8 @@ from scipy.optimize import least_squares
 from stratascope.engine.panel import Panel
 from stratascope.inputs import SEXES
 from stratascope.machine import default_cores
-from stratascope.study import Study
 from stratascope.study.modalities import SOURCES, Bleeding, QuantitativeTest
+from stratascope.study.model import Model
 from stratascope.study.screening import Screening
 
 QFIT = "qfit"
@@ -117,8 +117,8 @@ def _share(event: np.ndarray, among: np.ndarray) -> float:
     return int(np.count_nonzero(event & among)) / max(int(np.count_nonzero(among)), 1)
 
 
-def panel_of(study: Study) -> Panel:
-    return Panel(study.history, study.survival, AGES, min(study.simulation.people, 250_000))
+def panel_of(model: Model, people: int) -> Panel:
+    return Panel(model.history, model.survival, AGES, min(people, 250_000))
 
 
 # The search starts here. So does a weak prior, with a standard deviation of PRIOR on the log scale.
@@ -142,15 +142,16 @@ def _test(logs: np.ndarray, digits: int = 17) -> QuantitativeTest:
     return QuantitativeTest.model_validate({"bleeding": bleeding, **others})
 
 
-def fit_test(studies: Sequence[Study], targets: pd.DataFrame) -> QuantitativeTest:
-    """One test for all these calibrated studies. A target's range is two standard deviations."""
-    panels, screening = list(map(panel_of, studies)), studies[0].screening
+def fit_test(models: Sequence[Model], people: int, targets: pd.DataFrame) -> QuantitativeTest:
+    """One test for all these calibrated models. A target's range is two standard deviations."""
+    panels, screening = [panel_of(model, people) for model in models], models[0].screening
     start, spread = np.log([*START.values()]), np.log(targets.high / targets.low).to_numpy() / 4
 
     def misfits(logs: np.ndarray) -> np.ndarray:
-        own = screening.model_copy(update={"tests": screening.tests | {QFIT: _test(logs)}})
+        tried = screening.model_copy(update={"tests": screening.tests | {QFIT: _test(logs)}})
         ours = [
-            [samples[k] for k in targets.key] for samples in (StoolSamples(p, own) for p in panels)
+            [samples[k] for k in targets.key]
+            for samples in (StoolSamples(p, tried) for p in panels)
         ]
         off = np.log(np.maximum(ours, 1e-3) / targets.published.to_numpy()) / spread
         return np.append(off / np.sqrt(len(panels)), (logs - start) / PRIOR)

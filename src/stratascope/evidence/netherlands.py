@@ -1,30 +1,33 @@
 """The Dutch programme's own figures, under the keys of published.csv."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from itertools import repeat
 
 import numpy as np
 
 from stratascope.analysis.frontier import frontier
 from stratascope.analysis.years import FIGURES, Calendar, Part
 from stratascope.evidence.reproductions import cubes_in_memory
-from stratascope.simulation import cohorts
+from stratascope.simulation.cohorts import cohort_sample, cohort_strategies
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
+from stratascope.simulation.tasks import Runner
 from stratascope.study import Study
-from stratascope.study.running import COHORT_ROWS
+from stratascope.study.schema import BASE
+from stratascope.study.strategies import NO_SCREENING
 
 LATER = 30  # years
 
 
-def yearly_figures(study: Study) -> Iterator[tuple[str, float]]:
-    """Under the current policy."""
-    study = study.replace(strategies={})
-    workload = cohorts.workload(study)
-    columns = range(len(workload.layout.keys))
-    with ThreadPoolExecutor(COHORT_ROWS) as pool:
-        ledger = np.sum([*pool.map(workload.work, range(COHORT_ROWS), repeat(columns))], axis=0)
-    calendar = Calendar(study, lambda: [(slice(0, len(columns)), ledger)])
-    unscreened, current = calendar.count(list(map(Part, study.base_strategies))).yearly
+def yearly_figures(study: Study, runner: Runner) -> Iterator[tuple[str, float]]:
+    """Under the current policy, in a study with one structure."""
+    assert study.programme
+    (model,) = map(study.model, study.structures)
+    strategies = [NO_SCREENING, study.strategy(study.decision.comparator)]
+    sample = cohort_sample(Sample.of(study.simulation, study.population.entry_age))
+    ledger = simulate(model, sample, cohort_strategies(strategies), runner)
+    valuation = study.cases[BASE].valuation
+    calendar = Calendar(ledger, strategies, model.history, study.programme, valuation)
+    unscreened, current = calendar.count(list(map(Part, strategies))).yearly
     for name, without, screened in zip(FIGURES, unscreened, current, strict=False):
         yield f"before/{name}", without[0]
         yield f"first/{name}", screened[0]
@@ -32,16 +35,16 @@ def yearly_figures(study: Study) -> Iterator[tuple[str, float]]:
             yield f"later/{name}", 100 * (1 - screened[LATER] / without[LATER])
 
 
-def tailoring_figures(study: Study) -> Iterator[tuple[str, float]]:
+def tailoring_figures(study: Study, runner: Runner) -> Iterator[tuple[str, float]]:
     """The percentage of QALYs that tailoring adds, at the cost of the current policy."""
     population = study.population.model_copy(update={"by_sex": True})
-    (cube,) = cubes_in_memory(study.replace(population=population)).values()
+    (cube,) = cubes_in_memory(study.replace(population=population), runner).values()
     by_sex = (cube[["cost", "qalys_gained"]].mean("replicate") * cube.weight).sum(
         ["crc_risk", "ccd_risk"]
     )
     cost, qalys = (by_sex[name].transpose("sex", "strategy").to_numpy() for name in by_sex)
     budget = float(by_sex.cost.sel(strategy=study.decision.comparator).sum())
-    fixed = np.array([not strategy.recall for strategy in study.all_strategies])
+    fixed = np.array([not strategy.recalls for strategy in study.all_strategies])
 
     def most(cost: np.ndarray, qalys: np.ndarray) -> float:
         """Mixing neighbours on the frontier."""

@@ -1,13 +1,12 @@
 """The model's own figure for each published one, under the keys of published.csv."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stratascope.analysis.cube import replicate_cube, weigh
+from stratascope.analysis.cube import Valuer, weigh
 from stratascope.analysis.decision import decide
 from stratascope.analysis.names import AT_WTP, TIE_PRICE
 from stratascope.analysis.trial_designs import Trial
@@ -16,8 +15,11 @@ from stratascope.analysis.variables import HEADLINE, TOTALS
 from stratascope.machine import default_cores
 from stratascope.paths import CONFIG
 from stratascope.population.copula import true_risk
-from stratascope.population.groups import cohort, risk_groups
-from stratascope.simulation import fast
+from stratascope.population.groups import population_of, risk_groups
+from stratascope.simulation.keepers import scratch
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
+from stratascope.simulation.tasks import IN_THREADS, Runner
 from stratascope.study import Study
 from stratascope.study.schema import BASE
 from stratascope.study.strategies import UNDER
@@ -34,15 +36,23 @@ def published() -> pd.DataFrame:
     return pd.read_csv(CONFIG / "evidence/published.csv", comment="#")
 
 
-def cubes_in_memory(study: Study) -> dict[str, xr.Dataset]:
-    """What a run's first steps give, without its stores."""
-    strategies, variables = study.all_strategies, list(TOTALS)
-    simulate = partial(fast.simulate_batch, study, columns=range(len(strategies)))
-    wanted = [(case, variables) for case in study.cubes.values()]
-    values = weigh(study, simulate, wanted, threads=default_cores())
+def cubes_in_memory(study: Study, runner: Runner = IN_THREADS) -> dict[str, xr.Dataset]:
+    """What a run's first steps give in a study with one structure, without their stores."""
+    (structure,) = study.structures
+    model, strategies = study.model(structure), study.strategies_in(structure)
+    sample = Sample.of(study.simulation, study.population.entry_age)
+    valuers = {
+        key: Valuer(population_of(keys, model.history), economics, list(TOTALS))
+        for key, (keys, economics) in study.cubes.items()
+    }
+    with scratch() as keeper:
+        ledger = simulate(model, sample, strategies, runner, keeper)
+        cubes = weigh(
+            ledger, [*valuers.values()], study.simulation.replicates, threads=default_cores()
+        )
     return {
-        key: replicate_cube(own, variables, study, cohort(case.population, study.history), case)
-        for (key, case), own in zip(study.cubes.items(), values, strict=True)
+        key: valuers[key].cube(values, strategies)
+        for key, values in zip(valuers, cubes, strict=True)
     }
 
 
@@ -58,38 +68,38 @@ def summary_figures(summary: pd.DataFrame) -> dict[str, float]:
     return {"/".join(key): value for key, value in rows.stack().items()}
 
 
-def study_figures(study: Study) -> dict[str, float]:
+def study_figures(study: Study, runner: Runner) -> dict[str, float]:
     return summary_figures(
-        decide(cubes_in_memory(study), study.cases, study.all_strategies).summary
+        decide(cubes_in_memory(study, runner), study.cases, study.all_strategies).summary
     )
 
 
-def break_even_prices(study: Study) -> dict[str, float]:
+def break_even_prices(study: Study, runner: Runner) -> dict[str, float]:
     """The risk test's, if every colonoscopy schedule had the guideline."""
     guidelines = tuple(study.screening.guidelines)
     family = study.strategies["colonoscopy"].model_copy(update={"surveillance": guidelines})
     study = study.replace(strategies={"colonoscopy": family}, scenarios={})
-    ((key, cube),), case, prices = cubes_in_memory(study).items(), study.cases[BASE], {}
+    ((key, cube),), case, prices = cubes_in_memory(study, runner).items(), study.cases[BASE], {}
     for name in guidelines:
-        own = [s for s in study.all_strategies if s.guideline == name or not s.tests]
+        under = [s for s in study.all_strategies if s.guideline == name or not s.tests]
         current = {"comparator": f"{case.decision.comparator}{UNDER}{name}"}
         cases = {BASE: case._replace(decision=case.decision.model_copy(update=current))}
-        summary = decide({key: cube.sel(strategy=[s.name for s in own])}, cases, own).summary
+        summary = decide({key: cube.sel(strategy=[s.name for s in under])}, cases, under).summary
         prices[name] = summary.set_index("policy")[TIE_PRICE][AT_WTP]
     return prices
 
 
 def copula_figure(study: Study, predicted: float, low: float, high: float) -> float:
     """The percentage of a predicted-risk group whose true risk lies in a band."""
-    groups = risk_groups(study.population, study.history)
-    risk = true_risk(groups, study.history.index)
+    groups = risk_groups(study.population, study.natural_history)
+    risk = true_risk(groups, study.natural_history.index)
     shares = risk.probability[groups.crc_risk.index(predicted)]
     below = np.interp([low, high], risk.z, np.cumsum(shares) - shares / 2)
     return 100 * float(below[1] - below[0])
 
 
-def guideline_figures(study: Study) -> dict[str, float]:
-    (cube,) = cubes_in_memory(study).values()
+def guideline_figures(study: Study, runner: Runner) -> dict[str, float]:
+    (cube,) = cubes_in_memory(study, runner).values()
     rows = cube[list(HEADLINE)].mean("replicate").squeeze(drop=True).to_pandas()[list(HEADLINE)]
     for name in ("crc_cases", "crc_deaths"):
         rows[f"fewer_{name}"] = 100 * (1 - rows[name] / rows[name]["none"])

@@ -1,22 +1,25 @@
 """The risk of cancer after a colonoscopy, by what it found."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from stratascope.analysis.pricing import Pricing, survival_ages
 from stratascope.analysis.trials import CASES, alive_at_events
-from stratascope.engine.simulator import Simulator
-from stratascope.inputs import END_AGE, START_AGE, Surveillance
+from stratascope.inputs import END_AGE, START_AGE, LifeTable, Surveillance
 from stratascope.model.closed_form import FINE, Unscreened
 from stratascope.model.events import Event
-from stratascope.model.strata import Strata
 from stratascope.paths import CONFIG
-from stratascope.population.copula import true_risk
-from stratascope.population.groups import EVERYONE, strata_weights
+from stratascope.population.groups import general_population
 from stratascope.population.life_tables import sex_shares, survival_curves
-from stratascope.study import Study
+from stratascope.simulation.sample import Sample, Selection, as_mixture
+from stratascope.simulation.simulate import simulate
+from stratascope.simulation.tasks import Runner
+from stratascope.study.economics import Economics
+from stratascope.study.model import Model
+from stratascope.study.population import PopulationKeys
 from stratascope.study.screening import COLONOSCOPY, Adherence
 from stratascope.study.strategies import Invitation, Strategy
 from stratascope.tables.surveillance import read_surveillance
@@ -24,22 +27,20 @@ from stratascope.tables.surveillance import read_surveillance
 MOST_PEOPLE = 500_000
 AGES = range(START_AGE, END_AGE)
 INDEX = [Event.SCREENING_COLONOSCOPY, Event.SCREENING_POLYPECTOMY]
-Finding = Callable[[np.ndarray, np.ndarray], np.ndarray]
-"""Whom to follow, by their number of adenomas and whether any is large."""
 
-MEESTER: dict[str, Finding] = {
-    "low_risk": lambda count, large: (count >= 1) & (count <= 2) & ~large,
-    "high_risk": lambda count, large: ((count >= 3) | large) & (count <= 10),
+MEESTER = {
+    "low_risk": Selection(50, all_small=(1, 2), any_large=None),
+    "high_risk": Selection(50, all_small=(3, 10), any_large=(1, 10)),
 }
-CLICK: dict[str, Finding] = {
-    "none": lambda count, large: count == 0,
-    "small": lambda count, large: (count >= 1) & ~large,
-    "advanced": lambda count, large: large,
+CLICK = {
+    "none": Selection(64, all_small=(0, 0), any_large=None),
+    "small": Selection(64, all_small=(1, math.inf), any_large=None),
+    "advanced": Selection(64, all_small=None, any_large=(1, math.inf)),
 }
 
 
 class Followed(NamedTuple):
-    study: Study
+    life_table: LifeTable
     age: int
     strategies: Sequence[Strategy]
     events: np.ndarray
@@ -51,49 +52,51 @@ class Followed(NamedTuple):
 
     def lifetime_risk(self) -> np.ndarray:
         """Under each strategy, in percent."""
-        alive = alive_at_events(self.study, AGES)
+        alive = alive_at_events(self.life_table, AGES)
         at_start = self._people() @ alive[:, INDEX[0], AGES.index(self.age)]
         return 100 * (self.events * alive[:, None])[:, :, CASES].sum(axis=(0, 2, 3)) / at_start
 
     def rate(self, years: int) -> float:
         """Cancers per 10,000 person-years, under the first strategy."""
         during = slice(AGES.index(self.age), AGES.index(self.age + years))
-        cases, alive = (
-            a[:, CASES, during] for a in (self.events[:, 0], alive_at_events(self.study, AGES))
-        )
+        cases = self.events[:, 0][:, CASES, during]
+        alive = alive_at_events(self.life_table, AGES)[:, CASES, during]
         free = self._people()[:, None] - (cases.cumsum(axis=-1) - cases / 2).sum(axis=1)
         return float(1e4 * (cases * alive).sum() / (free * alive[:, -1]).sum())
 
-    def icers(self) -> np.ndarray:
+    def icers(self, economics: Economics) -> np.ndarray:
         """Of each strategy against the one before it."""
-        survival = survival_curves(self.study.population.life_table, [1], survival_ages(START_AGE))
+        survival = survival_curves(self.life_table, [1], survival_ages(START_AGE))
         totals = np.zeros((len(self.strategies), 2))
         for sex, events in enumerate(self.events):
-            value = Pricing(self.study.economics, sex, survival[sex]).value
+            value = Pricing(economics, sex, survival[sex]).value
             totals += value(events[:, None], self.strategies, ["cost", "qalys_gained"])[:, 0, 0]
         more_cost, more_qalys = np.diff(totals, axis=0).T
         return more_cost / more_qalys
 
 
-def follow(study: Study, finding: Finding, strategies: Sequence[Strategy]) -> Followed:
-    """Those of the general population with this finding at the first strategy's first test."""
-    history, age = study.history, strategies[0].invitations[0].age
-    screening = study.screening.with_test(COLONOSCOPY, attendance=None).model_copy(
-        update={"adherence": Adherence(), "cap_surveillance": False}
-    )
-    simulator = Simulator(history, study.survival, screening, strategies)
-    strata = Strata(history, min(study.simulation.people, MOST_PEOPLE))
-    (mixture,) = strata_weights(true_risk(EVERYONE, history.index), history) / strata.sizes
-    mixture *= sex_shares(study.population.male_share)[:, None]
-    events = np.zeros((len(mixture), len(strategies), len(Event), len(AGES)))
-    for sex, stratum in np.ndindex(mixture.shape):
-        for people in strata.people(sex, stratum, study.simulation.seed, 0):
-            found = simulator.findings(people, age)
-            chosen = finding(found["adenomas"], found["large"]) & ~found["cancer"]
-            # The others die at birth. Leaving them out would change everyone's random numbers.
-            others_dead = people._replace(deaths=people.deaths * chosen)
-            events[sex] += mixture[sex, stratum] * simulator.run([others_dead])
-    return Followed(study, age, strategies, events)
+class Clinic(NamedTuple):
+    """Follows people of the general population by what their first colonoscopy found."""
+
+    model: Model
+    population: PopulationKeys
+    seed: int
+    runner: Runner
+    people: int = MOST_PEOPLE
+
+    def follow(self, selection: Selection, strategies: Sequence[Strategy]) -> Followed:
+        screening = self.model.screening.with_test(COLONOSCOPY, attendance=None).model_copy(
+            update={"adherence": Adherence(), "cap_surveillance": False}
+        )
+        sexes = sex_shares(self.population.male_share)
+        mixture = as_mixture(sexes[:, None] * general_population(self.model.history))
+        size = min(self.people, MOST_PEOPLE)
+        sample = Sample(
+            "study", self.seed, size, 1, START_AGE, mixture=mixture, selection=selection
+        )
+        ledger = simulate(self.model._replace(screening=screening), sample, strategies, self.runner)
+        events = ledger.total()[:, :, 0].swapaxes(0, 1).astype(float)
+        return Followed(self.population.life_table, selection.age, strategies, events)
 
 
 def _colonoscopy(ages: Sequence[int], surveillance: Surveillance) -> Strategy:
@@ -109,30 +112,30 @@ def _us_2012(intervals: Sequence[int] = (), **changes: object) -> Surveillance:
     return tuple(rule.model_copy(update=changes) for rule in rules)
 
 
-def observed_rate(study: Study, finding: str) -> float:
+def observed_rate(clinic: Clinic, finding: str) -> float:
     """As in Click et al.: from 64 for 13 years, with the surveillance of the time."""
-    return follow(study, CLICK[finding], [_colonoscopy([64, 74], _us_2012())]).rate(13)
+    return clinic.follow(CLICK[finding], [_colonoscopy([64, 74], _us_2012())]).rate(13)
 
 
-def _population_rate(study: Study, age: int, years: int) -> float:
+def _population_rate(clinic: Clinic, age: int, years: int) -> float:
     """Like `Followed.rate`, for everyone and without screening."""
     ages, cases, at_risk = np.arange(age, age + years + 1), 0.0, 0.0
-    alive = survival_curves(study.population.life_table, [1], ages[:-1] + 0.5)[:, 0]
-    for sex, share in enumerate(sex_shares(study.population.male_share)):
-        free = Unscreened(study.history, sex).undiagnosed[FINE * ages]
+    alive = survival_curves(clinic.population.life_table, [1], ages[:-1] + 0.5)[:, 0]
+    for sex, share in enumerate(sex_shares(clinic.population.male_share)):
+        free = Unscreened(clinic.model.history, sex).undiagnosed[FINE * ages]
         cases += share * alive[sex] @ -np.diff(free)
         at_risk += share * alive[sex] @ (free[1:] + free[:-1]) / 2
     return 1e4 * cases / at_risk
 
 
-def surveillance_figures(study: Study) -> Iterator[tuple[str, float]]:
+def surveillance_figures(clinic: Clinic, economics: Economics) -> Iterator[tuple[str, float]]:
     """Under the keys of published.csv."""
     for finding in CLICK:
-        yield f"click/{finding}", observed_rate(study, finding)
+        yield f"click/{finding}", observed_rate(clinic, finding)
 
     unwatched = _us_2012(back_to_screening=True, interval=1, interval_after_high_risk=1)
-    clean = follow(study, CLICK["none"], [_colonoscopy([57], unwatched)])
-    yield "pilonis", clean.rate(10) / _population_rate(study, 57, 10)
+    clean = clinic.follow(CLICK["none"]._replace(age=57), [_colonoscopy([57], unwatched)])
+    yield "pilonis", clean.rate(10) / _population_rate(clinic, 57, 10)
 
     strategies = {
         "none": _colonoscopy([50], unwatched),
@@ -141,9 +144,9 @@ def surveillance_figures(study: Study) -> Iterator[tuple[str, float]]:
         "high_intensity": _colonoscopy([50], _us_2012(stop_age=79)),
     }
     for name, selected in MEESTER.items():
-        followed = follow(study, selected, list(strategies.values()))
+        followed = clinic.follow(selected, list(strategies.values()))
         unscreened, *risks = followed.lifetime_risk()
         yield f"meester/{name}/none", unscreened
         for strategy, risk in zip([*strategies][1:], risks, strict=True):
             yield f"meester/{name}/{strategy}", 100 * (1 - risk / unscreened)
-        yield f"meester/{name}/icer", followed.icers()[-1]
+        yield f"meester/{name}/icer", followed.icers(economics)[-1]

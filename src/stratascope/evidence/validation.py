@@ -16,11 +16,13 @@ from stratascope.estimators.sojourn import estimate_sojourn
 from stratascope.evidence import reproductions
 from stratascope.evidence.concentrations import QFIT, StoolSamples, panel_of
 from stratascope.evidence.netherlands import tailoring_figures, yearly_figures
-from stratascope.evidence.surveillance import surveillance_figures
+from stratascope.evidence.surveillance import Clinic, surveillance_figures
 from stratascope.inputs import END_AGE
 from stratascope.paths import CONFIG
+from stratascope.simulation.tasks import IN_THREADS, Runner
 from stratascope.structures import STRUCTURES, Stages
-from stratascope.study import Study, load_study
+from stratascope.study import load_study
+from stratascope.study.model import Model
 
 SOURCES = {
     "trials": "Trials",
@@ -62,14 +64,19 @@ def validate(settings: Sequence[str] = ()) -> pd.DataFrame:
 
     `model` and `verdict` are those of `stages`, `growth` and `growth_verdict` those of `growth`.
     """
+    return compare_with_evidence(settings, IN_THREADS)
+
+
+def compare_with_evidence(settings: Sequence[str], runner: Runner) -> pd.DataFrame:
     published = reproductions.published()
     estimates = estimate_sojourn().summary, estimate_case_control()
     table = None
     for structure in STRUCTURES:
-        own = pd.DataFrame(_rows(structure, settings, published, *estimates))
-        own["verdict"] = own.model.between(own.low, own.high).map({True: "match", False: "MISS"})
-        own = own.rename(columns=dict(zip(("model", "verdict"), columns(structure), strict=True)))
-        table = own if table is None else table.merge(own, "left")
+        rows = pd.DataFrame(_rows(structure, settings, runner, published, *estimates))
+        within = rows.model.between(rows.low, rows.high)
+        rows["verdict"] = within.map({True: "match", False: "MISS"})
+        rows = rows.rename(columns=dict(zip(("model", "verdict"), columns(structure), strict=True)))
+        table = rows if table is None else table.merge(rows, "left")
     assert table is not None
     table = table.merge(published[["source", "quantity", *ESTABLISHED]], "left")
     table = table.sort_values("source", key=lambda s: s.map(list(SOURCES).index), kind="stable")
@@ -79,6 +86,7 @@ def validate(settings: Sequence[str] = ()) -> pd.DataFrame:
 def _rows(
     structure: str,
     settings: Sequence[str],
+    runner: Runner,
     published: pd.DataFrame,
     sojourn: pd.DataFrame,
     case_control: CaseControlResult,
@@ -86,27 +94,36 @@ def _rows(
     settings = [*settings, f"structures={structure}"]
     gera = load_study(CONFIG / "gera.yaml", [*reproductions.AT_WTP_0, *settings])
     guideline = calibrated(load_study(CONFIG / "evidence/guideline.yaml", settings))
-    trials, general = load_trials(CONFIG / "evidence/trials.yaml", gera), for_trials(gera)
-    replayed = {name: replay_trial(general, trial) for name, trial in trials.items()}
+    trials, simulation = load_trials(CONFIG / "evidence/trials.yaml", gera), gera.simulation
+    general = for_trials(gera.model(structure), gera.calibration)
+    replayed = {
+        name: replay_trial(trial, [general], gera.population, simulation, runner)[0]
+        for name, trial in trials.items()
+    }
     ours: dict[str, Mapping[str, float]] = dict.fromkeys(
         ("trials", "yields"), reproductions.trial_figures(trials, replayed)
     )
-    ours["guideline"] = reproductions.guideline_figures(guideline)
-    ours["surveillance"] = dict(surveillance_figures(general))
+    ours["guideline"] = reproductions.guideline_figures(guideline, runner)
+    clinic = Clinic(general, gera.population, simulation.seed, runner, simulation.people)
+    ours["surveillance"] = dict(surveillance_figures(clinic, gera.economics))
     dutch = calibrated(load_study(CONFIG / "netherlands.yaml", settings))
-    ours["netherlands"] = dict(chain(yearly_figures(dutch), tailoring_figures(dutch)))
-    ours |= _concentrations(dutch, published, ours["trials"])
-    ours["risk_score"] = reproductions.break_even_prices(fitted := calibrated(gera))
+    ours["netherlands"] = dict(
+        chain(yearly_figures(dutch, runner), tailoring_figures(dutch, runner))
+    )
+    ours |= _concentrations(
+        dutch.model(structure), dutch.simulation.people, published, ours["trials"]
+    )
+    ours["risk_score"] = reproductions.break_even_prices(fitted := calibrated(gera), runner)
     if structure == Stages.name:  # that of both papers' model
         polygenic = calibrated(load_study(CONFIG / "polygenic.yaml", ["scenarios=null", *settings]))
-        ours["gera"] = reproductions.study_figures(fitted)
-        ours["polygenic"] = reproductions.study_figures(polygenic) | {
+        ours["gera"] = reproductions.study_figures(fitted, runner)
+        ours["polygenic"] = reproductions.study_figures(polygenic, runner) | {
             key: reproductions.copula_figure(polygenic, *map(float, key.split("/")[1:]))
             for key in published.key[published.key.str.startswith("copula/")]
         }
     for r in published[published.source.isin(ours)].itertuples():
         yield Row(r.source, r.quantity, r.published, r.low, r.high, ours[r.source][r.key], r.basis)
-    yield from _calibration(calibrate(gera.history, gera.calibration).fit)
+    yield from _calibration(calibrate(gera.model(structure).history, gera.calibration).fit)
     every = Targets(gera.calibration)  # also those that the structure ignores
     values = zip(every.rows, every.model(general.history), strict=True)
     yield from _sojourn(sojourn, next(value for row, value in values if row.target == "sojourn"))
@@ -114,11 +131,11 @@ def _rows(
 
 
 def _concentrations(
-    dutch: Study, published: pd.DataFrame, trials: Mapping[str, float]
+    dutch: Model, people: int, published: pd.DataFrame, trials: Mapping[str, float]
 ) -> dict[str, Mapping[str, float]]:
     """The shipped test for what it was fitted to, and the Dutch refit for what it predicts."""
-    panel, found = panel_of(dutch), {}
-    refit = refitted(dutch.history, dutch.survival, dutch.screening, [QFIT])
+    panel, found = panel_of(dutch, people), {}
+    refit = refitted(*dutch, [QFIT])
     for source, screening in (("qfit", dutch.screening), ("fit_rounds", refit)):
         samples, keys = StoolSamples(panel, screening), published.key[published.source == source]
         found[source] = {key: trials[key] if key in trials else samples[key] for key in keys}

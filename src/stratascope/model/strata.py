@@ -15,7 +15,6 @@ from stratascope.model.closed_form import expected_lesions
 from stratascope.model.parameters import People
 from stratascope.structures import NaturalHistory
 from stratascope.structures.risk_index import Floats, RiskIndex
-from stratascope.study import Study
 
 # Each stratum's fewest lesions. The last is open.
 EDGES = (0, 1, 2, 3, 5, 8, 12, 19, 32, 60)
@@ -31,29 +30,29 @@ def stream_key(*names: int) -> np.uint64:
     return np.random.SeedSequence(names).generate_state(1, np.uint64)[0]
 
 
-class Counts(NamedTuple):
+class LesionCounts(NamedTuple):
     """One sex's lifetime lesion counts, out to the last of SCORES."""
 
     lesions: np.ndarray
     share: Floats
 
-    def within(self, stratum: int) -> "Counts":
+    def within(self, stratum: int) -> "LesionCounts":
         low, high = (*EDGES, None)[stratum : stratum + 2]
         share = self.share[low:high] + 1e-300  # a stratum may hold nobody to speak of
-        return Counts(self.lesions[low:high], share / share.sum())
+        return LesionCounts(self.lesions[low:high], share / share.sum())
 
 
 @lru_cache(maxsize=8)
-def _counts(index: RiskIndex, lesions: float) -> Counts:
+def _counts(index: RiskIndex, lesions: float) -> LesionCounts:
     means = lesions * index.at_scores(SCORES)
     steps = np.arange(np.log(max(2 * means[-1] / EXACT, 1)) / np.log(STEP) + 1)
     count = np.append(np.arange(EXACT), (EXACT * STEP**steps).astype(int))
     at_least = np.append(1, pdtrc(count[1:, None] - 1, means) @ NORMAL)
     middle = (count + np.append(count[1:] - 1, count[-1])) // 2
-    return Counts(middle, (-np.diff(at_least, append=0)).clip(0))
+    return LesionCounts(middle, (-np.diff(at_least, append=0)).clip(0))
 
 
-def lesion_counts(history: NaturalHistory, sex: int) -> Counts:
+def lesion_counts(history: NaturalHistory, sex: int) -> LesionCounts:
     return _counts(history.index, expected_lesions(history, sex))
 
 
@@ -72,11 +71,6 @@ class Strata:
         ends = np.round(np.cumsum(wanted) / wanted.sum() * (people - 2 * len(wanted))).astype(int)
         self.sizes = (2 + np.diff(ends, prepend=0)).reshape(len(SEXES), len(EDGES))
         """[sex, stratum]"""
-
-    @classmethod
-    def of(cls, study: Study) -> "Strata":
-        """Of one batch."""
-        return cls(study.history, study.simulation.people // study.simulation.batches)
 
     def people(self, sex: int, stratum: int, seed: int, batch: int) -> Iterator[People]:
         """Followed to END_AGE. Within a stratum, lesion counts are a systematic sample."""

@@ -1,5 +1,6 @@
 """A run on behalf of the Python API: python -m stratascope.pipeline OUT CORES < STUDY."""
 
+import pickle
 import sys
 from pathlib import Path
 
@@ -14,9 +15,7 @@ if __name__ == "__main__":
     out = Path(sys.argv[1])
     server = Server.for_run(out)
     try:
-        from stratascope.study import Study
-
-        study = Study.model_validate_json(sys.stdin.buffer.readline())
+        study = pickle.load(sys.stdin.buffer)
         interrupt_once(server.stop)
         stop_without(sys.stdin.fileno())
         launch(study, out, int(sys.argv[2]), None, server)

@@ -1,18 +1,12 @@
-"""What is checked and said before a run starts."""
-
-from pathlib import Path
+"""What is checked before a run starts."""
 
 from stratascope.errors import InputError
 from stratascope.pipeline.cluster.slurm_jobs import check_slurm
-from stratascope.storage.formats import STORES, attributes, partial_path
 from stratascope.study import Study
 from stratascope.study.cluster import Slurm
 
 
-def before_writing(study: Study, out: Path, slurm: Slurm | None) -> None:
-    for store in (out / own / name for own in ("", *study.structures[1:]) for name in STORES):
-        attributes(store)
-        attributes(partial_path(store))
+def check_cluster(study: Study, slurm: Slurm | None) -> None:
     if slurm and study.execution.scheduler:
         raise InputError(
             "execution.scheduler and SLURM both say where tasks run. "
@@ -25,8 +19,9 @@ def before_writing(study: Study, out: Path, slurm: Slurm | None) -> None:
 def before_simulating(study: Study) -> None:
     """Refuse what only the model can tell is impossible."""
     from stratascope.analysis.draws import check_draws
-    from stratascope.population.groups import cohort
+    from stratascope.population.groups import population_of
 
-    for case in study.cubes.values():
-        cohort(case.population, study.history)
-    check_draws(study)
+    for structure in study.structures:
+        for valuation in study.cubes.values():
+            population_of(valuation.population, study.model(structure).history)
+        check_draws(study.under(structure))

@@ -18,7 +18,8 @@ SEARCH = 2.2e-4  # for each life, under all the rules that a search tries
 def _lives(people: int, strategies: Sequence[Strategy], per_task: int) -> float:
     passes = -(-len(strategies) // per_task)
     invitations = sum(
-        len(s.invitations) * QUANTITATIVE ** any(o.cutoff for o in s.offers) for s in strategies
+        len(s.invitations) * (QUANTITATIVE if any(o.cutoff for o in s.offers) else 1)
+        for s in strategies
     )
     return people * (passes * LIFE + INVITATION * invitations)
 
@@ -43,7 +44,7 @@ def seconds(study: Study, due: Container[str], cores: int) -> float:
         steps["search"] = SEARCH * study.search.people / cores
         for step in steps.keys() & {"simulate", "simulate_cohorts"}:
             steps[step] *= 3  # the winners' tables come with every schedule
-    for step in steps.keys() & {"search", "simulate", "simulate_cohorts"}:
+    for step in steps:
         steps[step] *= len(study.structures)
     return sum(time for step, time in steps.items() if step in due)
 
@@ -53,8 +54,11 @@ def forecast(study: Study, due: Container[str], cores: int) -> str:
     if (time := seconds(study, due, cores)) < LONG * 0.8:  # a slower machine must hear of it too
         return ""
     minutes, hours = time / 60, time / 3600
-    length = f"{minutes:.0f} minutes" if minutes < 100 else f"{hours:,.{int(hours < 10)}f} hours"
+    length = (
+        f"{minutes:.0f} minutes" if minutes < 100 else f"{hours:,.{1 if hours < 10 else 0}f} hours"
+    )
+    where = "1 core" if cores == 1 else f"{cores} cores"
     return (
-        f"This will take about {length} on {cores} core{'s' * (cores > 1)}, or less if finished "
+        f"This will take about {length} on {where}, or less if finished "
         "tasks can be kept. A run that is stopped resumes with the same command."
     )

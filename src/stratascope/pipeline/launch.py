@@ -2,19 +2,19 @@
 
 import io
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from stratascope.errors import InputError, StratascopeError
 from stratascope.machine import default_cores
-from stratascope.paths import ROOT, SNAKEFILE
+from stratascope.paths import SNAKEFILE
 from stratascope.pipeline.server import Server
-from stratascope.pipeline.usage import benchmarked
 
 if TYPE_CHECKING:
     from stratascope.study import Study
@@ -35,45 +35,64 @@ def _cache_in(folder: str) -> Iterator[None]:
         os.environ.update(before)
 
 
+class Launched(NamedTuple):
+    reasons: dict[str, str]
+    """Why each job was due, or "" if it was not."""
+    warned: list[str]
+    """The cautions that were printed before it began."""
+
+
 def launch(
     study: "Study", out: Path, cores: int | None, slurm: "Slurm | None", server: Server | None
-) -> dict[str, str]:
-    """Run the workflow in this process, and return why each rule was due.
+) -> Launched:
+    """Run the workflow in this process. Without a `server` it is a dry run.
 
-    Without a `server` it is a dry run. Snakemake works in a scratch folder, through a link to
-    `out`. So the working folder may be read-only, and `out` may hold what looks like a wildcard.
+    Snakemake works in a scratch folder, through a link to `out`. So the working folder may be
+    read-only, and `out` may hold what looks like a wildcard.
     """
     from stratascope.pipeline.run import Run
 
-    out, said = out.resolve(), io.StringIO()
+    out, said, updated = out.resolve(), io.StringIO(), list[str]()
     run = Run.launched = Run(study, "results", slurm, server)
-    options = ["--snakefile", str(SNAKEFILE), "--profile", "none", "--quiet", "all"]
-    options += ["--workflow-profile", str(ROOT / "profiles/default")]
-    options += ["--cores", str(cores or (1 if slurm else default_cores()))]
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        chdir(scratch),
-        redirect_stdout(said),
-        redirect_stderr(said),
-        _cache_in(scratch),
-        run.held,
-    ):
-        if server:
-            out.mkdir(parents=True, exist_ok=True)
-        if out.exists():
-            Path(run.out).symlink_to(out)
-        import snakemake.benchmark
-        from snakemake.cli import args_to_api, parse_args
+    try:
+        with tempfile.TemporaryDirectory() as scratch, chdir(scratch), run.held:
+            if server:
+                out.mkdir(parents=True, exist_ok=True)
+            if out.exists():
+                Path(run.out).symlink_to(out)
+            with redirect_stdout(said), redirect_stderr(said), _cache_in(scratch):
+                cores = cores or (1 if slurm else default_cores())
+                failure = _snakemake(cores, updated, dry_run=not server)
+            if run.errors:
+                raise run.errors[0]
+            if failure:
+                raise StratascopeError(f"Snakemake failed: {failure}\n{said.getvalue()[-4000:]}")
+            if not server:
+                run.forewarn()
+            return Launched(run.reasons(updated), run.warned)
+    finally:
+        Run.launched = None
 
-        snakemake.benchmark.benchmarked = benchmarked
-        parser, arguments = parse_args(options + ["--dry-run"] * (not server))
-        arguments.max_jobs_per_timespan = None  # its timer would hold the process for a second
-        success = args_to_api(arguments, parser)
-    if run.errors:
-        raise run.errors[0]
-    if not success:
-        raise StratascopeError(f"Snakemake failed:\n{said.getvalue()[-4000:]}")
-    return run.reasons
+
+def _snakemake(cores: int, updated: list[str], dry_run: bool) -> BaseException | None:
+    """With the settings of profiles/default. It lists the outputs that are due in `updated`."""
+    from snakemake import api
+    from snakemake.settings.enums import Quietness
+
+    with api.SnakemakeApi(api.OutputSettings(quiet={Quietness.ALL}, dryrun=dry_run)) as snakemake:
+        try:
+            workflow = snakemake.workflow(api.ResourceSettings(cores=cores), snakefile=SNAKEFILE)
+            workflow.dag().execute_workflow(
+                "dryrun" if dry_run else "local",
+                execution_settings=api.ExecutionSettings(lock=False, use_threads=True),
+                scheduling_settings=api.SchedulingSettings(scheduler="greedy"),
+                scheduler_settings=api.GreedySchedulerSettings(),
+                updated_files=updated,
+            )
+        except (Exception, SystemExit) as error:
+            snakemake.print_exception(error)
+            return error
+    return None
 
 
 def launch_apart(study: "Study", out: Path, cores: int | None) -> None:
@@ -84,7 +103,7 @@ def launch_apart(study: "Study", out: Path, cores: int | None) -> None:
         assert process.stdin
         assert process.stderr
         try:
-            process.stdin.write(study.model_dump_json().encode() + b"\n")
+            pickle.dump(study, process.stdin)
             process.stdin.flush()
             said = process.stderr.read().decode(errors="replace")
         except KeyboardInterrupt:

@@ -1,4 +1,4 @@
-"""Each rule leaves a record in the output folder: its params, and its files' checksums.
+"""Each step leaves a record in its folder: its params, and its files' checksums.
 
 Snakemake's own metadata stays in the working folder, and knows nothing of a damaged chunk or of a
 folder that was copied, or filled from elsewhere. A result that does not match its record is due.
@@ -6,7 +6,7 @@ folder that was copied, or filled from elsewhere. A result that does not match i
 
 import json
 import zlib
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,9 @@ from stratascope.study.differences import differences
 
 RECORDS = f"{STATE}/records"
 MOST_NAMED = 3
+NO_RESULT = "it has no result yet"
+
+Record = dict[str, Any]
 
 
 def some(names: list[str]) -> str:
@@ -26,39 +29,47 @@ def some(names: list[str]) -> str:
 
 
 class Folder:
-    """An output folder as it is now. Each file is read once."""
+    """A structure's folder as it is now. Names start from it. Each file is read once."""
 
-    def __init__(self, out: Path) -> None:
-        self.out = out
+    def __init__(self, path: Path) -> None:
+        self.path = path
         self._known: dict[str, int | None] = {}
 
     def checksum(self, name: str) -> int | None:
         if name not in self._known:
             try:
-                self._known[name] = zlib.crc32((self.out / name).read_bytes())
+                self._known[name] = zlib.crc32((self.path / name).read_bytes())
             except OSError:
                 self._known[name] = None
         return self._known[name]
 
     def checksums(self, names: Iterable[str]) -> dict[str, int | None]:
-        """A store stands for the files in it, but for Snakemake's hidden time stamp."""
+        """A store stands for the files in it, but for hidden ones."""
 
         def files(path: Path) -> list[Path]:
             return sorted(filter(Path.is_file, path.rglob("[!.]*"))) if path.is_dir() else [path]
 
-        found = (str(f.relative_to(self.out)) for name in names for f in files(self.out / name))
+        found = (str(f.relative_to(self.path)) for name in names for f in files(self.path / name))
         return {name: self.checksum(name) for name in found}
 
-    def altered(self, record: Mapping[str, Any], kind: str) -> list[str]:
+    def altered(self, record: Record, kind: str) -> list[str]:
         return [name for name, was in record.get(kind, {}).items() if self.checksum(name) != was]
 
-    def why_due(self, file: Path, params: Mapping[str, Any]) -> str:
+    def why_due(self, step: str, params: Mapping[str, Any]) -> str:
         """In words. Empty if the result holds."""
-        if not (record := _read(file)).get("params"):
-            return "no result yet"
-        changed = [key for key, _, _ in differences(record["params"]["study"], params["study"])]
-        if changed := changed + ["its source code"] * (record["params"]["code"] != params["code"]):
+        if not (was := (record := read(self.path, step)).get("params")):
+            return NO_RESULT
+        if was.keys() != params.keys():
+            return "another release made its result"
+        changed = [key for key, _, _ in differences(was["study"], params["study"])]
+        if was["code"] != params["code"]:
+            changed.append("its source code")
+        if changed:
             return f"{some(changed)} changed"
+        if json.dumps(was["study"]) != json.dumps(params["study"]):
+            return "the order of the study's keys changed"
+        if (was["inputs"], was["outputs"]) != (params["inputs"], params["outputs"]):
+            return "it has other files to read or write"
         if record.get("unfinished"):
             return "its last run did not finish"
         if files := self.altered(record, "files"):
@@ -66,65 +77,57 @@ class Folder:
         return f"{some(files)} changed" if (files := self.altered(record, "inputs")) else ""
 
 
-def _read(file: Path) -> dict[str, Any]:
+def path_of(folder: Path, step: str) -> Path:
+    return folder / RECORDS / f"{step}.json"
+
+
+def _parsed(file: Path) -> Record:
     try:
         return dict(json.loads(file.read_text()))
     except (OSError, ValueError, TypeError):
         return {}
 
 
-def begin(file: Path) -> None:
-    write_text(file, json.dumps(_read(file) | {"unfinished": True}))
+def read(folder: Path, step: str) -> Record:
+    return _parsed(path_of(folder, step))
 
 
-def finish(
-    out: Path,
-    file: Path,
-    params: Mapping[str, Any],
-    read: list[str],
-    written: list[str],
-    **more: Any,
-) -> None:
-    folder = Folder(out)
-    files = folder.checksums(written)
-    retire(out, file, keep=files)
-    record = {"params": params, "inputs": folder.checksums(read), "files": files}
-    write_text(file, json.dumps(record | more))
+def write(folder: Path, step: str, record: Record) -> None:
+    write_text(path_of(folder, step), json.dumps(record))
 
 
-def retire(out: Path, file: Path, keep: Container[str] = ()) -> None:
-    """Remove the tables and figures that the study no longer has, unless somebody changed them."""
-    for name, checksum in _read(file).get("files", {}).items():
-        is_cheap = name == "search.json" or Path(name).parent.as_posix() in ("tables", "figures")
-        if is_cheap and name not in keep and Folder(out).checksum(name) == checksum:
-            (out / name).unlink()
+def all_in(folder: Path) -> dict[Path, Record]:
+    """By their files. Those of format 1 are named after a step and a token."""
+    files = [*sorted((folder / STATE).glob("*-*.json")), *sorted((folder / RECORDS).glob("*.json"))]
+    return {file: _parsed(file) for file in files}
+
+
+def step_of(file: Path) -> str:
+    return file.stem.partition("-")[0]
 
 
 def problems(out: Path) -> Iterator[str]:
     """Nothing if the last run finished, and its files are as it left them."""
     if not (out / STATE).is_dir() and attributes(out / "outcomes.zarr") is None:
         raise InputError(f"{out} holds no results. Give the output folder of `stratascope run`.")
-    files = sorted((out / RECORDS).glob("*.json")) or sorted((out / STATE).glob("*-*.json"))
-    records = {file.stem.partition("-")[0]: _read(file) for file in files}  # format 1 adds a token
+    records = {step_of(file): record for file, record in all_in(out).items()}
     for record in records.values():
         if "after" in record:  # of format 1, whose inputs are no files
             del record["inputs"]
     if not records:
         yield "The run's records are gone, so only the stores' own checksums were checked."
         return
+    for name in STRUCTURES:
+        if (out / name / RECORDS).is_dir():
+            yield from (f"In {name}: {text}" for text in problems(out / name))
+    is_a_structures = (out.resolve().parent / RECORDS).is_dir() and out.name in STRUCTURES
+    records.setdefault("decide" if is_a_structures else "report", {"unfinished": True})
     folder = Folder(out)
-    for other in filter(Path.is_dir, (out / name / RECORDS for name in STRUCTURES)):
-        yield from (f"In {other.parents[1].name}: {text}" for text in problems(other.parents[1]))
-    last = (
-        "decide"
-        if (out.resolve().parent / RECORDS).is_dir() and out.name in STRUCTURES
-        else "report"
-    )
     if damaged := [name for record in records.values() for name in folder.altered(record, "files")]:
         yield f"Missing or altered: {some(damaged)}."
     if unfinished := [
-        rule
-        for rule, record in ({last: {"unfinished": True}} | records).items()
+        step
+        for step, record in records.items()
         if record.get("unfinished") or set(folder.altered(record, "inputs")) - set(damaged)
     ]:
         yield f"The last run has not finished: {', '.join(unfinished)}. Older results may be shown."

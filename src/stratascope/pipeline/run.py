@@ -1,26 +1,28 @@
-"""What the Snakefile calls: a study, its output folder, and the way to run a step."""
+"""What the Snakefile calls: a study, its output folder, its steps, and the way to run one."""
 
 import atexit
-import json
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from functools import cache, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
 from stratascope.errors import StratascopeError, describe
 from stratascope.machine import usable_cores
-from stratascope.pipeline import checks, duration, records
+from stratascope.pipeline import checks, duration, ownership, records, snakemake_seam
 from stratascope.pipeline.cluster.slurm_jobs import release_leftovers
 from stratascope.pipeline.cluster.workers import Venue
+from stratascope.pipeline.declared import WILDCARD, Step
 from stratascope.pipeline.locks import run_lock
 from stratascope.pipeline.server import Server
 from stratascope.pipeline.signals import interrupt_once
+from stratascope.pipeline.staleness import Staleness
 from stratascope.pipeline.step import Order
 from stratascope.report.terminal import print_headline, print_inputs, say, warn
+from stratascope.storage.formats import PARTS
 from stratascope.study import Study
 from stratascope.study.cautions import cautions
 from stratascope.study.cluster import Slurm, load_slurm
@@ -29,8 +31,8 @@ from stratascope.study.layers import typed
 from stratascope.study.load import DEFAULT_STUDY, load_study
 
 NOT_STUDY_KEYS = ("study", "out", "pathvars")
-WITH_DRAWS = ("posterior", "sample", "appraise", "plot_draws")
-WITH_PROGRAMME = ("simulate_cohorts", "plan", "plot_years")
+EVIDENCE = "pipeline.steps.evidence"  # such steps are no part of a study
+SIMULATING = ("search", "simulate", "simulate_cohorts", "sample")
 
 
 class Run:
@@ -39,35 +41,151 @@ class Run:
 
     def __init__(self, study: Study, out: str, slurm: Slurm | None, server: Server | None = None):
         self.study, self.out, self.slurm = study, out, slurm
-        self.reasons: dict[str, str] = {}
-        """Why each rule in the DAG is due, or "" if it is not."""
+        first, *others = study.structures
+        self.folders = {"": first} | {f"{name}/": name for name in others}
+        """The structure in each."""
+        self.steps: dict[str, Step] = {}
         self.errors: list[BaseException] = []
-        self._workflow: Any = None
+        self.warned: list[str] = []
         self.held = ExitStack()
-        atexit.register(self.held.close)
+        """What lasts until the run ends."""
+        self._workflow: Any = None
+        self._rules: Any = None
         self._stdout = sys.stdout  # `launch` hides what Snakemake prints
         self._server, self._starting = server, threading.Lock()
+        self._started = self._reported = False
 
     @classmethod
-    def of(cls, workflow: Any, config: Mapping[str, Any]) -> "Run":
+    def of(cls, workflow: Any, rules: Any, config: Mapping[str, Any]) -> "Run":
         """`config` may hold `study`, `out`, and study keys such as `economics={wtp: 50000}`."""
-        from stratascope.pipeline.cluster.executor import adapt_to_slurm  # imports Snakemake
-
-        adapt_to_slurm(workflow)
-        try:
+        if not (run := cls.launched):
             settings = {key: typed(v) for key, v in config.items() if key not in NOT_STUDY_KEYS}
             # The profile in cluster/slurm sets this.
             on_slurm = os.environ.get("STRATASCOPE_CLUSTER") == "slurm"
-            run = cls.launched or cls(
-                load_study(config.get("study", DEFAULT_STUDY), settings),
-                os.path.normpath(str(config.get("out", "results"))),
-                load_slurm() if on_slurm else None,
-            )
-        except (StratascopeError, OSError) as error:
-            raise SystemExit(f"error: {describe(error)}") from None
-        # Snakemake has no hook between building the DAG and running it.
-        run._workflow, workflow._build_dag = workflow, partial(run._build, workflow._build_dag)
+            try:
+                study = load_study(config.get("study", DEFAULT_STUDY), settings)
+                slurm = load_slurm() if on_slurm else None
+            except (StratascopeError, OSError) as error:
+                raise SystemExit(f"error: {describe(error)}") from None
+            run = cls(study, os.path.normpath(str(config.get("out", "results"))), slurm)
+            atexit.register(run.held.close)
+        run._workflow, run._rules = workflow, rules
+        if run is not cls.launched:
+            from stratascope.pipeline.cluster.executor import adapt_to_slurm  # imports Snakemake
+
+            adapt_to_slurm(workflow)
         return run
+
+    # Declaring the rules
+
+    def each_structure(self, name: str, slice_of: Callable[[Study], Any], *modules: str) -> Step:
+        self.steps[name] = step = Step(self, name, slice_of, modules, in_each=True)
+        snakemake_seam.pass_on_settings(self._workflow, name, step.rule)
+        return step
+
+    def once(self, name: str, slice_of: Callable[[Study], Any], *modules: str) -> Step:
+        self.steps[name] = Step(self, name, slice_of, modules, in_each=False)
+        return self.steps[name]
+
+    @property
+    def targets(self) -> dict[str, str]:
+        """The first structure's record, for each step that every structure has."""
+        each = (step for step in self.steps.values() if WILDCARD in step.record)
+        return {step.name: step.record.replace(WILDCARD, "") for step in each}
+
+    def study_in(self, folder: str) -> Study:
+        return self.study.under(self.folders[folder]) if folder else self.study
+
+    def below(self, name: str) -> Callable[[str], list[str]]:
+        """That file of each structure whose folder lies in a given one."""
+        inner = [f"{self.out}/{folder}{name}" for folder in self.folders if folder]
+        return lambda folder: [] if folder else inner
+
+    def at_and_below(self, name: str) -> Callable[[str], list[str]]:
+        return lambda folder: [f"{self.out}/{folder}{name}", *self.below(name)(folder)]
+
+    def outputs_of(self, rule: str) -> Any:
+        return getattr(self._rules, rule).output
+
+    def threads(self, *_: object) -> int:
+        """Of a rule that can use all local cores. In a job of its own it gets one."""
+        workflow = self._workflow
+        local = workflow.local_exec and not workflow.remote_exec
+        return min(workflow.resource_settings.cores or 1, usable_cores()) if local else 1
+
+    # Building the DAG
+
+    @cached_property
+    def top(self) -> Path:
+        """The output folder, with the prefix of any workflow that uses this one as a module."""
+        return Path(self.outputs_of("report").page).parent.resolve()
+
+    @property
+    def _is_executing(self) -> bool:
+        workflow = self._workflow
+        return workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+
+    @cached_property
+    def _planned(self) -> ownership.Planned:
+        planned: dict[Path, dict[str, list[str]]] = {self.top / f: {} for f in self.folders}
+        for step in self.steps.values():
+            if EVIDENCE not in step.modules:
+                names = [name for names in step.output_names().values() for name in names]
+                for folder in step.folders:
+                    planned[self.top / folder][step.name] = names
+        return planned
+
+    def _is_output(self, path: Path) -> bool:
+        """Of one of our rules. By its ending, as a storage provider works on a copy elsewhere."""
+        patterns = (file for step in self.steps.values() for file in self.outputs_of(step.rule))
+        names = (os.path.normpath(p.replace(WILDCARD, f)) for p in patterns for f in self.folders)
+        return f"/{path}".endswith(tuple(f"/{name}" for name in names))
+
+    @cached_property
+    def staleness(self) -> Staleness:
+        """First asked for by an input function, as Snakemake has no hook before it builds a DAG."""
+        snakemake_seam.spare_backups(self._workflow, self._is_output)
+        if not self._workflow.is_main_process:
+            return Staleness(self.top, writes=False)
+        try:
+            checks.check_cluster(self.study, self.slurm if self._is_executing else None)
+            ownership.refuse_clashes(self._planned, self.study.files)
+            if self._is_executing:
+                self.held.enter_context(run_lock(self.top))
+                release_leftovers(self.top)
+                ownership.adopt(self.top)
+                self.held.callback(self._close)
+        except (StratascopeError, OSError) as error:
+            self.errors.append(error)
+            raise SystemExit(f"error: {describe(error)}") from None
+        return self.held.enter_context(Staleness(self.top, writes=self._is_executing))
+
+    def signal(self, step: Step, folder: str) -> dict[str, Any]:
+        staleness, workflow = self.staleness, self._workflow
+        if folder not in self.folders:
+            raise SystemExit(f"error: {folder[:-1]} is not a further structure of the study.")
+        if workflow.is_main_process:
+            staleness.judge(
+                step, folder, snakemake_seam.is_forced(workflow, self._rules, step, folder)
+            )
+        if workflow.storage_settings.default_storage_provider or workflow.touch:
+            return {}
+        return staleness.signal(step, folder, self.out)
+
+    @cached_property
+    def jobs(self) -> int:
+        """That an executor runs at once, or 0. A job of its own reads what the driver noted."""
+        workflow, note = self._workflow, self.top / PARTS / "jobs"
+        if workflow.remote_exec:
+            return int(note.read_text()) if note.exists() else 0
+        if not workflow.non_local_exec:
+            return 0
+        if self.staleness.writes:
+            note.parent.mkdir(parents=True, exist_ok=True)
+            note.write_text(str(workflow.nodes))
+        return workflow.nodes
+
+    # Running
 
     @contextmanager
     def _plainly(self) -> Iterator[None]:
@@ -79,160 +197,92 @@ class Run:
             self.errors.append(error)
             raise WorkflowError(describe(error)) from None
 
-    def _build(self, build: Callable[[], None]) -> None:
-        if self._workflow.remote_exec:
-            # A job knows nothing of --jobs, so the parts look changed to it. Left alone, it would
-            # run the rules before its own again, while other jobs read their results.
-            self._workflow.dag_settings.rerun_triggers = frozenset()
-        build()
-        workflow, dag = self._workflow, self._workflow.dag
-        wanted = set(dag.bfs(dag.dependencies, *dag.targetjobs))  # fewer than all, with --until
-        jobs = [job for level in dag.toposorted(wanted) for job in sorted(level, key=str)]
-        if not (ours := [job for job in jobs if job.rule.run_func.__globals__.get("RUN") is self]):
+    def start(self) -> None:
+        """Before the first job."""
+        if self._started or not self._workflow.is_main_process or self._workflow.touch:
             return
-        self._spare({str(file) for job in ours for file in job.output})
-        recorded = [job for job in ours if job.output.get("record")]
-        if not (workflow.is_main_process and recorded):
-            return
-        self._folder = out = _root(recorded[0].log, recorded[0].wildcards).resolve()
-        executing = workflow.executor_plugin is not None and not workflow.dryrun
+        if self is Run.launched and self._server:  # Snakemake has just taken SIGTERM for itself
+            interrupt_once(self.interrupt)
         with self._plainly():
-            checks.before_writing(self.study, out, self.slurm if executing else None)
-            if executing:
-                self.held.enter_context(run_lock(out))
-                release_leftovers(out)
-                self.held.callback(release_leftovers, out)
-            self._force(recorded)
-            if workflow.executor_plugin is not None and any(self.reasons.values()):
-                self._forewarn()
+            self.forewarn()
+        self._started = True
 
-    def _spare(self, outputs: set[str]) -> None:
-        """Steps replace their files whole, so `update` need neither copy nor restore them."""
-
-        def unless_ours(call: Callable[[Path], object]) -> Callable[[Path], object]:
-            return lambda path: os.path.normpath(path) in outputs or call(path)
-
-        outputs, persistence = set(map(os.path.normpath, outputs)), self._workflow.persistence
-        persistence.backup_output = unless_ours(persistence.backup_output)
-        persistence.restore_output = unless_ours(persistence.restore_output)
-
-    def _force(self, jobs: list[Any]) -> None:
-        dag, folder = self._workflow.dag, cache(records.Folder)
-        why = {
-            job: folder(Path(job.log[0]).parents[1]).why_due(
-                Path(job.output.record), _plain(job.params)
-            )
-            for job in jobs
-        }
-        dag.forcefiles.update(j.output.record for j in jobs if why[j] and not dag.needrun(j))
-        self._workflow.async_run(dag.update_needrun())
-        for job in jobs:
-            after = sorted({_name(j) for j in dag.dependencies[job] if j in why and dag.needrun(j)})
-            reason = why[job] or (f"it follows {records.some(after)}" if after else "")
-            self.reasons[_name(job)] = (reason or "Snakemake asks for it") * dag.needrun(job)
-
-    def _forewarn(self) -> None:
-        workflow, due = self._workflow, [rule for rule in self.reasons if self.reasons[rule]]
-        if workflow.dryrun or any(
-            rule.startswith(("search", "simulate", "sample")) for rule in due
-        ):
-            for structure in self.study.structures:
-                checks.before_simulating(self.study.under(structure))
+    def forewarn(self) -> None:
+        workflow, due = self._workflow, {step.name for step, _ in self.staleness.expected()}
+        if workflow.dryrun or due.intersection(SIMULATING):
+            checks.before_simulating(self.study)
         cores = workflow.nodes if workflow.non_local_exec else self.threads()
         cores = self.slurm.workers * self.slurm.cores if self.slurm else cores
+        self.warned = cautions(self.study)
         with redirect_stdout(self._stdout):
             print_inputs(each for each in described(self.study) if not each.shipped)
-            warn(cautions(self.study))
+            warn(self.warned)
             if told := duration.forecast(self.study, due, cores):
                 say(told)
 
-    def threads(self, *_: object) -> int:
-        """Of a rule that can use all local cores. In a job of its own it gets one."""
-        workflow = self._workflow
-        local = workflow.local_exec and not workflow.remote_exec
-        return min(workflow.resource_settings.cores or 1, usable_cores()) if local else 1
-
-    def parts(self, pattern: str, most: int, **wildcards: str) -> list[str]:
-        """With an executor such as SLURM's, a store is computed in a part for each of --jobs."""
-        workflow = self._workflow
-        count = (
-            min(most, workflow.nodes) if workflow.non_local_exec and workflow.is_main_process else 0
-        )
-        return [pattern.format(part=part + 1, parts=count, **wildcards) for part in range(count)]
-
-    def start(self) -> None:
-        if self is Run.launched and self._server:  # Snakemake has just taken SIGTERM for itself
-            interrupt_once(self.interrupt)
+    def reasons(self, updated: Iterable[str]) -> dict[str, str]:
+        """For each job, given the outputs that Snakemake has found due."""
+        reasons, due = {}, set(updated)
+        for step in self.steps.values():
+            for folder in step.folders:
+                if (step, folder) in self.staleness.jobs:
+                    is_due = step.record.replace(WILDCARD, folder) in due
+                    reasons[step.label(folder)] = (
+                        self.staleness.reason(step, folder) if is_due else ""
+                    )
+        return reasons
 
     def interrupt(self) -> None:
         self.errors.insert(0, KeyboardInterrupt())
         if self._server:
             self._server.stop()
 
-    def step(
-        self, input: Any, output: Any, params: Any, wildcards: Any, threads: int, log: Any
-    ) -> None:
-        from snakemake.iocontainers import Namedlist
-
-        prefix, name = Path(log[0]).parents[1], _named(log, wildcards)
-
-        def relative(named: Namedlist) -> dict[str, list[str]]:
-            listed = {key: [f] if isinstance(f, str) else f for key, f in named.items()}
-            return {key: [os.path.relpath(f, prefix) for f in listed[key]] for key in listed}
-
-        if reason := self.reasons.get(name):
-            print(
-                f"{name}: {reason}\n", end="", file=self._stdout, flush=True
-            )  # one write, as steps start together
-        own = self.study.under(wildcards.structure) if wildcards.get("structure") else self.study
-        study, log_name = own.model_dump_json(), os.path.relpath(log[0], prefix)
-        place = Venue(threads, self.slurm, portless=self._workflow.remote_exec)
-        files = relative(input), relative(output), log_name
+    def carry_out(self, input: Any, output: Any, wildcards: Any, threads: int, log: Any) -> None:
+        folder, part = wildcards.get("structure", ""), None
+        name = Path(log[0]).stem
+        if wildcards.get("part"):
+            name, part = name.rpartition("_")[0], (int(wildcards.part), int(wildcards.parts))
+        step, here, is_driver = (
+            self.steps[name],
+            Path(log[0]).parents[1],
+            self._workflow.is_main_process,
+        )
         with self._starting:
-            self._server = self._server or (
-                Server() if self._workflow.is_main_process else Server(())
-            )
+            self.start()
+            self._server = self._server or (Server() if is_driver else Server(()))
+        if is_driver:
+            reason = self.staleness.reason(step, folder)
+            told = "running" if reason == records.NO_RESULT else f"running, as {reason}"
+            # One write, as steps start together
+            print(f"{step.label(folder)}: {told}\n", end="", file=self._stdout, flush=True)
+        parts = [output.part] if part else input.get("parts", [])
+        order = Order(
+            step=name,
+            module=step.modules[0],
+            reads=step.reads(folder),
+            params=step.described(folder),
+            structures=step.structures(folder),
+            top=(here.parent if folder else here).resolve(),
+            folder=here.resolve(),
+            logs=[os.path.relpath(file, here) for file in log],
+            part=part,
+            parts=[os.path.relpath(file, here) for file in parts],
+            execution=self.study.execution,
+            venue=Venue(threads, self.slurm, portless=self._workflow.remote_exec),
+        )
         with self._plainly():
-            self._server.run(
-                Order(
-                    study, prefix.resolve(), *files, _plain(params), dict(wildcards.items()), place
-                )
-            )
-            if name == "report":
-                self._tidy(prefix)
-
-    def _tidy(self, out: Path) -> None:
-        """Drop the records, tables and figures of rules that the study no longer has."""
-        unused: tuple[str, ...] = WITH_DRAWS if not self.study.uncertainty.draws else ()
-        unused += WITH_DRAWS[:1] * (not self.study.uncertainty.natural_history)
-        unused += ("search",) * (not self.study.search)
-        unused += ("compare", "small_adenomas") * (not self.study.compares_rules)
-        unused += WITH_PROGRAMME * (not self.study.programme)
-        for folder in (out, *(out / structure for structure in self.study.structures[1:])):
-            former = (folder / records.STATE).glob("*-*.json")  # format 1's
-            for file in (*(folder / records.RECORDS / f"{rule}.json" for rule in unused), *former):
-                if file.stem.partition("-")[0] in unused:
-                    records.retire(folder, file)
-                file.unlink(missing_ok=True)
+            self._server.run(order)
+        self._reported |= name == "report"
 
     def finish(self) -> None:
-        if self is not Run.launched and self.reasons.get("report"):
-            print_headline(self._folder)
+        if self._workflow.touch and self.staleness.expected():
+            say("Some results do not match the study. Touching cannot mend that: run it.")
+        if self is not Run.launched and self._reported:
+            print_headline(self.top, self.warned)
 
-
-def _name(job: Any) -> str:
-    """The rule's own name, whatever a workflow that uses it as a module calls it."""
-    return _named(job.log, job.wildcards)
-
-
-def _named(log: Any, wildcards: Any) -> str:
-    return " in ".join(filter(None, [Path(log[0]).stem, wildcards.get("structure")]))
-
-
-def _root(log: Any, wildcards: Any) -> Path:
-    """The run's output folder, in which a further structure has its own."""
-    return Path(log[0]).parents[2 if wildcards.get("structure") else 1]
-
-
-def _plain(params: Any) -> dict[str, Any]:
-    return json.loads(json.dumps(dict(params.items())))
+    def _close(self) -> None:
+        release_leftovers(self.top)
+        snakemake_seam.remove_timestamps(self._planned)
+        if self._reported or self.staleness.holds(self.steps["report"]):
+            evidence = [step.name for step in self.steps.values() if EVIDENCE in step.modules]
+            ownership.tidy(self._planned, spared=evidence)

@@ -20,7 +20,6 @@ from typing import Any, Self
 
 from stratascope.errors import StratascopeError
 from stratascope.machine import start_process
-from stratascope.pipeline import usage
 
 # In the order in which steps need them. xarray imports dask.base.
 SHARED = ["stratascope.pipeline.steps.decide", "dask.base", "stratascope.pipeline.steps.evaluate"]
@@ -65,9 +64,8 @@ class Server:
                 )
             finally:
                 self._lines.remove(line)
-        if isinstance(answer, Exception):
+        if answer:
             raise answer
-        usage.last.usage = answer
 
     def stop(self) -> None:
         """Hang up on the steps, which then cancel their jobs and answer."""

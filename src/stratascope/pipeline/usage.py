@@ -1,33 +1,27 @@
-"""Benchmarks for `stratascope run`, from what each step says that it used.
+"""What a step used, in the form of Snakemake's benchmarks.
 
-For a `run:` rule Snakemake samples all processes together, which slows a short run by a fifth.
+For a `run:` rule Snakemake would sample all processes together, and slow a short run by a fifth.
 """
 
 import resource
 import sys
-import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from datetime import timedelta
+from pathlib import Path
 
-last = threading.local()
-"""`last.usage` is that of the step which this thread has just waited for."""
+from stratascope.files import write_text
 
 
-def own_usage() -> dict[str, float]:
+def write_benchmark(path: Path, seconds: float) -> None:
     """CPU time includes that of children which have ended, such as a pool of processes."""
-    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    megabytes = own.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
-    seconds = sum(used.ru_utime + used.ru_stime for used in (own, children))
-    return {"max_rss": round(megabytes), "cpu_time": seconds}
-
-
-@contextmanager
-def benchmarked() -> Iterator[Any]:
-    from snakemake.benchmark import BenchmarkRecord
-
-    started = time.perf_counter()
-    yield (record := BenchmarkRecord())
-    record.running_time, record.data_collected = time.perf_counter() - started, True
-    vars(record).update(last.usage, cpu_usage=100 * last.usage["cpu_time"])
+    used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    cpu_seconds = sum(each.ru_utime + each.ru_stime for each in used)
+    megabytes = used[0].ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+    columns = {
+        "s": f"{seconds:.4f}",
+        "h:m:s": str(timedelta(seconds=round(seconds))),
+        "max_rss": f"{megabytes:.0f}",
+        **dict.fromkeys(("max_vms", "max_uss", "max_pss", "io_in", "io_out"), "NA"),
+        "mean_load": f"{100 * cpu_seconds / seconds:.2f}",
+        "cpu_time": f"{cpu_seconds:.2f}",
+    }
+    write_text(path, "".join("\t".join(row) + "\n" for row in (columns, columns.values())))

@@ -1,17 +1,18 @@
-"""A study's population as a grid of risk groups, ready to weigh a ledger."""
+"""A study's population as groups, ready to weigh a ledger."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stratascope.errors import InputError
-from stratascope.inputs import SEXES, RiskGroups
+from stratascope.inputs import SEXES, LifeTable, RiskGroups
 from stratascope.model.closed_form import expected_lesions
 from stratascope.model.strata import EDGES, lesion_counts
 from stratascope.population.auc import groups_from_auc
 from stratascope.population.copula import TrueRisk, lesion_count_mixture, true_risk
 from stratascope.population.family_history import family_history_groups
-from stratascope.population.life_tables import sex_shares
+from stratascope.population.life_tables import sex_shares, survival_curves
 from stratascope.population.unscreened import unscreened_cases
 from stratascope.structures import NaturalHistory
 from stratascope.study.population import Auc, FamilyHistory, PopulationKeys
@@ -19,17 +20,36 @@ from stratascope.study.population import Auc, FamilyHistory, PopulationKeys
 EVERYONE = RiskGroups(crc_risk=(1.0,), ccd_risk=(1.0,), weights=((1.0,),))
 
 
-class Cohort(NamedTuple):
+class Population(NamedTuple):
+    """Groups on any axes. Each is a mixture of a ledger's strata, with a risk of other deaths."""
+
     labels: dict[str, np.ndarray]
-    """Along each axis of the groups: `sex` if the sexes are kept apart, `crc_risk`, `ccd_risk`."""
+    """Along each axis: `sex` if the sexes are kept apart, `crc_risk` and `ccd_risk`."""
     weight: np.ndarray
     """Along those axes, summing to 1."""
+    mixture: np.ndarray
+    """Along those axes: each group's row of `sexes` and `strata`. Many groups share one."""
+    mortality: np.ndarray
+    """Along those axes: each group's place in `ccd_risks`."""
+    among_sex: np.ndarray
+    """[sex, group]: how men, and women, are spread over the groups, flattened."""
     sexes: np.ndarray
-    """[sex of the groups, sex]: who the groups are. One row if the sexes are not kept apart."""
+    """[mixture, sex]: the shares of men and women."""
+    strata: np.ndarray
+    """[mixture, sex, stratum]: how each sex is spread over the strata."""
+    ccd_risks: np.ndarray
+    life_table: LifeTable
+    entry_age: int
     true_risk: TrueRisk
     """The risk index within each CRC-risk group."""
-    strata: np.ndarray
-    """[crc_risk, sex, stratum]: each group's men and women as mixtures of the ledger's strata."""
+
+    def survival(self, ages: ArrayLike) -> np.ndarray:
+        """[sex, mortality, age]: the chance of escaping other causes of death from entry on."""
+        return survival_curves(self.life_table, self.ccd_risks, ages, self.entry_age)
+
+    def strata_by_sex(self) -> np.ndarray:
+        """[sex, stratum]: of all the groups together."""
+        return np.einsum("sg,gsk->sk", self.among_sex, self.strata[self.mixture.ravel()])
 
 
 def risk_groups(population: PopulationKeys, history: NaturalHistory) -> RiskGroups:
@@ -46,24 +66,50 @@ def whole_true_risk(population: PopulationKeys, history: NaturalHistory) -> True
     return true_risk(risk_groups(population, history), history.index, population.calibration_slope)
 
 
-def cohort(population: PopulationKeys, history: NaturalHistory) -> Cohort:
-    groups = risk_groups(population, history)
-    risk = true_risk(groups, history.index, population.calibration_slope)
-    rows = _select("crc_risk", groups.crc_risk, population.only.crc_risk)
-    columns = _select("ccd_risk", groups.ccd_risk, population.only.ccd_risk)
+def population_of(keys: PopulationKeys, history: NaturalHistory) -> Population:
+    groups = risk_groups(keys, history)
+    risk = true_risk(groups, history.index, keys.calibration_slope)
+    rows = _select("crc_risk", groups.crc_risk, keys.only.crc_risk)
+    columns = _select("ccd_risk", groups.ccd_risk, keys.only.ccd_risk)
     weight = np.array(groups.weights)[np.ix_(rows, columns)]
     if not weight.any():
         raise InputError("population.only: nobody is in these groups. Pick some with a weight.")
-    labels = {
-        "crc_risk": np.array(groups.crc_risk)[rows],
-        "ccd_risk": np.array(groups.ccd_risk)[columns],
-    }
-    weight, sexes = weight / weight.sum(), sex_shares(population.male_share)[None]
-    if population.by_sex:
-        labels = {"sex": np.array(SEXES)} | labels
-        weight, sexes = np.multiply.outer(sexes[0], weight), np.eye(len(SEXES))
-    risk = risk._replace(probability=risk.probability[rows])
-    return Cohort(labels, weight, sexes, risk, strata_weights(risk, history))
+    weight, risk = weight / weight.sum(), risk._replace(probability=risk.probability[rows])
+    mixture, mortality = np.indices(weight.shape)
+    ccd_risks = np.array(groups.ccd_risk)[columns]
+    population = Population(
+        labels={"crc_risk": np.array(groups.crc_risk)[rows], "ccd_risk": ccd_risks},
+        weight=weight,
+        mixture=mixture,
+        mortality=mortality,
+        among_sex=np.tile(weight.ravel(), (len(SEXES), 1)),
+        sexes=np.tile(sex_shares(keys.male_share), (len(rows), 1)),
+        strata=strata_weights(risk, history),
+        ccd_risks=ccd_risks,
+        life_table=keys.life_table,
+        entry_age=keys.entry_age,
+        true_risk=risk,
+    )
+    return _by_sex(population, keys.male_share) if keys.by_sex else population
+
+
+def _by_sex(both: Population, male_share: float) -> Population:
+    """With a further axis, which comes first."""
+    mixtures, one_sex = len(both.strata), np.eye(len(SEXES))
+    return both._replace(
+        labels={"sex": np.array(SEXES)} | both.labels,
+        weight=np.multiply.outer(sex_shares(male_share), both.weight),
+        mixture=np.array([both.mixture, mixtures + both.mixture]),
+        mortality=np.array([both.mortality, both.mortality]),
+        among_sex=np.kron(one_sex, both.weight.ravel()),
+        sexes=np.repeat(one_sex, mixtures, axis=0),
+        strata=np.concatenate([both.strata, both.strata]),
+    )
+
+
+def general_population(history: NaturalHistory) -> np.ndarray:
+    """[sex, stratum]: how people whose risk nobody has predicted are spread over the strata."""
+    return strata_weights(true_risk(EVERYONE, history.index), history)[0]
 
 
 def strata_weights(risk: TrueRisk, history: NaturalHistory) -> np.ndarray:

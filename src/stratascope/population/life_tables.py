@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stratascope.inputs import START_AGE, LifeTable
+from stratascope.inputs import END_AGE, START_AGE, LifeTable
 from stratascope.structures.risk_index import Floats
 
 # Stands in for the infinite hazard of qx = 1, which would give NaN when multiplied by no time.
@@ -27,6 +27,13 @@ def survival_curves(
         [_cumulative_hazard(qx[start:], ages - start) for qx in (table.male, table.female)]
     )
     return np.exp(-risks[:, None] * hazards[:, None])
+
+
+def death_ages(table: LifeTable, start: int, sex: int, ccd_risk: float, draws: ArrayLike) -> Floats:
+    """From other causes, for these uniform random numbers."""
+    ages = np.linspace(start, END_AGE, 24 * (END_AGE - start) + 1)
+    survival = survival_curves(table, [ccd_risk], ages, start)[sex, 0]
+    return np.interp(np.negative(draws), -survival, ages)
 
 
 def _cumulative_hazard(qx: tuple[float, ...], years: Floats) -> Floats:

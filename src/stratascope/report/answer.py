@@ -97,16 +97,17 @@ def _within_cap(findings: Findings, cap: float, structure: str) -> Iterator[str]
         )
     else:
         yield "No uniform strategy stays within it."
-    if rule := steps.get("findings"):
-        yield (
-            f"With any surveillance table it is {findings.in_words(rule['strategy'])}, which "
-            f"{findings.change(rule)} against {'that' if single else 'the current policy'}."
-        )
+    below = "that" if single else "the current policy"
+    for step, lead in (("sex", "By sex"), ("findings", "With any surveillance table")):
+        if row := steps.get(step):
+            best_words = findings.in_words(row["strategy"])
+            yield f"{lead} it is {best_words}, which {findings.change(row)} against {below}."
+            below = "that"
     if row := steps.get("risk_score"):
         outcome = {GAIN: "pays", TIE: "ties", LOSS: "does not pay"}[row["verdict"]]
         yield (
             f"Within it stratifying {outcome}: it {findings.change(row)} against "
-            f"{'that strategy' if single or rule else 'the current policy'}, after the risk test."
+            f"{'that strategy' if below == 'that' else below}, after the risk test."
         )
 
 
@@ -170,14 +171,14 @@ def _certainty(findings: Findings) -> Iterator[str]:
     }
     if not gains:
         yield "The errors are Monte Carlo errors: they leave out uncertainty in the inputs."
-    below = "rule for everyone" if BY_FINDINGS in findings.rows[BASE] else "uniform strategy"
+    below = findings.below_risk_test(BASE)
     for structure, row in gains.items():
         share = f"{row['probability_positive']:.0%}"
         low, high = (findings.money(row[end] / PER) for end in ("low", "high"))
         if structure == findings.study.structures[0]:
             lead = f"In {structure} stratifying" if len(gains) > 1 else "Stratifying"
             yield (
-                f"{lead} beats the best {below} in {share} of {findings.study.uncertainty.draws} "
+                f"{lead} beats {below} in {share} of {findings.study.uncertainty.draws} "
                 f"draws of the uncertain inputs, with a 95% interval of {low} to {high} a person."
             )
         else:

@@ -5,7 +5,6 @@ from stratascope.report.findings import Findings
 from stratascope.study import Study
 from stratascope.study.attendance import Attendance
 from stratascope.study.input_summary import Described, described, intervals
-from stratascope.study.listing import AND
 from stratascope.study.modalities import QuantitativeTest, ScreeningTest
 from stratascope.study.strategies import recall_words
 
@@ -24,7 +23,7 @@ def assumptions(findings: Findings) -> Rows:
     economics, screening = study.economics, study.screening
     history, adherence = study.model(study.structures[0]).history, screening.adherence
     adheres = f"follow-up {adherence.follow_up:.0%}, surveillance {adherence.surveillance:.0%}"
-    if any(strategy.fallback for strategy in study.base_strategies):
+    if any(phase.fallback for s in study.base_strategies for phase in s.phases):
         adheres += f", fallback test {adherence.fallback:.0%}"
     entry, effects = study.population.entry_age, economics.effect_rate
     rows = [
@@ -54,7 +53,7 @@ def assumptions(findings: Findings) -> Rows:
     for name in dict.fromkeys(t for strategy in study.base_strategies for t in strategy.tests):
         about = _accuracy(screening.tests[name]), _attendance(screening.attendance(name))
         rows.append([name.capitalize(), "\n".join(about)])
-    used = {part for strategy in study.base_strategies for part in strategy.guideline.split(AND)}
+    used = {phase.names.recall for s in study.base_strategies for phase in s.phases}
     for name in sorted(used & screening.recalls.keys()):
         bands = tuple(sorted(screening.recalls[name].items()))
         rows.append([f"Recall rule {name}", recall_words(bands)])

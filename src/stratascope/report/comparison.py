@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from stratascope.analysis.variables import GRID, HEADLINE
+from stratascope.analysis.variables import HEADLINE, group_axes
 from stratascope.report.results import Results
 from stratascope.study.differences import differences
 from stratascope.study.schema import BASE
@@ -48,6 +48,6 @@ def result_differences(one: Results, other: Results) -> Iterator[str]:
         results.policy.query(f"scenario == '{BASE}' and policy == 'stratified_wtp'")
         for results in (one, other)
     )
-    both = here.merge(there, on=[axis for axis in GRID[:-1] if axis in here and axis in there])
+    both = here.merge(there, on=list(group_axes(a)))
     changed = both.weight_x[both.strategy_x != both.strategy_y].sum()
     yield f"{changed:.1%} of people get another schedule at the WTP."

@@ -3,6 +3,7 @@
 import colorsys
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from stratascope.analysis.menu import menu
 from stratascope.analysis.names import NEAR_TIE
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.uncertainty import wtp_range
-from stratascope.study import Study
+from stratascope.study.schema import Case
+from stratascope.study.strategies import Strategy
 
 MOST_NUMBERS = 700_000  # about 5 MB. A finer grid shows every n-th group.
 MOST_TIES = 5
@@ -44,11 +46,13 @@ def colours(ranks: np.ndarray) -> list[str]:
     return ["#" + bytes(shade).hex() for shade in np.round(255 * chosen).astype(np.uint8)]
 
 
-def explorer_data(samples: Replicates, study: Study) -> dict[str, Any]:
+def explorer_data(
+    samples: Replicates, case: Case, strategies: Sequence[Strategy]
+) -> dict[str, Any]:
     cube: xr.Dataset = samples.cube
     choices, wtps = (
-        menu(cube, study.decision, study.base_strategies),
-        wtp_range(study.economics.wtp),
+        menu(cube, case.decision, strategies),
+        wtp_range(case.economics.wtp),
     )
     groups = np.arange(cube["weight"].size).reshape(cube["weight"].shape)
     stride = math.ceil(
@@ -85,7 +89,7 @@ def explorer_data(samples: Replicates, study: Study) -> dict[str, Any]:
 
     efficient = frontier(mean_cost[units], mean_qalys[units]).strategy.tolist()
     return {
-        "currency": study.economics.currency,
+        "currency": case.economics.currency,
         "crcRisk": cube["crc_risk"].to_numpy()[::stride].tolist(),
         "ccdRisk": cube["ccd_risk"].to_numpy()[::stride].tolist(),
         "stride": stride,
@@ -96,5 +100,5 @@ def explorer_data(samples: Replicates, study: Study) -> dict[str, Any]:
         "qalys": mean_qalys[units].round(3).tolist(),
         "frontier": [list(dict.fromkeys(path)) for path in efficient],
         "steps": steps,
-        "start": int(np.abs(wtps - study.economics.wtp).argmin()),
+        "start": int(np.abs(wtps - case.economics.wtp).argmin()),
     }

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from stratascope.analysis.variables import GRID, VARIABLES
+from stratascope.analysis.variables import VARIABLES, group_axes
 from stratascope.errors import InputError, did_you_mean
 from stratascope.files import replacing_file
 from stratascope.storage.csv import write_csv
@@ -30,7 +30,7 @@ def select(cube: xr.Dataset, strategies: Sequence[str], variables: Sequence[str]
 
 def export(cube: xr.Dataset, path: Path) -> None:
     if path.suffix.lower() == ".csv":
-        dims = [dim for dim in GRID if dim in cube.dims]
+        dims = [*group_axes(cube), *cube.sizes.keys() & {"strategy"}]
         rows = cube.to_dataframe(dims)[
             [*(["schedule"] if "schedule" in cube else []), *cube.data_vars]
         ]

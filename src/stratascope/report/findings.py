@@ -104,7 +104,7 @@ class Findings:
     def recalls(self, names: str) -> Iterator[str]:
         """A sentence for each recall rule of a strategy, or of one for each sex."""
         strategies = map(self.study.strategy, names.split(" / "))
-        for name, recall in {s.guideline: s.recall for s in strategies if s.recall}.items():
+        for name, recall in dict(each for s in strategies for each in s.recalls.items()).items():
             yield f"Under {name} {recall_words(recall)}."
 
     def money(self, amount: float, scenario: str = BASE) -> str:

@@ -52,7 +52,7 @@ def _winners(findings: Findings, role: str) -> dict[str, ByStructure]:
 def answers(findings: Findings) -> list[tuple[str, str]]:
     if BY_FINDINGS not in findings.rows[BASE]:
         return []
-    recalls = any(strategy.recall for strategy in findings.study.base_strategies)
+    recalls = any(strategy.recalls for strategy in findings.study.base_strategies)
     whose = "test's" if recalls else "colonoscopy's"
     question = f"Does it pay to change what follows a {whose} findings?"
     if not _winners(findings, BEST):
@@ -150,14 +150,14 @@ def _advice(rule: SurveillanceRule) -> str:
 
 
 def _recall_rows(strategy: Strategy) -> Iterator[list[str]]:
-    if strategy.recall:
-        test, much = label(strategy.tests[0]), f"{strategy.recall[-1][0]:g} µg/g"
+    for recall in strategy.recalls.values():
+        test, much = label(strategy.tests[0]), f"{recall[-1][0]:g} µg/g"
         results = (
             "no blood",
             f"some blood, under {much}",
             f"{much} or more, and no colonoscopy follows",
         )
-        for result, (_, years) in zip(results, strategy.recall, strict=True):
+        for result, (_, years) in zip(results, recall, strict=True):
             yield [f"{test}: {result}", f"{test} in {_years(years)}"]
 
 
@@ -171,7 +171,7 @@ def _card(
         title,
         f"Offer {strategy.plain.words}. Whoever has an adenoma leaves that "
         f"schedule, and follows this card. There is no surveillance after age {card.stop_age}.",
-        [["The test finds" if strategy.recall else "The colonoscopy finds", "Next"]]
+        [["The test finds" if strategy.recalls else "The colonoscopy finds", "Next"]]
         + list(_recall_rows(strategy))
         + [[finding, _advice(rule)] for finding, rule in card.rows(study.screening.pause)],
         " ".join([f"Against the current policy: {_against_today(findings, rows)}.", *remarks]),

@@ -9,7 +9,7 @@ from stratascope.errors import InputError, did_you_mean
 from stratascope.inputs import SITES, STAGES
 from stratascope.model import twin
 from stratascope.model.closed_form import expected_lesions
-from stratascope.population.individuals import death_ages
+from stratascope.population.life_tables import death_ages
 from stratascope.study import Study
 from stratascope.study.model import Model
 from stratascope.study.strategies import NO_SCREENING, Strategy
@@ -55,7 +55,7 @@ def _story(study: Study, model: Model, number: int, strategy: Strategy) -> list[
         random.poisson(risk_index * expected_lesions(history, sex)),
         int(random.integers(2**63)),
     )
-    death = float(death_ages(population, sex, 1, random.random()))
+    death = float(death_ages(population.life_table, population.entry_age, sex, 1, random.random()))
 
     lesions = twin.draw_lesions(history, sex, key, count)
     story = twin.Person(key, lesions, model.screening, model.survival, sex).live(strategy, death)

@@ -1,36 +1,20 @@
-"""The ledger of a programme: each strategy, for people who first meet it at any of its ages.
+"""What a programme simulates: each strategy, for people who first meet it at any of its ages.
 
-That serves every population, start and phasing-in. It has the lives of the study's own ledger, but
-keeps only the sums of the even and the odd batches, as it has several times as many strategies.
+That serves every population, start and phasing-in.
 """
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
-import numpy as np
-
-from stratascope.model.strata import Strata
-from stratascope.simulation.fast import ledger_layout
-from stratascope.simulation.tasks import Workload
-from stratascope.study import Study
+from stratascope.simulation.sample import Sample
 from stratascope.study.running import COHORT_ROWS
 from stratascope.study.strategies import Strategy, as_met_at_any_age
 
-STORE = "cohorts.zarr"
+
+def cohort_sample(sample: Sample) -> Sample:
+    """The study's own lives, in few sums, as there are several times as many strategies."""
+    return replace(sample, pooled_into=COHORT_ROWS)
 
 
-def _simulate(
-    study: Study, strategies: Sequence[Strategy], row: int, columns: Sequence[int]
-) -> np.ndarray:
-    from stratascope.engine.simulator import Simulator  # numba is slow to import
-
-    simulator = Simulator.of(study, [strategies[column] for column in columns])
-    batches = range(row, study.simulation.batches, COHORT_ROWS)
-    return simulator.run_strata(Strata.of(study), study.simulation.seed, *batches)
-
-
-def workload(study: Study) -> Workload:
-    met = as_met_at_any_age(study.base_strategies)
-    layout = ledger_layout(study, list(met), list(met.values()), COHORT_ROWS, "cohorts")
-    work = partial(_simulate, study, list(met))
-    return Workload(STORE, layout, work, study.execution.strategies_per_task)
+def cohort_strategies(strategies: Sequence[Strategy]) -> list[Strategy]:
+    return [met._replace(schedule=label) for met, label in as_met_at_any_age(strategies).items()]

@@ -5,18 +5,19 @@ a fingerprint of all that its values depend on. A row's column counts as done on
 recorded, and only while it fits.
 """
 
+import math
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 import zarr
 
-from stratascope.storage.formats import DamagedError, attributes, partial_path, provenance
-from stratascope.storage.stores import COMPRESSORS, DAMAGE, FLAT, replacing, save, swap
+from stratascope.storage.formats import DamagedError, attributes, provenance
+from stratascope.storage.stores import COMPRESSORS, DAMAGE, FLAT, replacing, save
 
 # Columns in a chunk and in a shard, and rows in a chunk of checksums
 CHUNK, SHARD, RECORDED = 8, 160, 64
@@ -41,21 +42,40 @@ def _checksums(chunks: np.ndarray) -> np.ndarray:
     )  # 0 is "not done"
 
 
-class TaskStore:
+def _blocks(columns: int) -> list[slice]:
+    return [slice(first, min(first + SHARD, columns)) for first in range(0, columns, SHARD)]
+
+
+class Store:
     def __init__(self, path: Path, name: str) -> None:
-        self.path, self._name = path, name
+        self._name = name
+        self.reopen(path)
+
+    def reopen(self, path: Path) -> None:
+        """Also after it has been moved."""
+        self.path = path
         try:
             self.keys: list[str] = (attributes(path) or {})["keys"]
-            self._values = zarr.open_array(path / name, mode="r+")
+            self._values = zarr.open_array(path / self._name, mode="r+")
             self._checksum = zarr.open_array(path / "checksum", mode="r+")
         except DAMAGE:
             raise DamagedError(path) from None
 
     @classmethod
-    def create(cls, path: Path, layout: Layout) -> "TaskStore":
-        rows, columns, *cell = layout.shape
-        chunk = min(columns, CHUNK)
-        shard = chunk * -(-min(columns, SHARD) // chunk)
+    def create(cls, path: Path, layout: Layout) -> Self:
+        return cls._create(path, layout, layout.shape, layout.shape[1])
+
+    @classmethod
+    def create_empty(cls, path: Path, layout: Layout) -> Self:
+        """With one row, and no columns until some are appended. Their keys are their labels."""
+        empty = layout._replace(labels=layout.labels.drop_vars(layout.dims[:2]), keys=[])
+        return cls._create(path, empty, (1, 0, *layout.shape[2:]), SHARD)
+
+    @classmethod
+    def _create(cls, path: Path, layout: Layout, shape: tuple[int, ...], columns: int) -> Self:
+        """Its files are cut for so many `columns`."""
+        (rows, _, *cell), chunk = shape, min(columns, CHUNK)
+        shard = chunk * math.ceil(min(columns, SHARD) / chunk)
         values: dict = {
             "chunks": (1, chunk, *cell),
             "shards": (1, shard, *cell),
@@ -71,7 +91,7 @@ class TaskStore:
                 zarr.create_array(
                     new,
                     name=name,
-                    shape=layout.shape[:rank],
+                    shape=shape[:rank],
                     fill_value=fill,
                     compressors=COMPRESSORS,
                     chunk_key_encoding=FLAT,
@@ -87,15 +107,20 @@ class TaskStore:
     @property
     def blocks(self) -> list[slice]:
         """The columns of each shard."""
-        count = len(self.keys)
-        return [slice(first, min(first + SHARD, count)) for first in range(0, count, SHARD)]
+        return _blocks(len(self.keys))
+
+    @property
+    def labels(self) -> xr.Dataset:
+        try:
+            stored = xr.open_zarr(self.path, chunks=None, drop_variables=[self._name, "checksum"])
+            return stored.load()
+        except DAMAGE:
+            raise DamagedError(self.path) from None
 
     def fits(self, layout: Layout) -> bool:
         try:
-            stored = xr.open_zarr(self.path, consolidated=False, chunks=None)
-            labels = stored.drop_vars([layout.name, "checksum"])
-            return self.keys == list(layout.keys) and labels.equals(layout.labels)
-        except DAMAGE:
+            return self.keys == list(layout.keys) and self.labels.equals(layout.labels)
+        except DamagedError:
             return False
 
     def _file(self, array: zarr.Array, *place: int) -> Path:
@@ -105,7 +130,7 @@ class TaskStore:
 
     def _recorded(self, row: int) -> np.ndarray:
         try:
-            return np.array(self._checksum[row])
+            return np.array(self._checksum[row, : len(self.keys)])
         except DAMAGE:
             return np.zeros(len(self.keys), int)
 
@@ -128,6 +153,15 @@ class TaskStore:
                 values = self._try(row, block)
                 done = np.flatnonzero(_checksums(values) == recorded[block])
                 yield block.start + done, values if len(done) == len(values) else values[done]
+
+    def holding(self, keys: Sequence[str], row: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Like `sound`, but by the places of their keys among these. A key may come twice."""
+        column_of = {key: column for column, key in enumerate(self.keys)}
+        sources = np.array([column_of.get(key, -1) for key in keys])
+        if row < self.rows and (sources >= 0).any():
+            for columns, values in self.sound(row):
+                places = np.flatnonzero(np.isin(sources, columns))
+                yield places, values[np.searchsorted(columns, sources[places])]
 
     def done(self, row: int) -> np.ndarray:
         found = np.zeros(len(self.keys), bool)
@@ -160,6 +194,15 @@ class TaskStore:
         recorded[columns] = _checksums(values)
         self._put(self._checksum, row, slice(0, len(recorded)), recorded)
 
+    def append(self, keys: Sequence[str], values: np.ndarray) -> None:
+        """Further columns of a store with one row. They count once their keys are written."""
+        columns = len(self.keys) + np.arange(len(keys))
+        self.keys = [*self.keys, *keys]
+        for array in (self._values, self._checksum):
+            array.resize((1, len(self.keys), *array.shape[2:]))
+        self.write(0, columns, values)
+        zarr.open_group(self.path, mode="r+", use_consolidated=False).attrs["keys"] = self.keys
+
     def _put(self, array: zarr.Array, row: int, columns: slice, values: np.ndarray) -> None:
         try:
             array[row, columns] = values
@@ -168,56 +211,31 @@ class TaskStore:
             array[row, columns] = values
 
 
-def _opened(paths: Iterable[Path], layout: Layout) -> Iterator[TaskStore]:
-    for path in paths:
-        with suppress(DamagedError):
-            yield TaskStore(path, layout.name)
+class Memory:
+    """In place of a Store, for what need not outlast the process."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.labels, self.values = layout.labels, np.zeros(layout.shape, np.float32)
+        self.rows, self.blocks = layout.shape[0], _blocks(layout.shape[1])
+
+    def read(self, row: int, columns: slice) -> np.ndarray:
+        return self.values[row, columns]
+
+    def write(self, row: int, columns: np.ndarray, values: np.ndarray) -> None:
+        self.values[row, columns] = values
 
 
-def _usable(store: TaskStore, layout: Layout, row: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Like `sound`, but by the layout's columns, which their keys tell."""
-    column_of = {key: column for column, key in enumerate(layout.keys)}
-    place = np.array([column_of.get(key, -1) for key in store.keys])
-    if row < store.rows and (place >= 0).any():
-        for columns, values in store.sound(row):
-            known = np.flatnonzero(place[columns] >= 0)
-            known = known[np.argsort(place[columns][known])]
-            yield place[columns][known], values[known]
+class Filling(NamedTuple):
+    store: Store | Memory
+    missing: np.ndarray
+    """[row, column]: what is to be written."""
+    announced_as: str = ""
+    """Its name, if the user is to be told how it fills."""
 
 
-def lacking(path: Path, layout: Layout, rows: slice) -> np.ndarray:
-    """Which [row, column] of these rows no earlier run has left."""
-    missing = np.zeros(layout.shape[:2], bool)
-    missing[rows] = True
-    for store in _opened([path, partial_path(path)], layout):
-        for row in range(len(missing))[rows]:
-            for columns, _ in _usable(store, layout, row):
-                missing[row, columns] = False
-    return missing
+Keeper = Callable[[Layout], AbstractContextManager[Filling]]
+"""Says where results go, and which of them are there already."""
 
 
-@contextmanager
-def filling(
-    path: Path, layout: Layout, parts: Sequence[Path] = ()
-) -> Iterator[tuple[TaskStore, np.ndarray]]:
-    """A store to write in, and which [row, column] it lacks.
-
-    Work goes into a store beside `path`, which takes over what is valid there and in the `parts`,
-    and takes its place when complete. A store that is right as it stands is not touched.
-    """
-    rows = range(layout.shape[0])
-    old, new = (next(_opened([place], layout), None) for place in (path, partial_path(path)))
-    if old and old.fits(layout) and all(old.done(row).all() for row in rows):
-        yield old, np.zeros(layout.shape[:2], bool)
-        return
-    if not (new and new.fits(layout)):
-        new = TaskStore.create(partial_path(path), layout)
-    missing = ~np.array([new.done(row) for row in rows])
-    for store in _opened([path, *parts], layout):
-        for row in np.flatnonzero(missing.any(axis=1)).tolist():
-            for columns, values in _usable(store, layout, row):
-                if (wanted := missing[row, columns]).any():
-                    new.write(row, columns[wanted], values[wanted])
-                    missing[row, columns] = False
-    yield new, missing
-    swap(new.path, path)
+def in_memory(layout: Layout) -> AbstractContextManager[Filling]:
+    return nullcontext(Filling(Memory(layout), np.ones(layout.shape[:2], bool)))

@@ -8,7 +8,7 @@ from typing import Any
 from stratascope.inputs import END_AGE
 from stratascope.paths import CONFIG
 from stratascope.study.economics import Economics
-from stratascope.study.naming import named
+from stratascope.study.naming import schedule_name
 from stratascope.study.number_mistakes import MAYBE_THOUSANDS
 from stratascope.study.schema import BASE, Case, Study
 from stratascope.study.strategies import label
@@ -158,10 +158,7 @@ def _alternatives(study: Study) -> Iterator[str]:
 
 def _late_entry(study: Study) -> Iterator[str]:
     comparator, age = study.strategy(study.decision.comparator), study.population.entry_age
-    if (
-        comparator.schedule
-        != named(comparator.invitations, study.screening.shorts, comparator.fallback).name
-    ):
+    if comparator.schedule != schedule_name(comparator.phases, study.screening.shorts):
         yield (
             f"The current policy starts before the cohort enters. People enter at {age} as if "
             f"never screened, and then get {comparator.words}."

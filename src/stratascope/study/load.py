@@ -15,7 +15,7 @@ from stratascope.study.layers import Key, Layers, Replacing, merge
 from stratascope.study.problems import explain
 from stratascope.study.schema import Scenario, Study
 from stratascope.study.shipped import MODEL_FILES, NEWER_NAMES, supply, supply_targets
-from stratascope.study.table_files import TABLE_KEYS, Reading
+from stratascope.study.table_files import TABLE_KEYS, Reading, TableRead
 
 DEFAULT_STUDY = "gera"
 DEFAULTS = (*MODEL_FILES, f"{DEFAULT_STUDY}.yaml")
@@ -49,17 +49,20 @@ def load_study(
     supply_targets(layers)
     _drop_orphans(layers, config)
     values = by_guideline(_drop_nulls(_complete_scenarios(_keep_stated(layers, config))))
-    read: list[tuple[Any, Reading]] = []
+    read: list[TableRead] = []
     try:
         study = Study.model_validate(values, context=read)
     except ValidationError as error:
         raise InputError(explain(error, Study, layers, str(path))) from None
-    return study.replace(sources=study.sources | _sources(values, read))
+    study = study.replace(sources=study.sources | _sources(values, read))
+    files = [path, *(config / name for name in DEFAULTS), *(f for each in read for f in each.files)]
+    vars(study)["files"] = tuple(dict.fromkeys(file.absolute() for file in files))
+    return study
 
 
-def _sources(values: dict[str, Any], read: list[tuple[Any, Reading]]) -> dict[str, Reading]:
+def _sources(values: dict[str, Any], read: list[TableRead]) -> dict[str, Reading]:
     """By key. A scenario's table is left out if it is the base case's."""
-    readings = {id(value): reading for value, reading in read}
+    readings = {id(value): reading for value, reading, _ in read}
 
     def walk(value: Any, key: Key) -> Iterator[tuple[Key, Reading]]:
         if id(value) in readings and (key[-1] in TABLE_KEYS or key[:-1] == GUIDELINES):

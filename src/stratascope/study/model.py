@@ -1,10 +1,12 @@
 """What is simulated: a natural history, survival after diagnosis, and the tests."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from stratascope.inputs import Survival
 from stratascope.structures import NaturalHistory
-from stratascope.study.screening import Screening
+from stratascope.study.screening import COLONOSCOPY, Screening
+from stratascope.study.strategies import Strategy
 
 
 class Model(NamedTuple):
@@ -15,3 +17,10 @@ class Model(NamedTuple):
     @property
     def structure(self) -> str:
         return self.history.name
+
+
+def met_under(screening: Screening, strategies: Iterable[Strategy]) -> Screening:
+    """Without the tests that these strategies do not offer, or the rules that they carry."""
+    used = {COLONOSCOPY, *(test for strategy in strategies for test in strategy.tests)}
+    tests = {name: screening.tests[name] for name in sorted(used)}
+    return screening.model_copy(update={"tests": tests, "guidelines": {}, "recalls": {}})

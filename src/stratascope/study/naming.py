@@ -14,7 +14,6 @@ from stratascope.study.strategies import (
     NO_SCREENING,
     UNDER,
     Invitation,
-    Invitations,
     Offer,
     Phase,
     Strategy,
@@ -67,11 +66,6 @@ def guideline_name(phases: Sequence[Phase]) -> str:
 def with_name(phases: Sequence[Phase], shorts: Shorts) -> Strategy:
     phases = joined(phases)
     return Strategy(schedule_name(phases, shorts), phases, guideline_name(phases))
-
-
-def named(invitations: Invitations, shorts: Shorts, fallback: Offer | None = None) -> Strategy:
-    """Of one phase."""
-    return with_name([Phase(invitations, fallback)], shorts)
 
 
 def split_name(name: str) -> tuple[str, str]:

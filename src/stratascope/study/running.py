@@ -12,6 +12,7 @@ from stratascope.study.problems import ConflictError
 MAX_BATCHES = 1024
 MAX_REPLICATES = 16
 MIN_BATCH = 50
+PER_TASK = 160  # strategies
 COHORT_ROWS = 2  # a programme's ledger keeps the sums of the even and the odd batches
 
 
@@ -41,7 +42,7 @@ class Simulation(Frozen):
 class Execution(Frozen):
     """Where and how tasks run. No result depends on it."""
 
-    strategies_per_task: Annotated[int, Field(ge=1)] = 160
+    strategies_per_task: Annotated[int, Field(ge=1)] = PER_TASK
     """Fewer give more and shorter tasks, but share less work."""
     scheduler: SchedulerAddress | None = None
     """A Dask scheduler that is running already, such as tls://head:8786."""

@@ -1,14 +1,10 @@
 """The whole study, with its cases and its strategies."""
 
-import hashlib
-import json
-from collections.abc import Iterator
-from functools import cached_property, partial
-from itertools import chain
+from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
     Field,
     ValidationInfo,
@@ -17,8 +13,10 @@ from pydantic import (
 )
 
 from stratascope.errors import did_you_mean
+from stratascope.fingerprint import fingerprint
 from stratascope.inputs import Frozen, RiskGroups
 from stratascope.structures import STRUCTURES, Growth, NaturalHistory, Stages
+from stratascope.study.catalogue import Catalogue
 from stratascope.study.conflicts import check_groups, check_items
 from stratascope.study.disease import Calibration
 from stratascope.study.economics import (
@@ -28,7 +26,7 @@ from stratascope.study.economics import (
 )
 from stratascope.study.listing import Listing, check_test
 from stratascope.study.model import Model
-from stratascope.study.naming import from_name
+from stratascope.study.naming import from_name, split_name
 from stratascope.study.number_mistakes import listed
 from stratascope.study.population import PopulationKeys
 from stratascope.study.problems import ConflictError
@@ -37,16 +35,12 @@ from stratascope.study.running import MIN_BATCH, Execution, Simulation
 from stratascope.study.schedules import Schedules
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.search import WINNERS, Search, Winner
-from stratascope.study.strategies import UNDER, Strategy
+from stratascope.study.strategies import Strategy
 from stratascope.study.table_files import Reading, SurvivalFile
 from stratascope.study.uncertainty import Uncertainty
 
 BASE = "base"
 MAX_SCENARIOS = 200
-
-
-def fingerprint(inputs: Any) -> str:
-    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16]
 
 
 class Scenario(Frozen):
@@ -62,6 +56,23 @@ class Scenario(Frozen):
     """Changes to `decision`."""
 
 
+class Valuation(NamedTuple):
+    """What a cube of outcomes depends on, besides a ledger."""
+
+    population: PopulationKeys
+    economics: Economics
+    """Without the WTP and the risk test's price, which only enter the decision."""
+
+    @property
+    def cube(self) -> str:
+        """Names the cube, which cases with the same people and prices share.
+
+        Defaults are left out, so that a key added later does not rename stored cubes.
+        """
+        parts = self._asdict().items()
+        return fingerprint({k: v.model_dump(mode="json", exclude_defaults=True) for k, v in parts})
+
+
 class Case(NamedTuple):
     """The base case or a scenario, in full."""
 
@@ -69,21 +80,13 @@ class Case(NamedTuple):
     economics: Economics
     decision: Decision
 
-    def valuation(self, exclude_defaults: bool = False) -> dict[str, Any]:
-        """What the cube of outcomes depends on. The rest only enters the decision."""
-        dump = partial(BaseModel.model_dump, mode="json", exclude_defaults=exclude_defaults)
-        return {
-            "population": dump(self.population),
-            "economics": dump(self.economics, exclude={"wtp", "risk_test_cost"}),
-        }
+    @property
+    def valuation(self) -> Valuation:
+        return Valuation(self.population, self.economics.without("wtp", "risk_test_cost"))
 
     @property
     def cube(self) -> str:
-        """Names the cube of outcomes, which cases with the same people and prices share.
-
-        Defaults are left out, so that a key added later does not rename stored cubes.
-        """
-        return fingerprint(self.valuation(exclude_defaults=True))
+        return self.valuation.cube
 
 
 class Study(Frozen):
@@ -154,10 +157,10 @@ class Study(Frozen):
             **{name: getattr(self, name) for name in type(self).model_fields} | sections
         )
 
-    @property
-    def history(self) -> NaturalHistory:
-        """The first structure's."""
-        return getattr(self, STRUCTURES[self.structures[0]].section)
+    @cached_property
+    def files(self) -> tuple[Path, ...]:
+        """That it was read from. `load_study` sets them, and they are not stored with it."""
+        return ()
 
     def model(self, structure: str) -> Model:
         history = getattr(self, STRUCTURES[structure].section)
@@ -186,37 +189,37 @@ class Study(Frozen):
         return self.scenarios[name].title or (name[:1].upper() + name[1:]).replace("_", " ")
 
     @cached_property
-    def cubes(self) -> dict[str, Case]:
-        """One case for each distinct cube, the base case first."""
-        return {case.cube: case for case in self.cases.values()}
+    def cubes(self) -> dict[str, Valuation]:
+        """Each distinct one, the base case's first."""
+        valuations = [case.valuation for case in self.cases.values()]
+        return {valuation.cube: valuation for valuation in valuations}
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """A search adds the current schedule under each other guideline."""
+        if not self.search:
+            return Catalogue(self.listed_strategies)
+        current = next(s for s in self.listed_strategies if s.name == self.decision.comparator)
+        others = [
+            current.under(name, table)
+            for name, table in self.screening.guidelines.items()
+            if any(table != (p.surveillance or self.screening.surveillance) for p in current.phases)
+        ]
+        schedules = self.schedules(*(case.decision for case in self.cases.values()))
+        return Catalogue((*self.listed_strategies, *others), (*schedules,), self.screening.pause)
+
+    @cached_property
+    def _strategies(self) -> dict[str, tuple[Strategy, ...]]:
+        return {name: self.catalogue.with_winners(self.found, name) for name in self.structures}
 
     def strategies_in(self, structure: str) -> tuple[Strategy, ...]:
         """No screening first. They differ between structures only in the search's winners."""
-        return self.under(structure).all_strategies
+        return self._strategies[structure]
 
-    @cached_property
+    @property
     def all_strategies(self) -> tuple[Strategy, ...]:
-        strategies = (*self.listed_strategies, *(self._with_search() if self.search else ()))
-        return tuple({strategy.name: strategy for strategy in strategies}.values())
-
-    def _with_search(self) -> Iterator[Strategy]:
-        """The current schedule under each other guideline, the winners, and their variants.
-
-        A risk test is to be valued when findings are used well, so this structure's winning
-        tables also come with every schedule.
-        """
-        current = next(s for s in self.listed_strategies if s.name == self.decision.comparator)
-        for name, table in self.screening.guidelines.items():
-            if current.tests and table != (current.surveillance or self.screening.surveillance):
-                yield current.under(name, table)
-        schedules = self.schedules(*(case.decision for case in self.cases.values()))
-        for name, winner in self.found.items():
-            is_own = winner.structure == self.structures[0] and not winner.reserve
-            yield from (
-                winner.card.applied(s, name, self.screening.pause)
-                for s in schedules
-                if is_own or s.name == winner.schedule
-            )
+        """Those of the top folder's cube."""
+        return self.strategies_in(self.structures[0])
 
     def schedules(self, *decisions: Decision) -> list[Strategy]:
         """Those that screen, and that any of the decisions allows, whatever their surveillance."""
@@ -235,8 +238,7 @@ class Study(Frozen):
 
     def strategy(self, name: str) -> Strategy:
         """Of any of the structures."""
-        studies = chain([self], map(self.under, self.structures[1:]))
-        return next(s for study in studies for s in study.all_strategies if s.name == name)
+        return next(s for known in self._strategies.values() for s in known if s.name == name)
 
     @property
     def compares_rules(self) -> bool:
@@ -258,8 +260,8 @@ class Study(Frozen):
             raise ConflictError(("scenarios", BASE), "this is the base case's name; pick another")
         if self.search:
             self._check_search()
-        used = {test for strategy in self.all_strategies for test in strategy.referring_tests}
-        variance = min(self.under(s).history.index.variance for s in self.structures)
+        used = {test for strategy in self.catalogue.listed for test in strategy.referring_tests}
+        variance = min(self.model(s).history.index.variance for s in self.structures)
         for name, case in self.cases.items():
             for test in case.decision.tests:
                 check_test(_key(name, "decision", "tests"), test, self.screening)
@@ -283,7 +285,7 @@ class Study(Frozen):
 
 
 def _with_tests(decision: Decision, screening: Screening | None) -> Decision:
-    comparator = screening and from_name(decision.comparator.partition(UNDER)[0], screening.shorts)
+    comparator = screening and from_name(split_name(decision.comparator)[0], screening.shorts)
     if "tests" in decision.model_fields_set or not comparator:
         return decision
     return decision.model_copy(update={"tests": (COLONOSCOPY, *comparator.referring_tests)})

@@ -189,20 +189,6 @@ class Strategy(NamedTuple):
             return "; then ".join(_under(p.words, p.names.label) for p in self.phases)
         return _under(self.phases[0].words if self.phases else "no screening", self.guideline)
 
-    # Of its first phase alone
-
-    @property
-    def surveillance(self) -> Surveillance:
-        return self.phases[0].surveillance if self.phases else ()
-
-    @property
-    def recall(self) -> Recall:
-        return self.phases[0].recall if self.phases else ()
-
-    @property
-    def fallback(self) -> Offer | None:
-        return self.phases[0].fallback if self.phases else None
-
 
 NO_SCREENING = Strategy("none", ())
 

@@ -4,7 +4,7 @@ import filecmp
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, ValidationInfo
 
@@ -63,6 +63,13 @@ class Reading(Frozen):
     """Whether the file is one of ours, or an unchanged copy."""
 
 
+class TableRead(NamedTuple):
+    value: Any
+    """In the study, which names the table."""
+    reading: Reading
+    files: list[Path]
+
+
 def read_risk_groups(
     file: Path | Source,
     crc_edges: Sequence[float] | None = None,
@@ -93,7 +100,7 @@ def names_a_file(value: object) -> bool:
 def read_named(reader: Callable[..., Any], value: Any, info: ValidationInfo, *options: Any) -> Any:
     """The table that `value` names. A resolved study holds the table itself, which passes.
 
-    A list given as the validation's context gets `value` and its Reading.
+    A list given as the validation's context gets a TableRead.
     """
     if not names_a_file(value):
         return value
@@ -113,9 +120,8 @@ def read_named(reader: Callable[..., Any], value: Any, info: ValidationInfo, *op
     table, notes = _read_once(reader, Source(**given).model_dump_json(), versions, *options)
     if info.context is not None:
         shipped = all(map(_is_shipped, paths))
-        info.context.append(
-            (value, Reading(file=" and ".join(names), notes=notes, shipped=shipped))
-        )
+        reading = Reading(file=" and ".join(names), notes=notes, shipped=shipped)
+        info.context.append(TableRead(value, reading, paths))
     return table
 
 

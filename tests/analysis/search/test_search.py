@@ -8,6 +8,7 @@ import pytest
 from stratascope.analysis.search.climb import next_points, ranked
 from stratascope.analysis.search.measure import Measurer
 from stratascope.analysis.search.rules import Searcher, Space
+from stratascope.simulation.tasks import IN_TURN
 
 SMALL = (
     "structures=[stages, growth]",
@@ -19,8 +20,13 @@ SMALL = (
 )
 
 
-def here(work, tasks):
-    return ((task, work(*task)) for task in tasks)
+def searching(study, folder):
+    schedules, models = study.schedules(study.decision), list(map(study.model, study.structures))
+    people = study.population, study.economics, schedules, study.simulation.seed
+    space = Space(schedules, study.search, study.screening.pause)
+    measure = Measurer(models, *people, study.search.people, folder, IN_TURN)
+    current = study.strategy(study.decision.comparator)
+    return space, measure, Searcher(study.structures, current, space, measure)
 
 
 def climb(measures, score):
@@ -45,8 +51,7 @@ def test_a_cap_is_spent_where_it_gains_most(seed):
 
 def test_it_finds_what_brute_force_finds(tiny, tmp_path):
     study = tiny(*SMALL)
-    space, measure = Space(study, study.search), Measurer(study, 6000, tmp_path, here)
-    searcher = Searcher(study, space, measure)
+    space, measure, searcher = searching(study, tmp_path)
     found = searcher.winners()
 
     rules = [space.strategy(point) for point in product(*map(range, space.sizes))]
@@ -78,8 +83,8 @@ def test_it_covers_the_interval_after_each_concentration(tiny, tmp_path):
         "search={after_no_blood: [1, schedule, 4], after_some_blood: [1, schedule, 3]}",
         "search={after_much_blood: [1, schedule], much_blood_from: [5, 15]}",
     )
-    space, measure = Space(study, study.search), Measurer(study, 20_000, tmp_path, here)
-    found = Searcher(study, space, measure).winners()
+    space, measure, searcher = searching(study, tmp_path)
+    found = searcher.winners()
     rules = [space.strategy(point) for point in product(*map(range, space.sizes))]
     benefit, use = measure({"stages": rules})["stages"].T
     cap = measure({"stages": [study.strategy("qfit47_55_75_2")]})["stages"][0, 1]
@@ -87,6 +92,8 @@ def test_it_covers_the_interval_after_each_concentration(tiny, tmp_path):
     with_winners = study.replace(found=found)
     for name, allowed in (("best_in_stages", use < np.inf), ("capped_in_stages", use <= cap)):
         winner = with_winners.strategy(f"{found[name].schedule}@{name}")
-        own = rules.index(winner.under("card", winner.surveillance, winner.recall))
+        own = rules.index(
+            winner.under("card", winner.phases[0].surveillance, winner.phases[0].recall)
+        )
         assert benefit[own] == benefit[allowed].max()
-    assert rules[benefit.argmax()].recall
+    assert rules[benefit.argmax()].recalls

@@ -85,7 +85,8 @@ def test_a_new_price_reuses_the_rules_and_a_damaged_archive_changes_nothing(
     tried, anew = simulated("economics.wtp=90000", "economics.price_changes.polypectomy=1500")
     assert anew < tried / 2
     damaged = max(
-        copy.glob(".stratascope/search/stages/rules/*/*.npz"), key=lambda f: f.stat().st_size
+        copy.glob(".stratascope/search/stages-rules.zarr/events/c.*"),
+        key=lambda f: f.stat().st_size,
     )
     damaged.write_bytes(damaged.read_bytes()[:-100])
     tried, anew = simulated()
@@ -97,7 +98,7 @@ def test_a_new_price_reuses_the_rules_and_a_damaged_archive_changes_nothing(
 def test_the_answer_is_no_if_every_card_is_worse(tiny, copy):
     worse = "after_high_risk: 30, after_low_risk: 30, after_clean: 30, after_clean_from_70: 30"
     search = f"search={{people: 2000, {worse}, after_milder: 30, stop_age: 50, high_risk_from: 9}}"
-    findings = Findings(run(tiny(search), copy).folder)
+    findings = Findings(run(tiny(search), copy))
     assert [words[:3] for _, words in rules.answers(findings)] == ["No.", "No."]
     assert "not recommended" in rules.recommended(findings).title
 
@@ -105,7 +106,7 @@ def test_the_answer_is_no_if_every_card_is_worse(tiny, copy):
     run(tiny("strategies.other={test: colonoscopy, once: 60, surveillance: esge_2020}"), copy)
     assert not (copy / "tables/cards.csv").exists()
     assert not (copy / "search.json").exists()
-    ((_, words),) = rules.answers(Findings(copy))
+    ((_, words),) = rules.answers(Findings(open_results(copy)))
     assert words.startswith("No. None of the other rules")
 
 
@@ -114,12 +115,12 @@ def test_a_gain_in_one_structure_is_told_as_that(tailored, copy):
     table["verdict"] = table.structure.map({"stages": "gain", "growth": "tie"})
     table.to_csv(copy / "tables/rules.csv", index=False)
     (copy / "tables/small_adenomas.csv").write_text("structure,model,observed,high\nstages,12,9,11")
-    words = rules.answers(Findings(copy))[0][1]
+    words = rules.answers(Findings(open_results(copy)))[0][1]
     assert words.startswith("Only in stages.")
     assert "The gain in stages may be too high" in words
-    assert "In growth it does no better" in rules.recommended(Findings(copy)).note
+    assert "In growth it does no better" in rules.recommended(Findings(open_results(copy))).note
     (copy / "tables/small_adenomas.csv").write_text("structure,model,observed,high\nstages,10,9,11")
-    assert "too high" not in rules.answers(Findings(copy))[0][1]
+    assert "too high" not in rules.answers(Findings(open_results(copy)))[0][1]
 
 
 @pytest.mark.parametrize(

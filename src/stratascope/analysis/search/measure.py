@@ -3,6 +3,9 @@
 Two cards on one schedule part only after a finding, so common random numbers make their
 difference precise. Two schedules part at once. So each schedule is also run, under the study's
 surveillance table, on many more lives, and that corrects every rule that has the schedule.
+
+Events are kept for the population as a whole, so the search takes CRC risk and competing-death
+risk for independent. The winners are valued without that shortcut.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,45 +13,112 @@ from pathlib import Path
 
 import numpy as np
 
-from stratascope.analysis.search.archive import Archive, complete
+from stratascope.analysis.names import PER
+from stratascope.analysis.pricing import Pricing, survival_ages
+from stratascope.population.groups import population_of
+from stratascope.population.life_tables import sex_shares
+from stratascope.simulation.keepers import Archive
+from stratascope.simulation.ledger import Ledger, per_entrant
+from stratascope.simulation.sample import Sample, as_mixture
+from stratascope.simulation.simulate import Experiment, simulate_all
 from stratascope.simulation.tasks import Runner
-from stratascope.study import Study
+from stratascope.study.economics import Economics
+from stratascope.study.model import Model
+from stratascope.study.population import PopulationKeys
 from stratascope.study.strategies import Strategy
 
 MORE_LIVES = 10
+BATCH_SIZE, FEWEST_BATCHES, MOST_BATCHES = 500_000, 2, 64
+
+
+class Lives:
+    """A sample in one structure. What was simulated on it once is kept, to be priced again."""
+
+    def __init__(
+        self,
+        model: Model,
+        keys: PopulationKeys,
+        economics: Economics,
+        seed: int,
+        people: int,
+        path: Path,
+    ) -> None:
+        population = population_of(keys, model.history)
+        batches = min(max(FEWEST_BATCHES, people // BATCH_SIZE), MOST_BATCHES)
+        mixture = as_mixture(population.strata_by_sex())
+        size = people // batches
+        self.sample = Sample("search", seed, size, batches, keys.entry_age, mixture=mixture)
+        self.model, self.archive = model, Archive(path)
+        self._wtp, self._sexes = economics.wtp, sex_shares(keys.male_share)
+        survival = population.survival(survival_ages(keys.entry_age))
+        self._pricing = [
+            Pricing(economics, sex, (shares @ survival[sex][population.mortality.ravel()])[None])
+            for sex, shares in enumerate(population.among_sex)
+        ]
+
+    def measures(self, ledger: Ledger) -> np.ndarray:
+        """Net benefit, but for a constant, and colonoscopies per 1000, as [strategy, measure]."""
+        events, variables = per_entrant(ledger.total()), ("qalys_gained", "cost", "colonoscopies")
+        totals = np.zeros((len(events), len(variables)))
+        for sex, share in enumerate(self._sexes):
+            priced = self._pricing[sex].value(events[:, [sex]], ledger.strategies, variables)
+            totals += share * PER * priced[:, 0, 0]
+        qalys, cost, colonoscopies = totals.T
+        return np.column_stack([self._wtp * qalys - cost, colonoscopies])
 
 
 class Measurer:
-    def __init__(self, study: Study, people: int, folder: Path, runner: Runner) -> None:
-        def archives(lives: int, kind: str) -> dict[str, Archive]:
-            return {s: Archive(study.under(s), lives, folder / s / kind) for s in study.structures}
+    def __init__(
+        self,
+        models: Sequence[Model],
+        keys: PopulationKeys,
+        economics: Economics,
+        schedules: Sequence[Strategy],
+        seed: int,
+        people: int,
+        folder: Path,
+        runner: Runner,
+    ) -> None:
+        def lives(size: int, kind: str) -> dict[str, Lives]:
+            return {
+                model.structure: Lives(
+                    model, keys, economics, seed, size, folder / f"{model.structure}-{kind}.zarr"
+                )
+                for model in models
+            }
 
-        self._size, self._runner = study.execution.strategies_per_task, runner
-        self._few, many = archives(people, "rules"), archives(MORE_LIVES * people, "schedules")
-        schedules = study.schedules(study.decision)
-        complete(
-            dict.fromkeys([*self._few.values(), *many.values()], schedules), self._size, runner
-        )
+        self._runner = runner
+        self._few, many = lives(people, "rules"), lives(MORE_LIVES * people, "schedules")
+        measured = self._measure(dict.fromkeys([*self._few.values(), *many.values()], schedules))
         self._correction = {
             (structure, schedule.name): correction
             for structure, few in self._few.items()
             for schedule, correction in zip(
-                schedules,
-                many[structure].measures(schedules) - few.measures(schedules),
-                strict=True,
+                schedules, measured[many[structure]] - measured[few], strict=True
             )
         }
 
     @property
     def simulated(self) -> int:
         """The rules that no earlier search had left."""
-        return sum(archive.simulated for archive in self._few.values())
+        return sum(lives.archive.added for lives in self._few.values())
 
     def __call__(self, wanted: Mapping[str, Sequence[Strategy]]) -> dict[str, np.ndarray]:
         """For each structure's strategies: [strategy, measure]."""
-        complete({self._few[s]: rules for s, rules in wanted.items()}, self._size, self._runner)
+        measured = self._measure({self._few[name]: rules for name, rules in wanted.items()})
         return {
-            structure: self._few[structure].measures(rules)
+            structure: measured[self._few[structure]]
             + [self._correction.get((structure, rule.schedule), (0, 0)) for rule in rules]
             for structure, rules in wanted.items()
         }
+
+    def _measure(self, wanted: Mapping[Lives, Sequence[Strategy]]) -> dict[Lives, np.ndarray]:
+        experiments = [
+            (Experiment(lives.model, lives.sample, [*dict.fromkeys(rules)]), lives.archive)
+            for lives, rules in wanted.items()
+        ]
+        measured = {}
+        for lives, ledger in zip(wanted, simulate_all(experiments, self._runner), strict=True):
+            by_rule = dict(zip(ledger.strategies, lives.measures(ledger), strict=True))
+            measured[lives] = np.array([by_rule[rule] for rule in wanted[lives]])
+        return measured

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from stratascope.analysis.search.climb import Point, Score, next_points, ranked
-from stratascope.study import Study
 from stratascope.study.search import BEST, CAPPED, LEAST_REGRET, ON_BLOOD, Card, Search, Winner
 from stratascope.study.strategies import Strategy
 
@@ -22,8 +21,8 @@ OUT_OF_BOUNDS = -1e15  # below any net benefit
 class Space:
     """A point chooses a schedule, and a value for each field of a card."""
 
-    def __init__(self, study: Study, search: Search) -> None:
-        self._schedules, self._pause = study.schedules(study.decision), study.screening.pause
+    def __init__(self, schedules: Sequence[Strategy], search: Search, pause: int) -> None:
+        self._schedules, self._pause = schedules, pause
         unused = () if any(schedule.recall_interval for schedule in self._schedules) else ON_BLOOD
         self._values = {n: getattr(search, n) for n in Card.model_fields if n not in unused}
         self.sizes = [len(self._schedules), *map(len, self._values.values())]
@@ -59,13 +58,16 @@ def _within(cap: float, measures: np.ndarray) -> np.ndarray:
 
 
 class Searcher:
-    def __init__(self, study: Study, space: Space, measure: Measure) -> None:
-        self._study, self._space, self._measure = study, space, measure
-        self.tried: dict[str, dict[Point, np.ndarray]] = {name: {} for name in study.structures}
+    def __init__(
+        self, structures: Sequence[str], current: Strategy, space: Space, measure: Measure
+    ) -> None:
+        self._structures, self._current = structures, current
+        self._space, self._measure = space, measure
+        self.tried: dict[str, dict[Point, np.ndarray]] = {name: {} for name in structures}
         """Net benefit, and colonoscopies with a minus: more of either is better."""
 
     def winners(self) -> dict[str, Winner]:
-        structures, caps = self._study.structures, self._caps()
+        structures, caps = self._structures, self._caps()
         best = [Goal([s], self.tried[s].copy, _benefit) for s in structures]
         capped = [Goal([s], self.tried[s].copy, partial(_within, caps[s])) for s in structures]
         goals = best + capped
@@ -80,14 +82,15 @@ class Searcher:
         for structure, goal in zip(structures, best, strict=True):
             found[f"{BEST}_in_{structure}"] = self._space.winner(_leader(goal), BEST, structure)
             for rank, point in enumerate(dict.fromkeys(self._capped(structure, caps[structure]))):
-                name = f"{CAPPED}_in_{structure}" + f"_{rank + 1}" * (rank > 0)
+                name = f"{CAPPED}_in_{structure}"
+                if rank:
+                    name += f"_{rank + 1}"
                 found[name] = self._space.winner(point, CAPPED, structure, reserve=rank > 0)
         return found | compromise
 
     def _caps(self) -> dict[str, float]:
         """The current policy's colonoscopies."""
-        current = self._study.strategy(self._study.decision.comparator)
-        measured = self._measure(dict.fromkeys(self._study.structures, (current,)))
+        measured = self._measure(dict.fromkeys(self._structures, (self._current,)))
         return {structure: measures[0, 1] for structure, measures in measured.items()}
 
     def _capped(self, structure: str, cap: float) -> Iterator[Point]:

@@ -13,7 +13,7 @@ from stratascope.study.running import Execution
 
 if TYPE_CHECKING:
     from stratascope.pipeline.cluster.dispatch import Pool
-    from stratascope.simulation.tasks import Runner, Task, Work
+    from stratascope.simulation.tasks import RunTasks, Task, Work
 
 
 class Venue(NamedTuple):
@@ -35,7 +35,7 @@ def _needing_memory() -> Iterator[None]:
 
 
 @contextmanager
-def workers(execution: Execution, venue: Venue, out: Path, step: str) -> Iterator["Runner"]:
+def workers(execution: Execution, venue: Venue, out: Path, step: str) -> Iterator["RunTasks"]:
     """They start with the step's first task, if it has any, and stop when the step ends."""
 
     def choose() -> AbstractContextManager["Pool"]:

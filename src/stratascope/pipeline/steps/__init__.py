@@ -1,19 +1,21 @@
-"""What each Snakemake rule does: a module with `run(job)`, from the study and files to files.
+"""What each rule does: a module with `run(reads, job)`, from a slice and files to files.
 
 A step's source is whatever its module imports, so each imports only what it needs.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from stratascope.structures import STRUCTURES
-from stratascope.study import Study
+from pydantic import TypeAdapter
+
+from stratascope.structures import STRUCTURES, NaturalHistory
+from stratascope.study.search import Winner
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from stratascope.simulation.tasks import Runner
+FOUND = TypeAdapter(dict[str, Winner])
 
 
 class UnfinishedError(Exception):
@@ -21,22 +23,37 @@ class UnfinishedError(Exception):
 
 
 class Job(NamedTuple):
-    study: Study
-    out: Path
+    structures: tuple[str, ...]
+    """One, unless the step is for all of them together."""
     input: Mapping[str, list[Path]]
     output: Mapping[str, list[Path]]
     """Both under the names that the rule gives them."""
-    wildcards: Mapping[str, str]
     threads: int
-    runner: "Runner"
+    run_tasks: Callable
+    per_task: int
+    afresh: bool
+    """The step is forced, and keeps nothing of its earlier work."""
+    part: tuple[int, int] | None
+    parts: list[Path]
 
     @property
-    def calibrated(self) -> Study:
-        """`history` has a file for the first structure, and for any others that the rule needs."""
-        study = self.study
-        for name, file in zip(study.structures, self.input["history"], strict=False):
-            study = study.with_history(STRUCTURES[name].model_validate_json(file.read_bytes()))
-        return study
+    def structure(self) -> str:
+        return self.structures[0]
+
+    def histories(self, structures: tuple[str, ...] = ()) -> list[NaturalHistory]:
+        """As calibrated, for each file in the input `history`."""
+        files = zip(structures or self.structures, self.input["history"], strict=False)
+        return [STRUCTURES[name].model_validate_json(file.read_bytes()) for name, file in files]
+
+    @property
+    def history(self) -> NaturalHistory:
+        return self.histories()[0]
+
+    @property
+    def found(self) -> dict[str, Winner]:
+        """By the search, if the study has one."""
+        files = self.input["found"]
+        return FOUND.validate_json(files[0].read_bytes()) if files else {}
 
     def write_tables(self, tables: Mapping[str, "pd.DataFrame"]) -> None:
         from stratascope.storage.csv import write_csv

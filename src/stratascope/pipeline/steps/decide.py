@@ -7,18 +7,21 @@ import pandas as pd
 from stratascope.analysis.decision import decide
 from stratascope.analysis.summary import ladder
 from stratascope.files import write_text
+from stratascope.pipeline.slices import Decide
 from stratascope.pipeline.steps import Job
 from stratascope.storage.csv import read_csv
 from stratascope.storage.stores import open_store
 from stratascope.study.schema import BASE
 
 
-def run(job: Job) -> None:
-    study, (replicates,) = job.calibrated, job.input["replicates"]
+def run(reads: Decide, job: Job) -> None:
+    study, (replicates,) = reads.study.replace(found=job.found), job.input["replicates"]
+    for history in job.histories(study.structures):
+        study = study.with_history(history)
     cubes = {key: open_store(replicates, key) for key in study.cubes}
-    tables = decide(cubes, study.cases, study.all_strategies)
-    own = ladder(tables.summary[tables.summary.scenario == BASE], study.structures[0])
-    value = pd.concat([own, *map(read_csv, job.input.get("others", []))])
+    tables = decide(cubes, study.cases, study.strategies_in(job.structure))
+    steps = ladder(tables.summary[tables.summary.scenario == BASE], job.structure)
+    value = pd.concat([steps, *map(read_csv, job.input["ladders"])])
     job.write_tables(tables._asdict() | {"value": value})
     resolved = study.model_dump(mode="json", exclude={"execution"})
     write_text(job.output["study"][0], json.dumps(resolved))

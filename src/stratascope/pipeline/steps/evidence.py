@@ -4,12 +4,15 @@ import subprocess
 import sys
 
 from stratascope.errors import StratascopeError
+from stratascope.pipeline.slices import Shipped
 from stratascope.pipeline.steps import Job
 
 
-def run(job: Job) -> None:
+def run(_: Shipped, job: Job) -> None:
     (result,) = job.output["result"]
-    command = {"validation": "validate"}.get(result.stem, result.stem.replace("_", "-"))
-    words = [sys.executable, "-P", "-m", "stratascope", command, "--out", str(result.parent)]
-    if subprocess.run(words, cwd=job.out).returncode:
-        raise StratascopeError(f"stratascope {command} failed.")
+    command = [result.stem.replace("_", "-")]
+    if result.stem == "validation":
+        command = ["validate", f"--cores={job.threads}"]
+    words = [sys.executable, "-P", "-m", "stratascope", *command, "--out", str(result.parent)]
+    if subprocess.run(words).returncode:
+        raise StratascopeError(f"stratascope {command[0]} failed.")

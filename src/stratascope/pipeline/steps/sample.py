@@ -2,19 +2,28 @@
 
 import json
 
+from stratascope.analysis.sampling import Sampling
+from stratascope.pipeline.slices import SampleDraws
 from stratascope.pipeline.steps import Job
-from stratascope.pipeline.steps.simulate import carry_out
-from stratascope.simulation.sampling import workload
+from stratascope.pipeline.steps.tasks import keeper, runner
+from stratascope.simulation.tasks import compute
 from stratascope.structures import NaturalHistory
 
 
-def histories(job: Job) -> list[NaturalHistory]:
+def drawn_histories(job: Job) -> list[NaturalHistory]:
     """The posterior's, if the study draws from it."""
-    drawn = [
-        each for file in job.input.get("histories", []) for each in json.loads(file.read_text())
-    ]
-    return list(map(job.study.history.model_validate, drawn)) or [job.calibrated.history]
+    drawn = [each for file in job.input["histories"] for each in json.loads(file.read_text())]
+    return list(map(job.history.model_validate, drawn)) or [job.history]
 
 
-def run(job: Job) -> None:
-    carry_out(workload(job.calibrated, histories(job)), job)
+def run(reads: SampleDraws, job: Job) -> None:
+    sampling = Sampling(
+        reads.care.model(job.history),
+        drawn_histories(job),
+        reads.valuation,
+        reads.strategies.with_winners(job.found, job.structure),
+        reads.parameters,
+        reads.seed,
+        reads.people,
+    )
+    compute([sampling.workload(reads.draws, keeper(job))], runner(job))

@@ -1,21 +1,13 @@
-"""Fill the ledger, or the direct method's cells."""
+"""Fill the ledger."""
 
-from importlib import import_module
-
+from stratascope.pipeline.slices import Simulate
 from stratascope.pipeline.steps import Job
-from stratascope.simulation.tasks import Workload, fill, fill_part
+from stratascope.pipeline.steps.tasks import keeper, runner
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
 
 
-def carry_out(workload: Workload, job: Job) -> None:
-    """The whole store, or the part that the rule's wildcards name."""
-    if "part" in job.wildcards:
-        share = slice(int(job.wildcards["part"]) - 1, None, int(job.wildcards["parts"]))
-        fill_part(job.out, workload, job.runner, job.output["part"][0], share)
-    else:
-        fill(job.out, workload, job.runner)
-
-
-def run(job: Job) -> None:
-    # By name, so that the fast method's source leaves out pricing, which only the direct one does.
-    method = import_module(f"stratascope.simulation.{job.study.simulation.method}")
-    carry_out(method.workload(job.calibrated), job)
+def run(reads: Simulate, job: Job) -> None:
+    sample = Sample.of(reads.simulation, reads.entry_age)
+    strategies = reads.strategies.with_winners(job.found, job.structure)
+    simulate(reads.care.model(job.history), sample, strategies, runner(job), keeper(job))

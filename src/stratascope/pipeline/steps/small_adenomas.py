@@ -4,17 +4,20 @@ import pandas as pd
 
 from stratascope.analysis.trials import for_trials
 from stratascope.evidence.reproductions import published
-from stratascope.evidence.surveillance import MOST_PEOPLE, observed_rate
+from stratascope.evidence.surveillance import Clinic, observed_rate
+from stratascope.pipeline.slices import SmallAdenomas
 from stratascope.pipeline.steps import Job
+from stratascope.simulation.tasks import IN_TURN
 
 
-def run(job: Job) -> None:
-    study, observed = job.calibrated, published().set_index("key").loc["click/small"]
-    # However few lives the study has, noise must not decide whether the report warns.
-    study = study.replace(simulation=study.simulation.model_copy(update={"people": MOST_PEOPLE}))
-    rows = (
-        {"structure": name, "model": observed_rate(for_trials(study.under(name)), "small")}
-        | {"observed": observed.published, "low": observed.low, "high": observed.high}
-        for name in study.structures
-    )
+def run(reads: SmallAdenomas, job: Job) -> None:
+    """On its own number of lives, so that noise cannot decide whether the report warns."""
+    observed, rows = published().set_index("key").loc["click/small"], []
+    for history in job.histories():
+        model = for_trials(reads.care.model(history), reads.calibration)
+        rate = observed_rate(Clinic(model, reads.population, reads.seed, IN_TURN), "small")
+        rows.append(
+            {"structure": history.name, "model": rate}
+            | {"observed": observed.published, "low": observed.low, "high": observed.high}
+        )
     job.write_tables({"small_adenomas": pd.DataFrame(rows)})

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from stratascope.calibration.targets import LABELS
-from stratascope.population.groups import cohort, risk_groups, whole_true_risk
+from stratascope.population.groups import population_of, risk_groups, whole_true_risk
 from stratascope.report.charts.policy import AXES, axis_title
 from stratascope.report.figure import (
     BLUE,
@@ -31,7 +31,7 @@ CURVES = {
 
 
 def distribution(population: PopulationKeys, history: NaturalHistory, axis: str) -> Figure:
-    people = cohort(population, history)
+    people = population_of(population, history)
     others = tuple(i for i, name in enumerate(people.labels) if name != axis)
     risks, shares = people.labels[axis], people.weight.sum(axis=others)
     data = pd.DataFrame({axis: risks, "percent": 100 * shares})

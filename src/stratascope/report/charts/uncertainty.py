@@ -48,7 +48,7 @@ def tornado(findings: Findings) -> Figure:
         guide(axes.axvline)
         axes.invert_yaxis()
         name_axis(axes.yaxis, [str(name).replace("_", " ") for name in data.parameter])
-        number_axis(axes.xaxis, f"Gain over best uniform\n({currency} per 1000 people)")
+        number_axis(axes.xaxis, f"Gain from the risk test\n({currency} per 1000 people)")
 
     caption = (
         "The least and the most that stratifying gains across each parameter's 95% range. "

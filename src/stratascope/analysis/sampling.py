@@ -1,0 +1,78 @@
+"""The probabilistic sensitivity analysis: the whole grid for each draw. Ledgers are not kept."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from stratascope.analysis.cube import Valuer
+from stratascope.analysis.draws import Draws
+from stratascope.analysis.variables import HEADLINE
+from stratascope.fingerprint import fingerprint
+from stratascope.population.groups import population_of, risk_groups
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.simulate import simulate
+from stratascope.simulation.store import Keeper, Layout
+from stratascope.simulation.tasks import Workload
+from stratascope.source import source_hash
+from stratascope.structures import NaturalHistory
+from stratascope.study.model import Model
+from stratascope.study.schema import Valuation
+from stratascope.study.strategies import Strategy
+from stratascope.study.uncertainty import Uncertain
+
+ARRAY = "outcomes"
+HALVES = 2  # independent, so that they show each draw's Monte Carlo noise
+
+
+class Sampling(NamedTuple):
+    """All that a draw depends on, but its number."""
+
+    model: Model
+    histories: Sequence[NaturalHistory]
+    """The draws take these in turn."""
+    valuation: Valuation
+    strategies: Sequence[Strategy]
+    parameters: Mapping[str, Uncertain]
+    seed: int
+    people: int
+
+    def outcomes(self, draw: int, halves: Sequence[int]) -> np.ndarray:
+        """[half, *group, strategy, variable], on lives that no other draw or sample has."""
+        keys, economics = self.valuation
+        # An AUC's groups follow the lifetime risk. Every draw must have the base case's.
+        keys = keys.model_copy(update={"risk_groups": risk_groups(keys, self.model.history)})
+        # The risk test's price is no part of a cube: it is drawn where the decision is made.
+        economics = economics.model_copy(update={"risk_test_cost": 0.0})
+        model = self.model._replace(history=self.histories[draw % len(self.histories)])
+        inputs = Valuation(keys, economics), self.strategies, self.parameters, self.seed
+        model, (keys, economics), _ = Draws(model, *inputs).draw(draw)
+        size, first = self.people // HALVES, HALVES * draw
+        sample = Sample("draws", self.seed, size, HALVES, keys.entry_age, first)
+        ledger = simulate(model, sample, self.strategies)
+        value = Valuer(population_of(keys, model.history), economics, list(HEADLINE))
+        outcomes = [value(ledger, ledger.batch(half), self.strategies) for half in halves]
+        return np.array(outcomes, np.float32)
+
+    def workload(self, draws: int, keeper: Keeper) -> Workload:
+        keys, economics = self.valuation
+        population = population_of(keys, self.model.history)
+        units = [each.units.format(currency=economics.currency) for each in HEADLINE.values()]
+        labels = xr.Dataset(
+            coords={
+                "draw": np.arange(draws),
+                "half": np.arange(HALVES),
+                **population.labels,
+                "weight": (tuple(population.labels), population.weight),
+                "strategy": np.array([strategy.name for strategy in self.strategies]),
+                "variable": np.array(list(HEADLINE)),
+                "units": ("variable", units),
+            },
+            attrs={"seed": self.seed},
+        )
+        dims = ("draw", "half", *population.labels, "strategy", "variable")
+        # Where two parameters move one value, their order counts.
+        shared = fingerprint([self, list(self.parameters), source_hash(__name__)])
+        layout = Layout(ARRAY, dims, labels, [f"{shared}-{half}" for half in range(HALVES)])
+        return Workload(layout, self.outcomes, HALVES, keeper)

@@ -1,0 +1,254 @@
+"""What each step reads of the study.
+
+A step is handed its slice and nothing else, and runs again when that changes. So what it depends
+on is what it can see.
+"""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from stratascope.inputs import Survival
+from stratascope.paths import CONFIG
+from stratascope.source import digest
+from stratascope.structures import NaturalHistory
+from stratascope.study import Study
+from stratascope.study.catalogue import Catalogue
+from stratascope.study.disease import Calibration
+from stratascope.study.economics import Economics, SimplePolicies
+from stratascope.study.model import Model, met_under
+from stratascope.study.population import PopulationKeys
+from stratascope.study.programme import Programme
+from stratascope.study.running import Execution, Simulation
+from stratascope.study.schema import BASE, Case, Valuation
+from stratascope.study.screening import Screening
+from stratascope.study.search import Search
+from stratascope.study.strategies import Strategy
+from stratascope.study.uncertainty import Uncertain
+
+# The keys that a cube names as its source. The others change without a new cube.
+IN_CUBE = {"population", "survival", "calibration", "screening", "strategies", "simulation"}
+
+
+class Care(NamedTuple):
+    """A model but for its natural history, which comes from the calibration's file."""
+
+    survival: Survival
+    screening: Screening
+
+    def model(self, history: NaturalHistory) -> Model:
+        return Model(history, self.survival, self.screening)
+
+
+def _care(study: Study, catalogue: Catalogue) -> Care:
+    strategies = (*catalogue.listed, *catalogue.searched)
+    return Care(study.survival, met_under(study.screening, strategies))
+
+
+def _shipped(pattern: str) -> str:
+    """A slice with the field `shipped` may read the files in config/."""
+    return digest(sorted(filter(Path.is_file, CONFIG.rglob(pattern))))
+
+
+class Calibrate(NamedTuple):
+    history: NaturalHistory
+    calibration: Calibration
+
+
+def calibrate(study: Study) -> Calibrate:
+    return Calibrate(study.model(study.structures[0]).history, study.calibration)
+
+
+class Searching(NamedTuple):
+    care: Care
+    search: Search
+    schedules: tuple[Strategy, ...]
+    comparator: Strategy
+    population: PopulationKeys
+    economics: Economics
+    seed: int
+
+
+def search(study: Study) -> Searching:
+    assert study.search
+    schedules, current = study.schedules(study.decision), study.strategy(study.decision.comparator)
+    return Searching(
+        _care(study, Catalogue((*schedules, current))),
+        study.search,
+        tuple(schedules),
+        current,
+        study.population,
+        study.economics.without("risk_test_cost"),
+        study.simulation.seed,
+    )
+
+
+class Simulate(NamedTuple):
+    care: Care
+    simulation: Simulation
+    entry_age: int
+    strategies: Catalogue
+
+
+def simulate(study: Study) -> Simulate:
+    care = _care(study, study.catalogue)
+    return Simulate(care, study.simulation, study.population.entry_age, study.catalogue)
+
+
+def simulate_cohorts(study: Study) -> Simulate:
+    allowed = study.catalogue.allowed_by(study.decision)
+    simulation = study.simulation.without("method")
+    return Simulate(_care(study, allowed), simulation, study.population.entry_age, allowed)
+
+
+class Grid(NamedTuple):
+    care: Care
+    simulation: Simulation
+    strategies: Catalogue
+    valuation: Valuation
+    scenarios: tuple[Valuation, ...]
+    """The other distinct ones, in an order that does not depend on the scenarios' own."""
+
+
+def audit(study: Study) -> Grid:
+    base, *others = study.cubes
+    scenarios = tuple(study.cubes[key] for key in sorted(others))
+    care = _care(study, study.catalogue)
+    return Grid(care, study.simulation, study.catalogue, study.cubes[base], scenarios)
+
+
+class Evaluate(NamedTuple):
+    grid: Grid
+    described: dict[str, Any]
+    """For the cubes' attributes."""
+
+
+def evaluate(study: Study) -> Evaluate:
+    described = study.model_dump(mode="json", include=IN_CUBE)
+    described["economics"] = study.cases[BASE].valuation.economics.model_dump(mode="json")
+    return Evaluate(audit(study), described)
+
+
+class Decide(NamedTuple):
+    study: Study
+    """All of it, as it is stored with the results."""
+
+
+def decide(study: Study) -> Decide:
+    return Decide(study.replace(execution=Execution()))
+
+
+class BaseCase(NamedTuple):
+    case: Case
+    strategies: Catalogue
+
+
+def base_case(study: Study) -> BaseCase:
+    return BaseCase(study.cases[BASE], study.catalogue.allowed_by(study.decision))
+
+
+class Simplify(NamedTuple):
+    base: BaseCase
+    simple_policies: SimplePolicies
+
+
+def simplify(study: Study) -> Simplify:
+    return Simplify(base_case(study), study.simple_policies)
+
+
+class SmallAdenomas(NamedTuple):
+    care: Care
+    calibration: Calibration
+    population: PopulationKeys
+    seed: int
+    shipped: str
+
+
+def small_adenomas(study: Study) -> SmallAdenomas:
+    care, seed = _care(study, Catalogue(())), study.simulation.seed
+    return SmallAdenomas(care, study.calibration, study.population, seed, _shipped("*.csv"))
+
+
+class Plan(NamedTuple):
+    base: BaseCase
+    programme: Programme
+
+
+def plan(study: Study) -> Plan:
+    assert study.programme
+    return Plan(base_case(study), study.programme)
+
+
+class PosteriorSteps(NamedTuple):
+    calibration: Calibration
+    posterior_steps: int
+    seed: int
+
+
+def posterior(study: Study) -> PosteriorSteps:
+    return PosteriorSteps(study.calibration, study.uncertainty.steps, study.simulation.seed)
+
+
+class SampleDraws(NamedTuple):
+    care: Care
+    valuation: Valuation
+    strategies: Catalogue
+    parameters: dict[str, Uncertain]
+    draws: int
+    people: int
+    seed: int
+
+
+def sample(study: Study) -> SampleDraws:
+    allowed, uncertainty = study.catalogue.allowed_by(study.decision), study.uncertainty
+    return SampleDraws(
+        _care(study, allowed),
+        study.cases[BASE].valuation,
+        allowed,
+        {name: each.without("source") for name, each in uncertainty.parameters.items()},
+        uncertainty.draws,
+        study.people_per_draw,
+        study.simulation.seed,
+    )
+
+
+class Appraise(NamedTuple):
+    base: BaseCase
+    care: Care
+    parameters: dict[str, Uncertain]
+    draws: int
+    seed: int
+
+
+def appraise(study: Study) -> Appraise:
+    base, uncertainty = base_case(study), study.uncertainty
+    care = _care(study, base.strategies)
+    return Appraise(base, care, uncertainty.parameters, uncertainty.draws, study.simulation.seed)
+
+
+class PlotInputs(NamedTuple):
+    population: PopulationKeys
+
+
+def plot_inputs(study: Study) -> PlotInputs:
+    return PlotInputs(study.population)
+
+
+class Stored(NamedTuple):
+    """Nothing: the step reads study.json, with the other results."""
+
+
+def stored(_: Study) -> Stored:
+    return Stored()
+
+
+class Shipped(NamedTuple):
+    shipped: str
+
+
+def report(_: Study) -> Shipped:
+    """The page says which inputs are still the shipped ones."""
+    return Shipped(_shipped("*.csv"))
+
+
+def evidence(_: Study) -> Shipped:
+    return Shipped(_shipped("*"))

@@ -1,0 +1,133 @@
+"""The one way to simulate: a model, a sample and strategies give a ledger."""
+
+import json
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from pydantic_core import to_jsonable_python
+
+from stratascope.fingerprint import fingerprint
+from stratascope.inputs import END_AGE, SEXES
+from stratascope.model.events import Event
+from stratascope.model.strata import EDGES
+from stratascope.simulation.ledger import ARRAY, DIMS, Ledger
+from stratascope.simulation.sample import Sample
+from stratascope.simulation.store import Keeper, Layout, in_memory
+from stratascope.simulation.tasks import IN_TURN, Runner, Workload, compute
+from stratascope.source import source_hash
+from stratascope.study.model import Model, met_under
+from stratascope.study.strategies import Strategy
+
+
+class Experiment(NamedTuple):
+    """All that a ledger depends on."""
+
+    model: Model
+    sample: Sample
+    strategies: Sequence[Strategy]
+    entry_ages: Sequence[int] = ()
+    """Of each strategy, where people enter later than the sample says."""
+
+
+def simulate(
+    model: Model,
+    sample: Sample,
+    strategies: Sequence[Strategy],
+    runner: Runner = IN_TURN,
+    keeper: Keeper = in_memory,
+) -> Ledger:
+    """Only what the `keeper` lacks is simulated. No result depends on it, or on the `runner`."""
+    return simulate_all([(Experiment(model, sample, strategies), keeper)], runner)[0]
+
+
+def simulate_all(wanted: Sequence[tuple[Experiment, Keeper]], runner: Runner) -> list[Ledger]:
+    """Several at once, so that their tasks share the workers."""
+    workloads = [
+        Workload(_layout(experiment), partial(_replay, experiment), runner.per_task, keeper)
+        for experiment, keeper in wanted
+    ]
+    return [
+        Ledger(store, experiment.strategies)
+        for store, (experiment, _) in zip(compute(workloads, runner), wanted, strict=True)
+    ]
+
+
+def _entry_ages(experiment: Experiment) -> Sequence[int]:
+    return experiment.entry_ages or [experiment.sample.entry_age] * len(experiment.strategies)
+
+
+def _replay(experiment: Experiment, row: int, columns: Sequence[int]) -> np.ndarray:
+    """One task: a row of the ledger, under some of the strategies."""
+    from stratascope.engine.simulator import Simulator  # numba is slow to import
+
+    (model, sample, strategies, _), entry_ages = experiment, _entry_ages(experiment)
+    simulator = Simulator(
+        *model, [strategies[i] for i in columns], [entry_ages[i] for i in columns]
+    )
+
+    def run(sex: int, stratum: int) -> np.ndarray:
+        lives = sample.lives(model.history, row, sex, stratum)
+        if only := sample.selection:
+            # The others die at birth. Leaving them out would change everyone's random numbers.
+            lives = (
+                some._replace(deaths=np.where(only.holds(found), some.deaths, 0.0))
+                for some in lives
+                for found in [simulator.findings(some, only.age)]
+            )
+        return simulator.run(lives)
+
+    sizes, ages = sample.sizes(model.history), END_AGE - sample.entry_age
+    strata = 1 if sample.mixture else sizes.shape[1]
+    ledger = np.zeros((len(columns), len(SEXES), strata, len(Event), ages), np.float32)
+    after_entry = ledger[..., ages - len(simulator.ages) :]
+    for sex, people in enumerate(sizes):
+        if not sample.mixture:
+            for stratum in np.flatnonzero(people).tolist():
+                after_entry[:, sex, stratum] = run(sex, stratum)
+        elif any(sample.mixture[sex]):
+            weights = sample.mixture[sex] / people
+            after_entry[:, sex, 0] = sum(w * run(sex, k) for k, w in enumerate(weights))
+    return ledger
+
+
+def _layout(experiment: Experiment) -> Layout:
+    model, sample, strategies, _ = experiment
+    people = sample.sizes(model.history)
+    if sample.mixture:
+        people = people.sum(axis=1, keepdims=True)
+    lives = fingerprint([model.history, model.survival, sample, source_hash(__name__)])
+    described = {
+        model.history.section: model.history,
+        "screening": met_under(model.screening, strategies),
+        "sample": sample,
+    }
+    labels = xr.Dataset(
+        coords={
+            "batch": np.arange(sample.rows),
+            "strategy": np.array([strategy.name for strategy in strategies]),
+            "sex": np.array(SEXES),
+            "stratum": (
+                "stratum",
+                np.array(EDGES[: people.shape[1]]),
+                {"long_name": "Fewest lesions by age 100"},
+            ),
+            "people": (("sex", "stratum"), people, {"long_name": "Simulated in each batch"}),
+            "event": np.array([event.name.lower() for event in Event]),
+            "age": np.arange(sample.entry_age, END_AGE),
+        },
+        attrs={
+            "study": json.dumps(to_jsonable_python(described), sort_keys=True),
+            "seed": sample.seed,
+            "lives": lives,
+        },
+    )
+    by_tests = {strategy.tests: strategy for strategy in strategies}
+    met = {tests: fingerprint(met_under(model.screening, [s])) for tests, s in by_tests.items()}
+    keys = [
+        fingerprint([lives, met[strategy.tests], strategy.content, entry_age])
+        for strategy, entry_age in zip(strategies, _entry_ages(experiment), strict=True)
+    ]
+    return Layout(ARRAY, DIMS, labels, keys)

@@ -1,0 +1,63 @@
+# A small study with every kind of key, for random edits to start from.
+# It takes the place of gera.yaml in a copy of config/.
+title: Everything
+structures: [stages, growth]
+population:
+  risk_groups: tables/gera_risk_groups.csv
+  crc_edges: [0, 1, 2]
+  ccd_edges: [0, 1]
+  life_table: tables/us_life_table_2013.csv
+  male_share: 0.495
+  entry_age: 50
+  only: {crc_risk: [0.35, 2.55], ccd_risk: [0.7]}
+strategies:
+  col: {test: colonoscopy, start: [50, 55], end: 75, every: 10, surveillance: [us_2012, esge_2020]}
+  stool: {test: qfit, cutoff: 47, start: 65, end: 71, every: 3, recall: perfect_fit, fallback: blood}
+  switch: {test: fit, ages: [55, 58], then: {test: colonoscopy, once: 65}}
+screening:
+  guidelines: {britain_2020: null, netherlands: null, us_2020_longest: null}
+  tests:
+    fit: {attendance: {always: 0.2, never: 0.1, sometimes: 0.7, chance: 0.7}}
+    qfit: {attendance: 0.7}
+  adherence: {invitation: {chance: 0.8, after_attending: 0.9, after_missing: 0.3}}
+economics:
+  complications: {flat: {per_colonoscopy: 0.001}}
+  price_changes: {flat: 500}
+  disutilities: {flat: 0.002}
+decision: {comparator: col_55_75_10, tests: [colonoscopy, qfit, blood], risk_cuts: [0.5, 2]}
+scenarios:
+  stool: {decision: {tests: [colonoscopy, fit]}}
+  auc: {population: {risk_groups: {auc: 0.7}, only: null, crc_edges: [0, 1]}}
+  family:
+    population:
+      only: null
+      risk_groups:
+        generation: 3
+        risk_with_history: 0.1
+        risk_without: 0.05
+        efficacy: 0.6
+        uptake_history: 0.7
+        uptake_others: 0.5
+simulation: {people: 1000, batches: 2}
+simple_policies: {schedules: 2}
+search:
+  people: 1000
+  high_risk_from: 3
+  after_high_risk: 3
+  after_low_risk: [3, 7]
+  after_clean: 5
+  after_clean_from_70: 10
+  after_milder: 5
+  stop_age: 85
+  after_no_blood: schedule
+  after_some_blood: schedule
+  after_much_blood: 1
+  much_blood_from: 10
+programme:
+  population: tables/netherlands_population.csv
+  start: 2020
+  years: 4
+  capacity: 300_000
+  phasing: {2020: 0.5}
+  observed: {2020: {colonoscopies: 50_000}}
+uncertainty: {draws: 2, people: 400, posterior_steps: 20}
