@@ -20,7 +20,7 @@ rule evaluate_each:
     resources:
         runtime=step.minutes(),
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.each_structure("decide", slices.decide)
@@ -48,7 +48,7 @@ rule decide_each:
     priority: 1
     localrule: True
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.each_structure("simplify", slices.simplify)
@@ -68,7 +68,7 @@ rule simplify_each:
     resources:
         runtime=60,
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 if STUDY.compares_rules:
@@ -87,7 +87,7 @@ if STUDY.compares_rules:
             *step.logs,
         localrule: True
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
     step = RUN.once("small_adenomas", slices.small_adenomas)
 
@@ -105,4 +105,4 @@ if STUDY.compares_rules:
         resources:
             runtime=15,
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)

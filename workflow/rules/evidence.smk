@@ -18,7 +18,7 @@ rule sojourn:
     resources:
         runtime=30,
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.once("family_history", slices.evidence, "evidence", "cli.family_history")
@@ -39,7 +39,7 @@ rule family_history:
     resources:
         runtime=30,
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.once("case_control", slices.evidence, "evidence", "cli.case_control")
@@ -60,7 +60,7 @@ rule case_control:
     resources:
         runtime=30,
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.once("validate", slices.evidence, "evidence", "cli.validate")
@@ -82,7 +82,7 @@ rule validate:
     resources:
         runtime=30,
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 rule evidence:

@@ -23,7 +23,7 @@ rule calibrate_each:
         *step.logs,
     localrule: True
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 if STUDY.search:
@@ -46,7 +46,7 @@ if STUDY.search:
         resources:
             runtime=step.minutes(),
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.each_structure("simulate", *SIMULATE)
@@ -69,7 +69,7 @@ rule simulate_each:
     resources:
         runtime=step.minutes("evaluate"),  # as a job, it only joins the parts
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 rule simulate_part:
@@ -85,4 +85,4 @@ rule simulate_part:
     resources:
         runtime=step.minutes(),
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)

@@ -19,7 +19,7 @@ if STUDY.programme:
         resources:
             runtime=60,
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
     rule simulate_cohorts_part:
         """With an executor such as SLURM's: half of the batches, as a job of its own."""
@@ -34,7 +34,7 @@ if STUDY.programme:
         resources:
             runtime=step.minutes(),
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
     step = RUN.each_structure("plan", slices.plan)
 
@@ -61,4 +61,4 @@ if STUDY.programme:
         resources:
             runtime=30,
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)

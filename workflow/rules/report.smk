@@ -16,7 +16,7 @@ rule plot_inputs:
         *step.logs,
     localrule: True
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.once("plot_gains", slices.stored, "plot")
@@ -41,7 +41,7 @@ rule plot_gains:
         *step.logs,
     localrule: True
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.once("plot_groups", slices.stored, "plot")
@@ -66,7 +66,7 @@ rule plot_groups:
         *step.logs,
     localrule: True
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 if STUDY.programme:
@@ -90,7 +90,7 @@ if STUDY.programme:
             *step.logs,
         localrule: True
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
 
 if STUDY.uncertainty.draws:
@@ -114,7 +114,7 @@ if STUDY.uncertainty.draws:
             *step.logs,
         localrule: True
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.once("explore", slices.base_case)
@@ -133,7 +133,7 @@ rule explore:
         *step.logs,
     localrule: True
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)
 
 
 step = RUN.once("report", slices.report)
@@ -160,4 +160,4 @@ rule report:
         *step.logs,
     localrule: True
     run:
-        RUN.carry_out(input, output, wildcards, threads, log)
+        RUN.carry_out(wildcards, threads, log)

@@ -22,7 +22,7 @@ if STUDY.uncertainty.draws and STUDY.uncertainty.natural_history:
         resources:
             runtime=step.minutes(),
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
 
 if STUDY.uncertainty.draws:
@@ -44,7 +44,7 @@ if STUDY.uncertainty.draws:
         resources:
             runtime=60,
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
     rule sample_part:
         """With an executor such as SLURM's: a share of the draws, as a job of its own."""
@@ -59,7 +59,7 @@ if STUDY.uncertainty.draws:
         resources:
             runtime=step.minutes(),
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)
 
     step = RUN.each_structure("appraise", slices.appraise)
 
@@ -86,4 +86,4 @@ if STUDY.uncertainty.draws:
         resources:
             runtime=60,
         run:
-            RUN.carry_out(input, output, wildcards, threads, log)
+            RUN.carry_out(wildcards, threads, log)

@@ -15,7 +15,10 @@ if __name__ == "__main__":
     out = Path(sys.argv[1])
     server = Server.for_run(out)
     try:
-        study = pickle.load(sys.stdin.buffer)
+        from stratascope.study import Study
+
+        text, files = pickle.load(sys.stdin.buffer)
+        study = Study.model_validate_json(text).read_from(files)
         interrupt_once(server.stop)
         stop_without(sys.stdin.fileno())
         launch(study, out, int(sys.argv[2]), None, server)

@@ -64,6 +64,7 @@ class Step:
         return lambda wildcards: self.inputs(wildcards) | self._run.signal(self, _folder(wildcards))
 
     def inputs(self, wildcards: Any) -> dict[str, list[str]]:
+        self._run.open()
         return self._inputs_in(_folder(wildcards))
 
     def params(self, wildcards: Any) -> dict[str, Any]:
@@ -152,12 +153,10 @@ def _plain(value: Any, key: str = "") -> Any:
         return plain if len(json.dumps(plain)) <= LONGEST else _in_brief(plain)
     described: dict[str, Any] = {}
     for name, each in fields.items():
-        if isinstance(each, BUNDLES):
-            described |= _plain(each)
-        else:
-            described[each.section if isinstance(each, NaturalHistory) else name] = _plain(
-                each, name
-            )
+        key = each.section if isinstance(each, NaturalHistory) else name
+        inner = _plain(each) if isinstance(each, BUNDLES) else {key: _plain(each, name)}
+        assert described.keys().isdisjoint(inner), "one would hide the other's changes"
+        described |= inner
     return described
 
 

@@ -103,7 +103,8 @@ def launch_apart(study: "Study", out: Path, cores: int | None) -> None:
         assert process.stdin
         assert process.stderr
         try:
-            pickle.dump(study, process.stdin)
+            # As JSON, so that nothing worked out from an earlier version of it goes along
+            pickle.dump((study.model_dump_json(), study.files), process.stdin)
             process.stdin.flush()
             said = process.stderr.read().decode(errors="replace")
         except KeyboardInterrupt:

@@ -14,7 +14,7 @@ from pathlib import Path
 from stratascope.errors import InputError, StratascopeError
 from stratascope.pipeline import records
 from stratascope.report.charts.names import figures
-from stratascope.storage.formats import STATE, STORES, attributes, partial_path
+from stratascope.storage.formats import PARTS, STATE, STORES, attributes, partial_path
 from stratascope.storage.tables import tables_of
 from stratascope.structures import STRUCTURES
 from stratascope.study import Study
@@ -167,6 +167,7 @@ def tidy(planned: Planned, spared: Collection[str]) -> None:
             if step not in steps or file != records.path_of(folder, step):
                 retire(folder, record, outputs)
                 file.unlink()
+        shutil.rmtree(folder / PARTS, ignore_errors=True)
         for name in STORES:
             _remove_store(partial_path(folder / name))
             if name not in outputs:

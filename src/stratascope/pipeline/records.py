@@ -61,7 +61,8 @@ class Folder:
             return NO_RESULT
         if was.keys() != params.keys():
             return "another release made its result"
-        changed = [key for key, _, _ in differences(was["study"], params["study"])]
+        keys = (key for key, _, _ in differences(was["study"], params["study"]))
+        changed = list(dict.fromkeys(key.removeprefix("described.") for key in keys))
         if was["code"] != params["code"]:
             changed.append("its source code")
         if changed:

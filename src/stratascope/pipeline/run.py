@@ -45,6 +45,8 @@ class Run:
         self.folders = {"": first} | {f"{name}/": name for name in others}
         """The structure in each."""
         self.steps: dict[str, Step] = {}
+        self.staleness: Staleness
+        """From when the DAG is built."""
         self.errors: list[BaseException] = []
         self.warned: list[str] = []
         self.held = ExitStack()
@@ -53,7 +55,7 @@ class Run:
         self._rules: Any = None
         self._stdout = sys.stdout  # `launch` hides what Snakemake prints
         self._server, self._starting = server, threading.Lock()
-        self._started = self._reported = False
+        self._is_open = self._started = self._reported = False
 
     @classmethod
     def of(cls, workflow: Any, rules: Any, config: Mapping[str, Any]) -> "Run":
@@ -139,14 +141,20 @@ class Run:
         """Of one of our rules. By its ending, as a storage provider works on a copy elsewhere."""
         patterns = (file for step in self.steps.values() for file in self.outputs_of(step.rule))
         names = (os.path.normpath(p.replace(WILDCARD, f)) for p in patterns for f in self.folders)
-        return f"/{path}".endswith(tuple(f"/{name}" for name in names))
+        endings = tuple(f"/{name}" for name in names)
+        return f"/{path}".endswith(endings) or f"/{PARTS}/" in f"/{path}"
 
-    @cached_property
-    def staleness(self) -> Staleness:
-        """First asked for by an input function, as Snakemake has no hook before it builds a DAG."""
+    def open(self) -> None:
+        """Check the folder, and take it. Input functions call this, for want of an earlier hook."""
+        if self._is_open:
+            return
+        self._is_open = True
         snakemake_seam.spare_backups(self._workflow, self._is_output)
-        if not self._workflow.is_main_process:
-            return Staleness(self.top, writes=False)
+        is_driver = self._workflow.is_main_process
+        self.staleness = Staleness(self.top, writes=is_driver and self._is_executing)
+        self.held.enter_context(self.staleness)
+        if not is_driver:
+            return
         try:
             checks.check_cluster(self.study, self.slurm if self._is_executing else None)
             ownership.refuse_clashes(self._planned, self.study.files)
@@ -158,16 +166,14 @@ class Run:
         except (StratascopeError, OSError) as error:
             self.errors.append(error)
             raise SystemExit(f"error: {describe(error)}") from None
-        return self.held.enter_context(Staleness(self.top, writes=self._is_executing))
 
     def signal(self, step: Step, folder: str) -> dict[str, Any]:
         staleness, workflow = self.staleness, self._workflow
         if folder not in self.folders:
             raise SystemExit(f"error: {folder[:-1]} is not a further structure of the study.")
         if workflow.is_main_process:
-            staleness.judge(
-                step, folder, snakemake_seam.is_forced(workflow, self._rules, step, folder)
-            )
+            forced = snakemake_seam.is_forced(workflow, self._rules, step, folder)
+            staleness.judge(step, folder, forced)
         if workflow.storage_settings.default_storage_provider or workflow.touch:
             return {}
         return staleness.signal(step, folder, self.out)
@@ -180,7 +186,7 @@ class Run:
             return int(note.read_text()) if note.exists() else 0
         if not workflow.non_local_exec:
             return 0
-        if self.staleness.writes:
+        if self._is_executing:
             note.parent.mkdir(parents=True, exist_ok=True)
             note.write_text(str(workflow.nodes))
         return workflow.nodes
@@ -199,7 +205,8 @@ class Run:
 
     def start(self) -> None:
         """Before the first job."""
-        if self._started or not self._workflow.is_main_process or self._workflow.touch:
+        workflow = self._workflow
+        if self._started or not (self._is_open and workflow.is_main_process) or workflow.touch:
             return
         if self is Run.launched and self._server:  # Snakemake has just taken SIGTERM for itself
             interrupt_once(self.interrupt)
@@ -237,7 +244,7 @@ class Run:
         if self._server:
             self._server.stop()
 
-    def carry_out(self, input: Any, output: Any, wildcards: Any, threads: int, log: Any) -> None:
+    def carry_out(self, wildcards: Any, threads: int, log: Any) -> None:
         folder, part = wildcards.get("structure", ""), None
         name = Path(log[0]).stem
         if wildcards.get("part"):
@@ -255,7 +262,6 @@ class Run:
             told = "running" if reason == records.NO_RESULT else f"running, as {reason}"
             # One write, as steps start together
             print(f"{step.label(folder)}: {told}\n", end="", file=self._stdout, flush=True)
-        parts = [output.part] if part else input.get("parts", [])
         order = Order(
             step=name,
             module=step.modules[0],
@@ -266,7 +272,6 @@ class Run:
             folder=here.resolve(),
             logs=[os.path.relpath(file, here) for file in log],
             part=part,
-            parts=[os.path.relpath(file, here) for file in parts],
             execution=self.study.execution,
             venue=Venue(threads, self.slurm, portless=self._workflow.remote_exec),
         )
@@ -275,7 +280,7 @@ class Run:
         self._reported |= name == "report"
 
     def finish(self) -> None:
-        if self._workflow.touch and self.staleness.expected():
+        if self._is_open and self._workflow.touch and self.staleness.expected():
             say("Some results do not match the study. Touching cannot mend that: run it.")
         if self is not Run.launched and self._reported:
             print_headline(self.top, self.warned)

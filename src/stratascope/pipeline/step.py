@@ -19,7 +19,7 @@ from stratascope.pipeline.locks import step_lock
 from stratascope.pipeline.signals import INTERRUPTED, ignore_stops, interrupt_once, stop_without
 from stratascope.pipeline.steps import Job, UnfinishedError
 from stratascope.pipeline.usage import write_benchmark
-from stratascope.storage.formats import STATE, STORES
+from stratascope.storage.formats import PARTS, STATE, STORES
 from stratascope.structures import STRUCTURES
 from stratascope.study.running import Execution
 
@@ -46,8 +46,6 @@ class Order(NamedTuple):
     logs: list[str]
     part: tuple[int, int] | None
     """Its number and their count, if the job is one part of the step."""
-    parts: list[str]
-    """That part's store, or else those of all parts."""
     execution: Execution
     venue: Venue
 
@@ -116,7 +114,7 @@ def _run(order: Order, earlier: records.Record) -> bool:
             per_task=order.execution.strategies_per_task,
             afresh=earlier.get("afresh", False),
             part=order.part,
-            parts=[order.folder / part for part in order.parts],
+            parts=order.folder / PARTS / order.step,
         )
         try:
             step.run(order.reads, job)

@@ -56,8 +56,7 @@ def load_study(
         raise InputError(explain(error, Study, layers, str(path))) from None
     study = study.replace(sources=study.sources | _sources(values, read))
     files = [path, *(config / name for name in DEFAULTS), *(f for each in read for f in each.files)]
-    vars(study)["files"] = tuple(dict.fromkeys(file.absolute() for file in files))
-    return study
+    return study.read_from(files)
 
 
 def _sources(values: dict[str, Any], read: list[TableRead]) -> dict[str, Reading]:

@@ -1,5 +1,6 @@
 """The whole study, with its cases and its strategies."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
@@ -159,8 +160,13 @@ class Study(Frozen):
 
     @cached_property
     def files(self) -> tuple[Path, ...]:
-        """That it was read from. `load_study` sets them, and they are not stored with it."""
+        """That it was read from. They are not stored with it."""
         return ()
+
+    def read_from(self, files: Iterable[Path]) -> Self:
+        study = self.replace()
+        vars(study)["files"] = tuple(dict.fromkeys(file.absolute() for file in files))
+        return study
 
     def model(self, structure: str) -> Model:
         history = getattr(self, STRUCTURES[structure].section)

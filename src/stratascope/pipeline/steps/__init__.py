@@ -34,7 +34,9 @@ class Job(NamedTuple):
     afresh: bool
     """The step is forced, and keeps nothing of its earlier work."""
     part: tuple[int, int] | None
-    parts: list[Path]
+    """Its number and their count, if the job is one part of the step."""
+    parts: Path
+    """The folder of the step's parts."""
 
     @property
     def structure(self) -> str:

@@ -14,6 +14,7 @@ def keeper(job: Job) -> Keeper:
     """The step's store, or the part of it that the job is for."""
     (store,) = job.output["store"]
     if not job.part:
-        return OnDisk(store, job.parts, job.afresh)
+        return OnDisk(store, sorted(job.parts.glob("*of*")), job.afresh)
     number, count = job.part
-    return PartOf(OnDisk(store, afresh=job.afresh), job.parts[0], slice(number - 1, None, count))
+    whole, rows = OnDisk(store, afresh=job.afresh), slice(number - 1, None, count)
+    return PartOf(whole, job.parts / f"{number}of{count}", rows)
