@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # The commit that the benchmarks compare with
 BASELINE := .venv/baseline/ff1d48a
 
-.PHONY: run install test test-cluster test-edits validate bench browser kernel docs lint pin
+.PHONY: run install test test-cluster test-edits validate bench browser rsync kernel docs lint pin
 
 run: $(INSTALLED)
 	$(BIN)/stratascope run
@@ -13,6 +13,7 @@ install: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(MAKE) --no-print-directory -j 2 lint browser kernel
+	$(MAKE) --no-print-directory rsync
 	$(BIN)/pytest -q -n 2
 
 # Needs root on Debian: it installs SLURM, and runs it in namespaces of its own.
@@ -51,6 +52,12 @@ browser: $(INSTALLED)
 	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
 		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium fonts-liberation; } \
 		|| $(BIN)/playwright install chromium
+
+# Snakemake's storage provider `fs` copies with it.
+rsync:
+	@command -v rsync >/dev/null \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq rsync; } \
+		|| echo "One test needs rsync, and is skipped."
 
 # The pages that are written by code, and the regression test's baseline
 docs: $(INSTALLED)

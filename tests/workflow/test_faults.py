@@ -111,7 +111,7 @@ def test_a_full_disk_leaves_earlier_results_whole(command, tiny_file, results, c
     done = command(
         "run", tiny_file, "--out", results, "--set", setting, *grid, status=2, preexec_fn=no_room
     )
-    assert "The disk is full" in done.stderr
+    assert re.search(r"\.zarr\S*: The disk is full", done.stderr)
     assert chunks(results / "outcomes.zarr") == before[0]
     assert len(list(Store(results / "ledger.zarr", "events"))) == 4
 

@@ -135,6 +135,7 @@ def test_zarr_lists_a_store_without_a_warning(finished):
             assert list(zarr.open_group(store, mode="r", use_consolidated=False).members())
 
 
+@pytest.mark.skipif(not shutil.which("rsync"), reason="the provider needs rsync")
 def test_with_a_storage_provider(small, empty, finished, tmp_path):
     folder = shutil.copytree(empty, tmp_path / "project")
     assert "per QALY" in small(folder, "-c1", "--default-storage-provider", "fs")

@@ -16,6 +16,7 @@ import numpy as np
 import xarray as xr
 import zarr
 
+from stratascope.errors import writing_to
 from stratascope.storage.formats import DamagedError, attributes, provenance
 from stratascope.storage.stores import COMPRESSORS, DAMAGE, FLAT, replacing, save
 
@@ -204,11 +205,12 @@ class Store:
         zarr.open_group(self.path, mode="r+", use_consolidated=False).attrs["keys"] = self.keys
 
     def _put(self, array: zarr.Array, row: int, columns: slice, values: np.ndarray) -> None:
-        try:
-            array[row, columns] = values
-        except DAMAGE:  # Zarr reads the file that it is to change
-            self._file(array, row, columns.start).unlink()
-            array[row, columns] = values
+        with writing_to(self.path):
+            try:
+                array[row, columns] = values
+            except DAMAGE:  # Zarr reads the file that it is to change
+                self._file(array, row, columns.start).unlink()
+                array[row, columns] = values
 
 
 class Memory:

@@ -13,6 +13,7 @@ import xarray as xr
 import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
+from stratascope.errors import writing_to
 from stratascope.storage.formats import STATE, DamagedError, attributes
 
 COMPRESSORS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
@@ -63,7 +64,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """A folder to write in. It takes the place of `path` only when all went well."""
     new = _scratch(path, "new")
     try:
-        with warnings.catch_warnings():
+        with writing_to(path), warnings.catch_warnings():
             # Two extensions of Zarr 3 that xarray's users need. Without consolidated metadata a
             # bare open_zarr warns, and with variable-length labels idxmax("strategy") fails.
             warnings.filterwarnings("ignore", ".*Zarr (V3|format 3) specification")
