@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
@@ -20,7 +21,7 @@ from stratascope.machine import ONE_THREAD
 os.environ |= ONE_THREAD  # before numpy
 
 import stratascope
-from stratascope import api
+from stratascope import StratascopeError, api
 from stratascope.analysis.cube import Valuer, weigh
 from stratascope.cli import call
 from stratascope.pipeline import run, step
@@ -54,6 +55,10 @@ class InProcess:
             logging.root.setLevel(logging.INFO)
             try:
                 step.carry_out(order)
+            except (StratascopeError, OSError):
+                raise
+            except Exception as error:
+                raise StratascopeError(f"It failed with {traceback.format_exc()}") from error
             finally:
                 logging.root.removeHandler(log)
                 log.close()

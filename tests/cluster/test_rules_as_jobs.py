@@ -108,3 +108,17 @@ def test_a_released_folders_sacct_and_its_recipe_for_no_mem(released, simulate, 
     assert not polls.exists()
     assert len(memory(calls)) > 1
     assert not any(memory(calls))
+
+
+def test_a_further_structure_has_jobs_of_its_own(
+    cli, start, folder, tiny_file, site, tiny_results, chunks
+):
+    calls, both = site("sbatch"), "structures=[growth, stages]"
+    command = ["snakemake", "results/stages/outcomes.zarr", JOBS, "--jobs=2"]
+    command += ["--slurm-init-seconds-before-status-checks=1", "--config", f"study={tiny_file}"]
+    start(None, *command, both, cwd=folder).ends()
+    assert len(calls.read_text().splitlines()) == 4  # two parts, their join, and evaluate
+    assert chunks(folder / "results/stages/outcomes.zarr") == chunks(tiny_results / "outcomes.zarr")
+    assert "evaluate in stages: up to date" in (
+        cli("run", tiny_file, f"--set={both}", "--dry-run", cwd=folder).stdout
+    )

@@ -138,6 +138,9 @@ def test_snakemakes_executor_splits_the_work_and_opens_no_port(
     ]
     programme = {"population": "config/tables/netherlands_population.csv", "start": 2030}
     settings = [f"uncertainty={json.dumps(draws)}", f"programme={json.dumps(programme)}"]
+    # Two guidelines with one table give two strategies with one key.
+    settings += ["strategies={colonoscopy: {surveillance: [us_2020, same]}}"]
+    settings += ["screening={guidelines: {same: config/tables/surveillance.csv}}"]
     command += ["--config", f"study={tiny_file}", *settings]
     environment = os.environ | {"PYTHONPATH": f"{tmp_path}:{PACKAGE.parent}"}
     assert "of 3 draws" in start(None, *command, cwd=folder, env=environment).ends()

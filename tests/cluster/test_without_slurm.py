@@ -90,7 +90,7 @@ def test_an_existing_scheduler_gives_the_same_bits(
     assert len(scheduler[0].scheduler.workers) == 1  # it is not ours to stop
 
 
-@pytest.mark.parametrize("edited", ["model/screening.py", "analysis/trials.py"])
+@pytest.mark.parametrize("edited", ["engine/screening.py", "analysis/trials.py"])
 def test_workers_with_other_source_are_refused(scheduler, add_worker, tmp_path, edited):
     copy = shutil.copytree(PACKAGE, tmp_path / "src/stratascope")
     with (copy / edited).open("a") as file:

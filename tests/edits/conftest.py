@@ -54,18 +54,18 @@ def variants(value, words):
     if isinstance(value, float):
         return [round(value * factor, 6) for factor in (0.9, 1.05, 1.001)] if value else [0.05, 2]
     if isinstance(value, str):
-        return [*words, None]
+        return [*words, None, 2]
     if is_section(value):
-        return [None]
+        name, first = next(iter(value))
+        return [None, *({name: each} for each in variants(first, words))]
     if isinstance(value, dict) and value:
         changed = [{k: v} for k in value for v in (*variants(value[k], words), None)]
         return [*changed, None]
     if isinstance(value, tuple) and value:
         items = json.loads(json.dumps(value, default=lambda section: section.model_dump()))
         lists = [items[1:], items[:-1], items[::-1]]
-        if not isinstance(value[0], dict | BaseModel):
-            others = variants(value[-1], words)
-            lists += [[*kept, other] for kept in (items, items[:-1]) for other in others]
+        others = NUMBERS if isinstance(items[-1], dict) else variants(value[-1], words)
+        lists += [[*kept, other] for kept in (items, items[:-1]) for other in others]
         if all(isinstance(item, float) for item in items) and len(items) > 1:
             lists.append([items[0] - 0.01, items[1] + 0.01, *items[2:]])  # keeps a sum
         return lists

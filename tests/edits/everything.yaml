@@ -18,7 +18,7 @@ screening:
   guidelines: {britain_2020: null, netherlands: null, us_2020_longest: null}
   tests:
     fit: {attendance: {always: 0.2, never: 0.1, sometimes: 0.7, chance: 0.7}}
-    qfit: {attendance: 0.7}
+    qfit: {attendance: 0.7, positivity: {cutoff: 47, positive: 0.05, ages: [55, 75]}}
   adherence: {invitation: {chance: 0.8, after_attending: 0.9, after_missing: 0.3}}
 economics:
   complications: {flat: {per_colonoscopy: 0.001}}
@@ -26,7 +26,7 @@ economics:
   disutilities: {flat: 0.002}
 decision: {comparator: col_55_75_10, tests: [colonoscopy, qfit, blood], risk_cuts: [0.5, 2]}
 scenarios:
-  stool: {decision: {tests: [colonoscopy, fit]}}
+  stool: {decision: {tests: [colonoscopy, fit]}, economics: {wtp: 50_000}}
   auc: {population: {risk_groups: {auc: 0.7}, only: null, crc_edges: [0, 1]}}
   family:
     population:

@@ -25,6 +25,7 @@ from stratascope.pipeline.steps import posterior, small_adenomas
 SEEDS = range(*map(int, os.environ.get("SEQUENCES", "0:4").split(":")))
 FEATURES = {"search": None, "programme": None, "scenarios": None}
 FEATURES |= {"uncertainty.draws": 0, "structures": ["growth"]}
+FEATURES |= {"screening.tests.qfit.positivity": None}
 EDITS = 3
 # Not the user's to set, or a scheduler elsewhere
 UNEDITED = ("Study.sources", "Study.found", "Execution.scheduler", "Execution.tls", "Tls.")
@@ -123,11 +124,14 @@ def test_the_edits_reach_every_key_of_the_schema(project):
     """Or else everything.yaml needs the new section, or `variants` the new type."""
     keys = {f"{kind.__name__}.{name}" for kind in sections(Study) for name in kind.model_fields}
     keys = {key for key in keys if not key.startswith(UNEDITED)}
-    assert len(keys) > 200
+    for key, places in project.kinds().items():
+        if any(isinstance(value, BaseModel) and list(sections(kind)) for _, kind, value in places):
+            keys.discard(key)  # a section is edited through its keys
+    assert len(keys) > 150
     random, unreached = Random(0), keys - project.kinds().keys()
     for key in sorted(keys - unreached):
         if project.edit(random, key, tries=400):
             project.undo()
         else:
             unreached.add(key)
-    assert unreached == set()
+    assert not unreached, " ".join(sorted(unreached))

@@ -106,12 +106,13 @@ def test_a_refit_gives_the_users_positivity_on_other_lives(tiny, structure):
 
 def test_the_fit_finds_a_test_that_gives_its_targets(tiny):
     study = tiny("simulation.people=6000", "screening.tests.qfit={male_ratio: 5, scale: 3}")
-    panel, targets = panel_of(study), published().query("source == 'qfit'")
+    model = study.model("stages")
+    panel, targets = panel_of(model, 6000), published().query("source == 'qfit'")
     targets = targets[targets.key.str.match("positive|specificity|programme/positive")]
     wanted = np.array([StoolSamples(panel, study.screening)[key] for key in targets.key])
     assert np.abs(wanted / targets.published - 1).max() > 0.8
     test = fit_test(
-        [study], targets.assign(published=wanted, low=0.99 * wanted, high=1.01 * wanted)
+        [model], 6000, targets.assign(published=wanted, low=0.99 * wanted, high=1.01 * wanted)
     )
     samples = StoolSamples(panel, study.screening.with_test("qfit", **dict(test)))
     np.testing.assert_allclose([samples[key] for key in targets.key], wanted, rtol=0.02)

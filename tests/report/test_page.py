@@ -41,7 +41,8 @@ def results(tiny_file, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(results):
+    """After the run, as Snakemake cannot start inside Playwright's event loop."""
     with sync_playwright() as playwright:
         path = shutil.which("chromium") or shutil.which("chromium-browser")
         yield playwright.chromium.launch(

@@ -112,7 +112,7 @@ def test_only_new_or_changed_strategies_are_simulated(cli, tiny_file, tiny_resul
 @pytest.mark.parametrize(
     ("module", "first"),
     [
-        ("model/screening.py", "simulate"),
+        ("engine/screening.py", "simulate"),
         ("analysis/pricing.py", "evaluate"),
         ("analysis/menu.py", "decide"),
     ],

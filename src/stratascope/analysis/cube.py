@@ -52,10 +52,13 @@ class Valuer:
         mixed = mixed.reshape(len(events), len(mixtures), -1, len(variables))
         return np.moveaxis(mixed, 0, -2)[population.mixture, population.mortality]
 
-    def cube(self, values: np.ndarray, strategies: Sequence[Strategy]) -> xr.Dataset:
-        """Label independent estimates: [replicate, *group, strategy, variable].
+    def cube(
+        self, values: np.ndarray, strategies: Sequence[Strategy], block: slice = ALL
+    ) -> xr.Dataset:
+        """Label independent estimates of a block: [replicate, *group, strategy, variable].
 
-        Further variables after the valuer's own are left out.
+        Labels are as wide as those of all the strategies, so that blocks can be joined.
+        Variables after the valuer's own are left out.
         """
         population, axes = self.population, tuple(self.population.labels)
         data = {
@@ -79,8 +82,11 @@ class Valuer:
             },
             coords={
                 **{axis: (axis, population.labels[axis], AXES.get(axis)) for axis in axes},
-                "strategy": np.array([strategy.name for strategy in strategies]),
-                "schedule": ("strategy", np.array([strategy.words for strategy in strategies])),
+                "strategy": np.array([strategy.name for strategy in strategies])[block],
+                "schedule": (
+                    "strategy",
+                    np.array([strategy.words for strategy in strategies])[block],
+                ),
             },
             attrs={
                 "copula_correlation": population.true_risk.correlation,

@@ -61,7 +61,7 @@ def _foreign(folder: Path, top: Path, steps: Mapping[str, Collection[str]]) -> I
     ours = _ours(folder, top)
     for step, outputs in steps.items():
         names = [name for name in outputs if name not in ours and not name.startswith(STATE)]
-        if not _has_our_logs(folder, step, ours):
+        if logs_of(step)[0] not in ours and not _is_our_log(folder / logs_of(step)[0]):
             names += logs_of(step)
         for path in (folder / name for name in names):
             yield from (each for each in path.parents if each.exists() and not each.is_dir())
@@ -79,13 +79,10 @@ def _strangers_in(store: Path) -> list[Path]:
     return [f for f in store.rglob("*") if f.is_file() and not ZARR_FILE.fullmatch(f.name)]
 
 
-def _has_our_logs(folder: Path, step: str, ours: Collection[str]) -> bool:
-    """Snakemake keeps logs when it deletes outputs, and so they may outlive their record."""
-    log = logs_of(step)[0]
-    if log in ours:
-        return True
+def _is_our_log(log: Path) -> bool:
+    """By its text. Snakemake keeps logs when it deletes outputs, so they outlive their records."""
     with suppress(OSError):
-        text = (folder / log).read_text(errors="replace")
+        text = log.read_text(errors="replace")
         return not text or bool(OUR_LOG.search(text))
     return False
 
@@ -120,6 +117,10 @@ def _unrecorded(folder: Path, top: Path) -> list[str]:
     names = ["study.json", "natural_history.json", "posterior.json", "search.json", "report.html"]
     names += [f"tables/{name}.csv" for name in tables_of(study)]
     names += [f"figures/{name}.{kind}" for name in figures(study) for kind in ("svg", "csv", "txt")]
+    logged = (
+        log.stem for log in folder.glob("logs/*.log") if log.stat().st_size and _is_our_log(log)
+    )
+    names += [name for step in logged for name in logs_of(step)]
     return [name for name in names if (folder / name).is_file()]
 
 
@@ -155,7 +156,7 @@ def tidy(planned: Planned, spared: Collection[str]) -> None:
     """Remove the results that the study no longer has, but for the `spared` steps'."""
     for folder in _folders(next(iter(planned))):
         steps = planned.get(folder, {})
-        outputs = {name for names in steps.values() for name in names}
+        outputs = {name for step in steps for name in (*steps[step], *logs_of(step))}
         if not (known := records.all_in(folder)):
             continue
         for file, record in known.items():

@@ -216,7 +216,7 @@ class Study(Frozen):
 
     @cached_property
     def _strategies(self) -> dict[str, tuple[Strategy, ...]]:
-        return {name: self.catalogue.with_winners(self.found, name) for name in self.structures}
+        return {name: self.catalogue.with_winners(self.found, name) for name in STRUCTURES}
 
     def strategies_in(self, structure: str) -> tuple[Strategy, ...]:
         """No screening first. They differ between structures only in the search's winners."""
@@ -244,7 +244,7 @@ class Study(Frozen):
 
     def strategy(self, name: str) -> Strategy:
         """Of any of the structures."""
-        return next(s for known in self._strategies.values() for s in known if s.name == name)
+        return next(s for each in self.structures for s in self._strategies[each] if s.name == name)
 
     @property
     def compares_rules(self) -> bool:

@@ -67,7 +67,7 @@ def run(reads: Evaluate, job: Job) -> None:
         for block, cubes in _blocks(grid, job, strategies, list(valuers.values())):
             along, saving = "strategy" if block.start else None, []
             for name, valuer in valuers.items():
-                cube = valuer.cube(cubes.pop(0), strategies[block])
+                cube = valuer.cube(cubes.pop(0), strategies, block)
                 totals = cube.drop_vars(set(valuer.variables) - set(TOTALS))
                 saving.append(writer.submit(save, totals, replicates, name, along))
                 if name == grid.valuation.cube:
