@@ -36,15 +36,16 @@ def logs_of(step: str) -> tuple[str, str]:
 def refuse_clashes(planned: Planned, inputs: Iterable[Path]) -> None:
     """Before anything is written."""
     top = next(iter(planned))
+    results = set()
+    for folder in _folders(top):
+        outputs = {name for names in planned.get(folder, {}).values() for name in names}
+        results |= {(folder / name).resolve() for name in outputs | _ours(folder, top)}
     for file in inputs:
-        for folder in _folders(top):
-            outputs = {name for names in planned.get(folder, {}).values() for name in names}
-            for name in outputs | _ours(folder, top):
-                if file.resolve().is_relative_to((folder / name).resolve()):
-                    raise InputError(
-                        f"{file} is an input of the study, and a run into {top} would replace or "
-                        "remove it. Read a copy from elsewhere, or choose another output folder."
-                    )
+        if not results.isdisjoint([file.resolve(), *file.resolve().parents]):
+            raise InputError(
+                f"{file} is an input of the study, and a run into {top} would replace or remove "
+                "it. Read a copy from elsewhere, or choose another output folder."
+            )
     for folder, steps in planned.items():
         if folder != top and (folder / RUN_LOCK).exists():
             raise InputError(
