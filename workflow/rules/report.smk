@@ -19,7 +19,7 @@ rule plot_inputs:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("plot_gains", slices.stored, "plot")
+step = RUN.once("plot_gains", slices.no_keys, "plot")
 
 
 rule plot_gains:
@@ -44,7 +44,7 @@ rule plot_gains:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("plot_groups", slices.stored, "plot")
+step = RUN.once("plot_groups", slices.no_keys, "plot")
 
 
 rule plot_groups:
@@ -70,7 +70,7 @@ rule plot_groups:
 
 
 if STUDY.programme:
-    step = RUN.once("plot_years", slices.stored, "plot")
+    step = RUN.once("plot_years", slices.no_keys, "plot")
 
     rule plot_years:
         """Draw the calendar years, the budget impact, and the strategies within the limits."""
@@ -94,7 +94,7 @@ if STUDY.programme:
 
 
 if STUDY.uncertainty.draws:
-    step = RUN.once("plot_draws", slices.stored, "plot")
+    step = RUN.once("plot_draws", slices.no_keys, "plot")
 
     rule plot_draws:
         """Draw acceptability, the value of information and the tornado."""

@@ -107,8 +107,8 @@ def _us_2012(intervals: Sequence[int] = (), **changes: object) -> Surveillance:
     """With other intervals after a low-risk and a high-risk finding, if they are given."""
     rules = list(read_surveillance(CONFIG / "tables/surveillance_us_2012.csv"))
     for row, years in enumerate(intervals, 1):
-        own = {"interval": years, "interval_after_high_risk": years}
-        rules[row] = rules[row].model_copy(update=own)
+        waits = {"interval": years, "interval_after_high_risk": years}
+        rules[row] = rules[row].model_copy(update=waits)
     return tuple(rule.model_copy(update=changes) for rule in rules)
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 WILDCARD = "{structure}"
 LONGEST = 200  # characters of a list in a record
 # These only bundle keys, and are left out of the name of what has changed.
-BUNDLES = (Study, Case, Valuation, slices.Care, slices.Grid, slices.BaseCase)
+BUNDLES = (Study, Case, Valuation, slices.Care, slices.CubeInputs, slices.BaseCase)
 
 Files = str | list[str] | Callable[[str], list[str]]
 """Patterns, or a function of a structure's folder."""

@@ -100,7 +100,7 @@ def simulate_cohorts(study: Study) -> Simulate:
     return Simulate(_care(study, allowed), simulation, study.population.entry_age, allowed)
 
 
-class Grid(NamedTuple):
+class CubeInputs(NamedTuple):
     care: Care
     simulation: Simulation
     strategies: Catalogue
@@ -109,15 +109,15 @@ class Grid(NamedTuple):
     """The other distinct ones, in an order that does not depend on the scenarios' own."""
 
 
-def audit(study: Study) -> Grid:
+def audit(study: Study) -> CubeInputs:
     base, *others = study.cubes
     scenarios = tuple(study.cubes[key] for key in sorted(others))
     care = _care(study, study.catalogue)
-    return Grid(care, study.simulation, study.catalogue, study.cubes[base], scenarios)
+    return CubeInputs(care, study.simulation, study.catalogue, study.cubes[base], scenarios)
 
 
 class Evaluate(NamedTuple):
-    grid: Grid
+    grid: CubeInputs
     described: dict[str, Any]
     """For the cubes' attributes."""
 
@@ -233,12 +233,12 @@ def plot_inputs(study: Study) -> PlotInputs:
     return PlotInputs(study.population)
 
 
-class Stored(NamedTuple):
+class NoKeys(NamedTuple):
     """Nothing: the step reads study.json, with the other results."""
 
 
-def stored(_: Study) -> Stored:
-    return Stored()
+def no_keys(_: Study) -> NoKeys:
+    return NoKeys()
 
 
 class Shipped(NamedTuple):

@@ -111,7 +111,7 @@ class Growth(NaturalHistory):
         mean_person = self.log_onset + self.risk_sd**2 / 2
         if sex == FEMALE:
             mean_person += self.female
-        return np.exp(mean_person + years @ self.age_slopes) * (ages >= ONSET_AGES[0])
+        return np.where(ages >= ONSET_AGES[0], np.exp(mean_person + years @ self.age_slopes), 0)
 
     def _time_to(self, size: Any) -> Any:
         """As a multiple of the time to 10 mm."""

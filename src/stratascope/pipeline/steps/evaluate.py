@@ -11,7 +11,7 @@ from stratascope.analysis import audit
 from stratascope.analysis.cube import Valuer, weigh
 from stratascope.analysis.resampling import with_errors
 from stratascope.analysis.variables import TOTALS, VARIABLES
-from stratascope.pipeline.slices import Evaluate, Grid
+from stratascope.pipeline.slices import CubeInputs, Evaluate
 from stratascope.pipeline.steps import Job
 from stratascope.pipeline.steps.audit import audit_of
 from stratascope.population.groups import population_of
@@ -23,7 +23,7 @@ from stratascope.study.strategies import Strategy
 
 
 def _blocks(
-    grid: Grid, job: Job, strategies: Sequence[Strategy], valuers: Sequence[Valuer]
+    grid: CubeInputs, job: Job, strategies: Sequence[Strategy], valuers: Sequence[Valuer]
 ) -> Iterator[tuple[slice, list[np.ndarray]]]:
     """Some strategies at a time, so that the memory does not grow with their number."""
     (path,) = job.input["ledger"]

@@ -1,13 +1,13 @@
 """Draw the figures that the rule lists. One that fails leaves a note, and the rest go on."""
 
-from stratascope.pipeline.slices import PlotInputs, Stored
+from stratascope.pipeline.slices import NoKeys, PlotInputs
 from stratascope.pipeline.steps import Job, UnfinishedError
 from stratascope.report.drawing import draw_inputs, draw_results
 from stratascope.report.results import Results
 from stratascope.study import Study
 
 
-def run(reads: PlotInputs | Stored, job: Job) -> None:
+def run(reads: PlotInputs | NoKeys, job: Job) -> None:
     files = job.output["figures"]
     if isinstance(reads, PlotInputs):
         failed = draw_inputs(reads.population, job.history, job.input["calibration"][0], files)
