@@ -16,7 +16,7 @@ from unittest import mock
 import pytest
 from filelock import FileLock
 
-from stratascope.machine import ONE_THREAD
+from stratascope.machine import ONE_THREAD, start_process
 
 os.environ |= ONE_THREAD  # before numpy
 
@@ -37,6 +37,7 @@ TINY = Path(__file__).with_name("tiny.yaml")
 
 
 def pytest_configure():
+    start_process()
     # A background job's would be ignored, also by the commands that tests interrupt.
     signal.signal(signal.SIGINT, signal.default_int_handler)
 

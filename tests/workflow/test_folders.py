@@ -136,3 +136,16 @@ def test_a_run_of_its_own_in_a_structures_folder_is_left_alone(
     assert "another run" in cli("run", tiny_file, "--out", results, MORE[0], status=2).stderr
     cli("run", tiny_file, "--out", results, "--set=economics.wtp=50000")
     assert contents(results / "growth") == before
+
+
+def test_a_step_with_nothing_left_to_draw_leaves_no_figure(cli, tiny_file, results):
+    assert (results / "figures/cost_by_crc_risk.svg").exists()
+    cli(
+        "run",
+        tiny_file,
+        "--out",
+        results,
+        "--set=population.only={crc_risk: [0.35], ccd_risk: [0.7]}",
+    )
+    assert not list(results.glob("figures/*_by_c*_risk.*"))
+    assert "Complete: every file" in cli("inspect", results).stdout

@@ -74,10 +74,8 @@ class Step:
         """With an executor such as SLURM's, a store is computed in a part for each of --jobs."""
 
         def of(wildcards: Any) -> list[str]:
-            count, pattern = (
-                min(most, self._run.jobs),
-                self.part.replace(WILDCARD, _folder(wildcards)),
-            )
+            count = min(most, self._run.jobs)
+            pattern = self.part.replace(WILDCARD, _folder(wildcards))
             return [pattern.format(part=part + 1, parts=count) for part in range(count)]
 
         return of

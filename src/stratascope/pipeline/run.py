@@ -131,8 +131,8 @@ class Run:
     def _planned(self) -> ownership.Planned:
         planned: dict[Path, dict[str, list[str]]] = {self.top / f: {} for f in self.folders}
         for step in self.steps.values():
-            if EVIDENCE not in step.modules:
-                names = [name for names in step.output_names().values() for name in names]
+            names = [name for names in step.output_names().values() for name in names]
+            if names and EVIDENCE not in step.modules:  # a rule with no figures to draw never runs
                 for folder in step.folders:
                     planned[self.top / folder][step.name] = names
         return planned
