@@ -166,3 +166,12 @@ def test_the_api_runs_in_a_process_of_its_own(tiny, results):
     assert open_results(results).study.economics.wtp == 40_000
     with pytest.raises(InputError, match=r"population\.only"):
         launch_apart(tiny("population.only.crc_risk=[0.31]"), results, 1)
+
+
+def test_a_score_that_only_fills_a_cap_gets_no_silent_credit(cli, tiny_file, results):
+    def told(cap):
+        settings = "population.calibration_slope=0", f"simple_policies.max_colonoscopies={cap}"
+        return cli("run", tiny_file, "--out", results, *(f"--set={s}" for s in settings)).stdout
+
+    assert "which a mix of strategies would do with no test" in told(900)
+    assert "a mix of strategies" not in told(25_000)

@@ -27,6 +27,7 @@ from stratascope.report.verdict import judge
 from stratascope.study.schema import BASE
 
 MOST_OF_THE_GAIN = 0.9
+UNUSED_CAP = 0.05  # a smaller share of it is not worth a sentence
 FAR_FROM_ONE = 0.15
 
 
@@ -109,6 +110,12 @@ def _within_cap(findings: Findings, cap: float, structure: str) -> Iterator[str]
             f"Within it stratifying {outcome}: it {findings.change(row)} against "
             f"{'that strategy' if below == 'that' else below}, after the risk test."
         )
+        used = max((each["colonoscopies"] for each in steps.values() if each is not row), default=0)
+        if row["verdict"] == GAIN and row["colonoscopies"] - used > UNUSED_CAP * cap:
+            yield (
+                "Some or all of that comes from using more of the cap than one strategy for "
+                "everyone can, which a mix of strategies would do with no test."
+            )
 
 
 def _matched(findings: Findings) -> Iterator[str]:

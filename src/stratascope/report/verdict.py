@@ -72,13 +72,16 @@ def _schedule(findings: Findings, scenario: str) -> Answer:
 
 def _unbeaten(study: Study, decision: Decision, wtp: str) -> str:
     strategies = study.strategies_in(study.structures[0])
-    allowed = [s for s in strategies if decision.allows(s) and decision.keeps_table(s)]
+    allowed = [s for s in strategies if decision.allows(s)]
+    compared = [s for s in allowed if decision.keeps_table(s)]
     left_out = {t for s in strategies for t in s.tests} - {t for s in allowed for t in s.tests}
     words = (
-        f"At {wtp} per QALY it has the most net benefit of the {len(allowed)} strategies allowed"
+        f"At {wtp} per QALY it has the most net benefit of the {len(compared)} strategies allowed"
     )
-    if len(allowed) == 1:
+    if len(compared) == 1:
         words = "It is the only strategy allowed"
+    if compared != allowed:
+        words += " with the current surveillance"
     tests = " or ".join(map(label, sorted(left_out)))
     return f"{words}. None of those uses {tests}." if tests else f"{words}."
 
