@@ -112,7 +112,8 @@ def test_touching_cannot_pass_old_results_off_as_new(small, project):
     change = "-c1", "--config", "economics={wtp: 30000}"
     told = small(project, "--touch", *change)
     assert ("per QALY" in told, "do not match the study" in told) == (False, True)
-    assert "At $30,000 per QALY" in small(project, *change)
+    told = small(project, *change)
+    assert ("At $30,000 per QALY" in told, "simulate" in jobs(told)) == (True, False)
     assert "Nothing to be done" in small(project, *change)
 
 

@@ -174,9 +174,9 @@ class Run:
         if workflow.is_main_process:
             forced = snakemake_seam.is_forced(workflow, self._rules, step, folder)
             staleness.judge(step, folder, forced)
-        if workflow.storage_settings.default_storage_provider or workflow.touch:
+        if workflow.storage_settings.default_storage_provider:
             return {}
-        return staleness.signal(step, folder, self.out)
+        return staleness.signal(step, folder, self.out, touching=workflow.touch)
 
     @cached_property
     def jobs(self) -> int:

@@ -40,11 +40,11 @@ class Staleness(ExitStack):
             records.write(self._top / folder, step.name, afresh)
         self._why[step, folder] = "it is forced" if forced else why
 
-    def signal(self, step: Step, folder: str, out: str) -> dict[str, Any]:
+    def signal(self, step: Step, folder: str, out: str, touching: bool) -> dict[str, Any]:
         """As an input. `out` is the output folder as the rules name it."""
         from snakemake.io import ancient
 
-        file, is_due = self._top / SIGNAL, bool(self._why.get((step, folder)))
+        file, is_due = self._top / SIGNAL, bool(self._why.get((step, folder))) and not touching
         if self.writes and not self._raised and (is_due or not file.exists()):
             file.write_text(str(time.time_ns()))  # Snakemake overlooks a mere touch
             self._raised = True
