@@ -104,7 +104,7 @@ def _ours(folder: Path, top: Path) -> set[str]:
 def _named_by(record: records.Record) -> set[str]:
     """With a store in place of the files in it."""
     names = [*record.get("files", ()), *record.get("claims", ())]
-    return {re.sub(rf"(\.zarr|^{STATE}/search)/.*", r"\1", name) for name in names}
+    return set(map(records.whole, names))
 
 
 def _unrecorded(folder: Path, top: Path) -> list[str]:

@@ -5,6 +5,7 @@ folder that was copied, or filled from elsewhere. A result that does not match i
 """
 
 import json
+import re
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -69,13 +70,24 @@ class Folder:
             return f"{some(changed)} changed"
         if json.dumps(was["study"]) != json.dumps(params["study"]):
             return "the order of the study's keys changed"
-        if (was["inputs"], was["outputs"]) != (params["inputs"], params["outputs"]):
-            return "it has other files to read or write"
+        if others := sorted(_declared(was) ^ _declared(params)):
+            return f"the study has gained or lost {some(others)}"
         if record.get("unfinished"):
             return "its last run did not finish"
         if files := self.altered(record, "files"):
             return f"files are missing or altered: {some(files)}"
-        return f"{some(files)} changed" if (files := self.altered(record, "inputs")) else ""
+        inputs = list(dict.fromkeys(map(whole, self.altered(record, "inputs"))))
+        return f"{some(inputs)} changed" if inputs else ""
+
+
+def _declared(params: Mapping[str, Any]) -> set[str]:
+    files = (*params["inputs"].values(), *params["outputs"].values())
+    return {name for names in files for name in names}
+
+
+def whole(name: str) -> str:
+    """The store that a file is in, or else the file."""
+    return re.sub(rf"(\.zarr|^{STATE}/search)/.*", r"\1", name)
 
 
 def path_of(folder: Path, step: str) -> Path:
