@@ -171,7 +171,8 @@ def test_the_api_runs_in_a_process_of_its_own(tiny, results):
 def test_a_score_that_only_fills_a_cap_gets_no_silent_credit(cli, tiny_file, results):
     def told(cap):
         settings = "population.calibration_slope=0", f"simple_policies.max_colonoscopies={cap}"
-        return cli("run", tiny_file, "--out", results, *(f"--set={s}" for s in settings)).stdout
+        done = cli("run", tiny_file, "--out", results, *(f"--set={s}" for s in settings))
+        return " ".join(done.stdout.split())
 
     assert "which a mix of strategies would do with no test" in told(900)
     assert "a mix of strategies" not in told(25_000)
