@@ -22,6 +22,12 @@ def _in_full(kind: Any, value: Any) -> Any:
     return {sex: given[sex] if isinstance(given[sex], dict) else {0: given[sex]} for sex in SEXES}
 
 
+def both_sexes(value: dict[str, Any]) -> dict[str, Any]:
+    if missing := [sex for sex in SEXES if sex not in value]:
+        raise ValueError(f"give both sexes: there is nothing for {' or '.join(missing)}")
+    return value
+
+
 def short_forms(kind: Any) -> BeforeValidator:
     """Lets `dict[Sex, dict[Age, kind]]` be written without the sexes, the ages, or both."""
     return BeforeValidator(partial(_in_full, kind))

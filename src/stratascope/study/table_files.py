@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BeforeValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
 
 from stratascope.errors import did_you_mean
 from stratascope.inputs import (
@@ -24,7 +24,7 @@ from stratascope.inputs import (
 )
 from stratascope.paths import CONFIG
 from stratascope.study import plausibility
-from stratascope.study.by_person import short_forms
+from stratascope.study.by_person import both_sexes, short_forms
 from stratascope.tables.incidence import read_incidence
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.limits import MAX_GROUPS
@@ -151,7 +151,9 @@ def _read_once(
 
 
 IncidenceFile = Annotated[tuple[IncidenceTarget, ...], _file(read_incidence)]
-HeadCountsFile = Annotated[dict[Sex, tuple[NonNegative, ...]], _file(read_head_counts)]
+HeadCountsFile = Annotated[
+    dict[Sex, tuple[NonNegative, ...]], AfterValidator(both_sexes), _file(read_head_counts)
+]
 LifeTableFile = Annotated[LifeTable, _file(read_life_table)]
 PricesFile = Annotated[Prices, _file(read_prices)]
 RiskGroupsFile = Annotated[RiskGroups, _file(read_risk_groups)]
