@@ -39,6 +39,10 @@ def _listen() -> None:
     sys.addaudithook(_audit)  # it cannot be taken off again
 
 
+def _prefixes(paths: Iterable[Path]) -> tuple[str, ...]:
+    return tuple(f"{path}{os.sep}" for path in paths)
+
+
 @contextmanager
 def reading_only(declared: Iterable[Path], guarded: Iterable[Path]) -> Iterator[None]:
     """Of the `guarded` files and folders. Paths are absolute."""
@@ -46,8 +50,7 @@ def reading_only(declared: Iterable[Path], guarded: Iterable[Path]) -> Iterator[
     # Where a step has no process of its own, the main thread is Snakemake's.
     main = threading.main_thread()
     exempt = None if threading.current_thread() is main else main
-    prefixes = (tuple(f"{path}{os.sep}" for path in paths) for paths in (guarded, declared))
-    _fences.append(_Fence(next(prefixes), next(prefixes), exempt))
+    _fences.append(_Fence(_prefixes(guarded), _prefixes(declared), exempt))
     try:
         yield
     finally:
