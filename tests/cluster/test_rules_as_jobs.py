@@ -59,7 +59,9 @@ def test_a_preempted_part_starts_again(released, simulate, site, slurm):
 def test_a_job_that_can_never_start_ends_the_run(simulate):
     too_long = "--set-resources=simulate_part:runtime=601"
     run = simulate(JOBS, "--retries=1", "--default-resources=slurm_partition=hidden", too_long)
-    assert run.ends(1).count("did not finish: it cannot start (PartitionTimeLimit)") >= 2
+    # SLURM's reason is PartitionConfig until its scheduler has looked at the job.
+    stuck = r"job (\d+) did not finish: it cannot start \(Partition(?:Config|TimeLimit)\)"
+    assert len(set(re.findall(stuck, run.ends(1)))) == 2
 
 
 def test_a_hidden_partition_of_another_cluster_that_forbids_mem(
