@@ -23,7 +23,7 @@ def _in_full(kind: Any, value: Any) -> Any:
 
 
 def both_sexes(value: dict[str, Any]) -> dict[str, Any]:
-    if missing := [sex for sex in SEXES if sex not in value]:
+    if missing := [sex for sex in SEXES if not value.get(sex)]:
         raise ValueError(f"give both sexes: there is nothing for {' or '.join(missing)}")
     return value
 

@@ -28,7 +28,7 @@ from stratascope.study.by_person import both_sexes, short_forms
 from stratascope.tables.incidence import read_incidence
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.limits import MAX_GROUPS
-from stratascope.tables.people import read_head_counts, read_utilities
+from stratascope.tables.people import read_head_counts, read_utilities, with_people
 from stratascope.tables.prices import read_prices
 from stratascope.tables.risk_groups import read_risks
 from stratascope.tables.source import ChoiceError, Source
@@ -152,7 +152,10 @@ def _read_once(
 
 IncidenceFile = Annotated[tuple[IncidenceTarget, ...], _file(read_incidence)]
 HeadCountsFile = Annotated[
-    dict[Sex, tuple[NonNegative, ...]], AfterValidator(both_sexes), _file(read_head_counts)
+    dict[Sex, tuple[NonNegative, ...]],
+    AfterValidator(both_sexes),
+    AfterValidator(with_people),
+    _file(read_head_counts),
 ]
 LifeTableFile = Annotated[LifeTable, _file(read_life_table)]
 PricesFile = Annotated[Prices, _file(read_prices)]

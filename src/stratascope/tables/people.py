@@ -56,9 +56,16 @@ def read_head_counts(file: Path | Source) -> dict[str, tuple[float, ...]]:
         times = (table.source.per or 1) / len(sexes)
         by_age = _by_age({band: times * n for band, n in _by_band(table, 1e10).items()})
         counts |= dict.fromkeys(sexes, by_age)
+    try:
+        return with_people({sex: counts[sex] for sex in SEXES})
+    except ValueError as problem:
+        table.fail(None, f"{problem}.")
+
+
+def with_people(counts: dict[str, tuple[float, ...]]) -> dict[str, tuple[float, ...]]:
     if not any(any(single_ages(by_age)) for by_age in counts.values()):
-        table.fail(None, f"nobody is under {END_AGE}. Give the number of people at each age.")
-    return {sex: counts[sex] for sex in SEXES}
+        raise ValueError(f"nobody is under {END_AGE}. Give the number of people at each age")
+    return counts
 
 
 def _by_age(bands: dict[AgeBand, float]) -> tuple[float, ...]:
