@@ -36,10 +36,11 @@ def logs_of(step: str) -> tuple[str, str]:
 def refuse_clashes(planned: Planned, inputs: Iterable[Path]) -> None:
     """Before anything is written."""
     top = next(iter(planned))
+    ours = {folder: _ours(folder, top) for folder in _folders(top)}
     results = set()
-    for folder in _folders(top):
+    for folder in ours:
         outputs = {name for names in planned.get(folder, {}).values() for name in names}
-        results |= {(folder / name).resolve() for name in outputs | _ours(folder, top)}
+        results |= {(folder / name).resolve() for name in outputs | ours[folder]}
     for file in inputs:
         if not results.isdisjoint([file.resolve(), *file.resolve().parents]):
             raise InputError(
@@ -51,15 +52,15 @@ def refuse_clashes(planned: Planned, inputs: Iterable[Path]) -> None:
             raise InputError(
                 f"{folder} holds another run. Move it, or choose another output folder."
             )
-        if foreign := [str(path) for path in dict.fromkeys(_foreign(folder, top, steps))]:
+        found = _foreign(folder, ours.get(folder, set()), steps)
+        if foreign := [str(path) for path in dict.fromkeys(found)]:
             raise InputError(
                 f"{records.some(foreign)}: not made by stratascope, but a run would write there. "
                 "Move that away, or choose another output folder."
             )
 
 
-def _foreign(folder: Path, top: Path, steps: Mapping[str, Collection[str]]) -> Iterator[Path]:
-    ours = _ours(folder, top)
+def _foreign(folder: Path, ours: set[str], steps: Mapping[str, Collection[str]]) -> Iterator[Path]:
     for step, outputs in steps.items():
         names = [name for name in outputs if name not in ours and not name.startswith(STATE)]
         if logs_of(step)[0] not in ours and not _is_our_log(folder / logs_of(step)[0]):
@@ -148,8 +149,10 @@ def retire(folder: Path, record: records.Record, keep: Collection[str]) -> None:
         path, recorded = folder / name, record.get("files", {}).get(name)
         if name.startswith(STATE) and path.is_dir():
             shutil.rmtree(path)
-        elif path.is_file() and recorded in (None, records.Folder(folder).checksum(name)):
+        elif path.is_file() and recorded is None:  # so nothing tells whether it was edited
             set_aside(folder, name, recorded)
+            path.unlink()
+        elif path.is_file() and recorded == records.Folder(folder).checksum(name):
             path.unlink()
 
 

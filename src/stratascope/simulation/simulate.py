@@ -12,6 +12,7 @@ from pydantic_core import to_jsonable_python
 from stratascope.fingerprint import fingerprint
 from stratascope.inputs import END_AGE, SEXES
 from stratascope.model.events import Event
+from stratascope.model.parameters import People
 from stratascope.model.strata import EDGES
 from stratascope.simulation.ledger import ARRAY, DIMS, Ledger
 from stratascope.simulation.sample import Sample
@@ -68,16 +69,15 @@ def _replay(experiment: Experiment, row: int, columns: Sequence[int]) -> np.ndar
         *model, [strategies[i] for i in columns], [entry_ages[i] for i in columns]
     )
 
+    def selected(lives: People) -> People:
+        if not (only := sample.selection):
+            return lives
+        # The others die at birth. Leaving them out would change everyone's random numbers.
+        is_kept = only.holds(simulator.findings(lives, only.age))
+        return lives._replace(deaths=np.where(is_kept, lives.deaths, 0.0))
+
     def run(sex: int, stratum: int) -> np.ndarray:
-        lives = sample.lives(model.history, row, sex, stratum)
-        if only := sample.selection:
-            # The others die at birth. Leaving them out would change everyone's random numbers.
-            lives = (
-                some._replace(deaths=np.where(only.holds(found), some.deaths, 0.0))
-                for some in lives
-                for found in [simulator.findings(some, only.age)]
-            )
-        return simulator.run(lives)
+        return simulator.run(map(selected, sample.lives(model.history, row, sex, stratum)))
 
     sizes, ages = sample.sizes(model.history), END_AGE - sample.entry_age
     strata = 1 if sample.mixture else sizes.shape[1]
