@@ -1,11 +1,13 @@
 """The Python API's verbs. Each takes a Study, or what `load_study` takes."""
 
+import warnings
 from pathlib import Path
 
 import pandas as pd
 
 from stratascope.calibration import fit
 from stratascope.pipeline.launch import launch_apart
+from stratascope.pipeline.records import problems
 from stratascope.report import trace
 from stratascope.report.results import Results
 from stratascope.study import Study, load_study
@@ -27,8 +29,11 @@ def run(
 
 
 def open_results(out: str | Path = "results") -> Results:
-    """Open the output folder of a finished run."""
-    return Results(out)
+    """Open the output folder of a finished run. It warns if a later run was left unfinished."""
+    results = Results(out)
+    for problem in problems(results.folder, quick=True):
+        warnings.warn(f"{out}: {problem}", stacklevel=2)
+    return results
 
 
 def calibrate(study: Source = DEFAULT_STUDY) -> fit.CalibrationResult:

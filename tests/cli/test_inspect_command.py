@@ -89,6 +89,19 @@ def test_the_api_decides_as_a_rerun_does_and_inspect_tells_the_runs_apart(
     assert "100.0% of people get another schedule" in told
 
 
+def test_a_run_that_stopped_half_way_is_not_read_in_silence(
+    cli, snakemake, tiny_file, tiny_results, results, tmp_path, recwarn
+):
+    stratascope.open_results(results)
+    assert not recwarn
+    config = "--config", f"study={tiny_file}", f"out={results}", "economics={discount_rate: 0.05}"
+    snakemake(tmp_path, "evaluate", "-s", stratascope.SNAKEFILE, "-c1", *config)
+    with pytest.warns(UserWarning, match="last run has not finished: .*decide"):
+        stratascope.open_results(results)
+    told = " ".join(cli("inspect", tiny_results, "--against", results).stdout.split())
+    assert "is not complete. The last run has not finished" in told
+
+
 def test_a_traced_life(tiny):
     life = stratascope.trace_life(tiny())
     assert life.age.is_monotonic_increasing

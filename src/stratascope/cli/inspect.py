@@ -51,7 +51,10 @@ def inspect(
         exporting.export(cube := exporting.select(cube, strategy or (), variable or ()), export)
         say(f"Wrote {export}: {' x '.join(f'{size} {dim}' for dim, size in cube.sizes.items())}.")
     if against:
-        _compare(results, Results(against))
+        other = Results(against)
+        for problem in problems(against):
+            say(f"{against} is not complete. {problem}")
+        _compare(results, other)
     if export or against:
         return
     if crc_risk is None and ccd_risk is None:

@@ -32,9 +32,12 @@ def some(names: list[str]) -> str:
 class Folder:
     """A structure's folder as it is now. Names start from it. Each file is read once."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, trusted: Iterable[Record] = ()) -> None:
+        """The files of `trusted` records are taken to be as those say, and are not read."""
         self.path = path
         self._known: dict[str, int | None] = {}
+        for record in trusted:
+            self._known |= record.get("files", {})
 
     def checksum(self, name: str) -> int | None:
         if name not in self._known:
@@ -119,8 +122,11 @@ def step_of(file: Path) -> str:
     return file.stem.partition("-")[0]
 
 
-def problems(out: Path) -> Iterator[str]:
-    """Nothing if the last run finished, and its files are as it left them."""
+def problems(out: Path, quick: bool = False) -> Iterator[str]:
+    """Nothing if the last run finished, and its files are as it left them.
+
+    A `quick` look holds the records only to each other, so it sees no damage.
+    """
     if not (out / STATE).is_dir() and attributes(out / "outcomes.zarr") is None:
         raise InputError(f"{out} holds no results. Give the output folder of `stratascope run`.")
     records = {step_of(file): record for file, record in all_in(out).items()}
@@ -128,14 +134,15 @@ def problems(out: Path) -> Iterator[str]:
         if "after" in record:  # of format 1, whose inputs are no files
             del record["inputs"]
     if not records:
-        yield "The run's records are gone, so only the stores' own checksums were checked."
+        if not quick:
+            yield "The run's records are gone, so only the stores' own checksums were checked."
         return
     for name in STRUCTURES:
         if (out / name / RECORDS).is_dir():
-            yield from (f"In {name}: {text}" for text in problems(out / name))
+            yield from (f"In {name}: {text}" for text in problems(out / name, quick))
     is_a_structures = (out.resolve().parent / RECORDS).is_dir() and out.name in STRUCTURES
     records.setdefault("decide" if is_a_structures else "report", {"unfinished": True})
-    folder = Folder(out)
+    folder = Folder(out, trusted=records.values() if quick else ())
     if damaged := [name for record in records.values() for name in folder.altered(record, "files")]:
         yield f"Missing or altered: {some(damaged)}."
     if unfinished := [
