@@ -6,8 +6,8 @@ import re
 import pandas as pd
 import pytest
 
-from stratascope import open_results
 from stratascope.report.page import page
+from stratascope.report.results import Results
 from stratascope.report.terminal import print_headline
 
 
@@ -17,7 +17,7 @@ def told(capsys):
 
     def told(folder):
         print_headline(folder)
-        shown = re.sub("<svg.*?</svg>|<[^>]*>", " ", page(open_results(folder), "{}"), flags=re.S)
+        shown = re.sub("<svg.*?</svg>|<[^>]*>", " ", page(Results(folder), "{}"), flags=re.S)
         return [" ".join(text.split()) for text in (capsys.readouterr().out, html.unescape(shown))]
 
     return told
@@ -47,7 +47,7 @@ def test_a_folder_with_draws_and_a_cap_in_one_structure_tells_those(copy, told):
         assert " Stratifying beats the best" in text
         assert "colonoscopies per 1000 people? The answers above ignore the cap." in text
         assert "And in growth?" not in text
-    assert set(open_results(copy).by_structure("capped").structure) == {"stages"}
+    assert set(Results(copy).by_structure("capped").structure) == {"stages"}
 
 
 def test_an_unknown_standard_error_is_never_printed_as_nan(copy, told):
