@@ -35,11 +35,14 @@ def main() -> None:
     show("Person-strategies per CPU second", f"{rate / 1e6:.1f} million")
     show("CPU seconds of the fast method, with pricing", f"{fast_seconds:.0f}")
 
-    started = time.process_time()
-    simulate(study.model("growth"), sample, strategies)
-    show(
-        "Speed of growth over that of stages", f"{simulating / (time.process_time() - started):.2f}"
-    )
+    # In turns, so that a busy spell of the machine slows both
+    spent = {"stages": 0.0, "growth": 0.0}
+    for batch in range(8):
+        for name in spent:
+            started = time.process_time()
+            simulate(study.model(name), replace(sample, batches=1, first_batch=batch), strategies)
+            spent[name] += time.process_time() - started
+    show("Speed of growth over that of stages", f"{spent['stages'] / spent['growth']:.2f}")
 
     # Error falls with the root of the time, so a cell needs its time times its excess variance.
     audit = Audit(model, strategies, [*study.cubes.values()], study.simulation)
