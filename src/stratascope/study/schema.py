@@ -32,6 +32,7 @@ from stratascope.study.number_mistakes import listed
 from stratascope.study.population import PopulationKeys
 from stratascope.study.problems import ConflictError
 from stratascope.study.programme import Programme
+from stratascope.study.reporting import Reporting
 from stratascope.study.running import MIN_BATCH, Execution, Simulation
 from stratascope.study.schedules import Schedules
 from stratascope.study.screening import COLONOSCOPY, Screening
@@ -120,6 +121,7 @@ class Study(Frozen):
     simple_policies: SimplePolicies = SimplePolicies()
     simulation: Simulation
     uncertainty: Uncertainty
+    report: Reporting = Reporting()
     execution: Execution = Execution()
     sources: dict[str, Reading] = Field(default_factory=dict)
     """Not yours to set: what each table's key was read from."""
