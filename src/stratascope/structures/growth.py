@@ -59,6 +59,7 @@ Slope = Annotated[float, Field(ge=-0.5, le=0.5)]
 
 class Growth(NaturalHistory):
     name: ClassVar = "growth"
+    words: ClassVar = "growth-curve model"
     section: ClassVar = "growth"
     fitted: ClassVar = (
         *("log_onset", "female", "age_slopes", "rectum_odds", "rectum_sex_ratio"),

@@ -74,6 +74,8 @@ class Free(NamedTuple):
 
 class NaturalHistory(Frozen):
     name: ClassVar[str]
+    words: ClassVar[str]
+    """What a report calls it."""
     section: ClassVar[str]
     """Its key in a study."""
     fitted: ClassVar[tuple[str, ...]]

@@ -86,6 +86,7 @@ class Prior(Frozen):
 
 class Stages(NaturalHistory):
     name: ClassVar = "stages"
+    words: ClassVar = "size-class model"
     section: ClassVar = "natural_history"
     fitted: ClassVar = (
         *("onset", "onset_sex_ratio", "progressive", "progressive_sex_ratio"),
