@@ -147,6 +147,10 @@ def fit_rows(fit: pd.DataFrame) -> list[list[str]]:
     """Target against fit as text, the header first."""
     rows = [["Target", "Group", "Fitted", "Observed", "Model", "Off, SD"]]
     for row in fit.itertuples():
+        # Those cases are of a US cohort. Unless the multiplier is fitted to them, they are no
+        # target, and say nothing about the study's population.
+        if row.target == "unscreened_cases" and not row.fitted:
+            continue
         off = (row.model - row.observed) / row.tolerance
         numbers = f"{row.observed:.4g}", f"{row.model:.4g}", f"{off:+z.1f}"
         rows.append([LABELS[row.target], row.group, "yes" if row.fitted else "no", *numbers])
