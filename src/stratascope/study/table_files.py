@@ -1,12 +1,12 @@
 """Study keys that name a table: read on validation, from beside the file that names them."""
 
 import filecmp
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from stratascope.errors import did_you_mean
 from stratascope.inputs import (
@@ -25,13 +25,14 @@ from stratascope.inputs import (
 from stratascope.paths import CONFIG
 from stratascope.study import plausibility
 from stratascope.study.by_person import both_sexes, short_forms
+from stratascope.tables.cells import shortened
 from stratascope.tables.incidence import read_incidence
 from stratascope.tables.life_table import read_life_table
-from stratascope.tables.limits import MAX_GROUPS
+from stratascope.tables.limits import MAX_COMMENT, MAX_GROUPS
 from stratascope.tables.people import read_head_counts, read_utilities, with_people
 from stratascope.tables.prices import read_prices
 from stratascope.tables.risk_groups import read_risks
-from stratascope.tables.source import ChoiceError, Source
+from stratascope.tables.source import ChoiceError, Remark, Source
 from stratascope.tables.surveillance import read_surveillance
 from stratascope.tables.survival import read_survival
 
@@ -61,6 +62,10 @@ class Reading(Frozen):
     notes: tuple[str, ...]
     shipped: bool
     """Whether the file is one of ours, or an unchanged copy."""
+    comment: str = ""
+    """The lines above its header that start with #: the table's source."""
+    remarks: dict[str, Remark] = Field(default_factory=dict)
+    """Each price's own source and note."""
 
 
 class TableRead(NamedTuple):
@@ -117,12 +122,22 @@ def read_named(reader: Callable[..., Any], value: Any, info: ValidationInfo, *op
     paths = list(map(existing, names))
     given["file"] = dict(zip(file, paths, strict=True)) if isinstance(file, dict) else paths[0]
     versions = tuple((s.st_ino, s.st_ctime_ns, s.st_size) for s in map(Path.stat, paths))
-    table, notes = _read_once(reader, Source(**given).model_dump_json(), versions, *options)
+    table, source = _read_once(reader, Source(**given).model_dump_json(), versions, *options)
     if info.context is not None:
-        shipped = all(map(_is_shipped, paths))
-        reading = Reading(file=" and ".join(names), notes=notes, shipped=shipped)
+        reading = Reading(
+            file=" and ".join(names),
+            notes=tuple(dict.fromkeys(source.notes)),
+            shipped=all(map(_is_shipped, paths)),
+            comment=as_one_comment(source.comments),
+            remarks=source.remarks,
+        )
         info.context.append(TableRead(value, reading, paths))
     return table
+
+
+def as_one_comment(lines: Iterable[str]) -> str:
+    """A file for each sex may repeat them."""
+    return shortened(" ".join(dict.fromkeys(lines)), MAX_COMMENT)
 
 
 def _is_shipped(path: Path) -> bool:
@@ -138,7 +153,7 @@ def _file(reader: Callable[[Source], Any]) -> BeforeValidator:
 @lru_cache(maxsize=32)
 def _read_once(
     reader: Callable[..., Any], given: str, versions: object, *options: object
-) -> tuple[Any, tuple[str, ...]]:
+) -> tuple[Any, Source]:
     source = Source.model_validate_json(given)
     table = reader(source, *options)
     if not source.allow_unusual and (problem := plausibility.problem(table)):
@@ -147,7 +162,7 @@ def _read_once(
             "allow it.",
             {"allow_unusual": True},
         )
-    return table, tuple(dict.fromkeys(source.notes))
+    return table, source
 
 
 IncidenceFile = Annotated[tuple[IncidenceTarget, ...], _file(read_incidence)]

@@ -131,6 +131,13 @@ def _edge(text: str) -> float:
     return round(float(text.replace(",", ".")), 10)
 
 
+def shortened(text: str, most: int) -> str:
+    """On one line, without control characters, and cut at that many characters."""
+    line = " ".join(text.split())
+    line = line if len(line) <= most else line[: most - 3] + "..."
+    return "".join(letter for letter in line if letter.isprintable())
+
+
 def quoted(cell: str) -> str:
     """A cell as a message shows it: short, and with no control characters."""
     return repr(cell if len(cell) <= 60 else cell[:57] + "...")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from stratascope.errors import InputError
 from stratascope.tables.encoding import decode, tell_guess
-from stratascope.tables.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
+from stratascope.tables.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_TITLE_ROWS
 from stratascope.tables.workbook import ZIPPED, read_sheets
 
 # A row's number as an editor or a spreadsheet shows it, and its cells.
@@ -26,6 +26,8 @@ class Grid(NamedTuple):
     sheet: str
     delimiter: str
     rows: Callable[[], Iterator[Row]]
+    top: list[str]
+    """The first lines as they were written, comments included."""
 
 
 def read_grids(path: Path) -> list[Grid]:
@@ -33,7 +35,13 @@ def read_grids(path: Path) -> list[Grid]:
     data = _read_bytes(path)
     if data.startswith((ZIPPED, b"\xd0\xcf\x11\xe0")):
         return [
-            Grid(f"{path}, sheet {name!r}", name, SHEET, partial(enumerate, rows, 1))
+            Grid(
+                f"{path}, sheet {name!r}",
+                name,
+                SHEET,
+                partial(enumerate, rows, 1),
+                [" ".join(cells) for cells in rows[:MAX_TITLE_ROWS]],
+            )
             for name, rows in read_sheets(path, data).items()
         ]
     decoded = decode(path, data)
@@ -45,16 +53,29 @@ def read_grids(path: Path) -> list[Grid]:
     if max(map(text.count, "\t;,|")) > MAX_CELLS:
         raise InputError(f"{path}: more than {MAX_CELLS:,} cells. Delete the unused columns.")
     # Comments go before splitting, so that a quotation mark in one opens no cell.
-    lines = ["\n" if COMMENT.match(line) else line + "\n" for line in text.split("\n")]
+    lines = text.split("\n")
+    top = lines[:MAX_TITLE_ROWS]
+    lines = ["\n" if COMMENT.match(line) else line + "\n" for line in lines]
     if decoded.guess:
         for number, line in enumerate(lines, 1):
             if not line.isascii():
                 tell_guess(f"{path}, row {number}", decoded.guess, line.strip())
                 break
     return [
-        Grid(str(path), "", delimiter, partial(_split, path, lines, delimiter))
+        Grid(str(path), "", delimiter, partial(_split, path, lines, delimiter), top)
         for delimiter in ("\t", ";", ",", "|", ONE_COLUMN, SPACES)
     ]
+
+
+def comments(lines: list[str]) -> Iterator[str]:
+    """The text of those that start with #, without the quotes and empty cells that Excel adds."""
+    for line in map(str.strip, lines):
+        bare = line.rstrip(",;")
+        if line.startswith('"#'):
+            yield bare.removesuffix('"')[1:].replace('""', '"').lstrip("# ")
+        elif line.startswith("#"):
+            # One comma may be the sentence's own.
+            yield (line if len(line) == len(bare) + 1 else bare).lstrip("# ")
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -9,7 +9,16 @@ from typing import NamedTuple
 
 from stratascope.errors import InputError
 from stratascope.tables.cells import is_number, key, quoted, span, unescape
-from stratascope.tables.grid import COMMENT, ONE_COLUMN, SHEET, SPACES, Grid, Row, read_grids
+from stratascope.tables.grid import (
+    COMMENT,
+    ONE_COLUMN,
+    SHEET,
+    SPACES,
+    Grid,
+    Row,
+    comments,
+    read_grids,
+)
 from stratascope.tables.headings import phrase, sex_of
 from stratascope.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS
 from stratascope.tables.source import ChoiceError, Source, latest, listed
@@ -33,6 +42,7 @@ class TableLayout(NamedTuple):
 
 def find_layout(source: Source, missing: Missing, max_rows: int) -> TableLayout:
     grid, (*title, (line, header)) = _find_header(source, missing)
+    source.comments.extend(comments(grid.top[: line - 1]))
     rows: list[Row] = []
     cells_read = 0
     for row in _filled(grid.rows()):

@@ -11,3 +11,6 @@ MAX_INPUT_ROWS = 100_000
 MAX_GROUPS_PER_AXIS = 200
 MAX_GROUPS = 10_000
 MAX_RELATIVE_RISK = 100
+# Characters that are kept of the comments above a table, and of a price's source or note.
+MAX_COMMENT = 1_000
+MAX_REMARK = 300

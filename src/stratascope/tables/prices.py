@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 from stratascope.inputs import END_AGE, START_AGE, Prices
-from stratascope.tables.cells import key, quoted, words
+from stratascope.tables.cells import key, quoted, shortened, words
 from stratascope.tables.headings import REMARK, is_named
-from stratascope.tables.source import Source
+from stratascope.tables.limits import MAX_REMARK
+from stratascope.tables.source import Remark, Source
 from stratascope.tables.table import Table, read_table
 
 
@@ -16,7 +17,22 @@ def read_prices(file: Path | Source) -> Prices:
     items = ["_".join(words(item)) for item in table.text("item")]
     table.refuse_duplicates(items, "item")
     prices = {age: table.numbers(place, minimum=0) for age, place in places.items()}
+    sources = _texts(table, "sources?")
+    notes = _texts(table, f"(?!source){REMARK}")
+    for item, source, note in zip(items, sources, notes, strict=True):
+        if source or note:
+            table.source.remarks[item] = Remark(source=source, note=note)
     return {item: {age: prices[age][row] for age in prices} for row, item in enumerate(items)}
+
+
+def _texts(table: Table, heading: str) -> list[str]:
+    """For each row, what the columns with such a heading say."""
+    places = [place for place in table.other_columns() if is_named(table.header[place], heading)]
+    columns = [table.text(place, blank=True) for place in places]
+    return [
+        shortened("; ".join(cells[row] for cells in columns if cells[row]), MAX_REMARK)
+        for row in range(len(table))
+    ]
 
 
 def _price_columns(table: Table) -> dict[int, int]:

@@ -9,10 +9,17 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from stratascope.errors import InputError
-from stratascope.inputs import Sex
+from stratascope.inputs import Frozen, Sex
 from stratascope.tables.cells import quoted
 
 YEAR = re.compile(r"(?<![\d.,])(?:1[789]|2[01])\d\d(?!\d)")
+
+
+class Remark(Frozen):
+    """What a table says beside one of its items."""
+
+    source: str = ""
+    note: str = ""
 
 
 class Source(BaseModel):
@@ -28,6 +35,8 @@ class Source(BaseModel):
     odds_ratio_per_sd: float | None = Field(default=None, gt=1, le=10)
     allow_unusual: bool = False
     _notes: list[str] = PrivateAttr([])
+    _comments: list[str] = PrivateAttr([])
+    _remarks: dict[str, Remark] = PrivateAttr({})
 
     @classmethod
     def of(cls, given: "Path | Source") -> "Source":
@@ -44,6 +53,16 @@ class Source(BaseModel):
     @property
     def notes(self) -> list[str]:
         return self._notes
+
+    @property
+    def comments(self) -> list[str]:
+        """The lines above the header that start with #."""
+        return self._comments
+
+    @property
+    def remarks(self) -> dict[str, Remark]:
+        """By item, in a table of prices."""
+        return self._remarks
 
 
 class ChoiceError(InputError):
