@@ -59,10 +59,10 @@ rsync:
 		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq rsync; } \
 		|| echo "One test needs rsync, and is skipped."
 
-# The pages that are written by code, and the regression test's baseline
+# The pages that are written by code, the reports' table of validation, and the regression test's baseline
 docs: $(INSTALLED)
 	$(BIN)/python docs/make_keys.py > docs/keys.md
-	$(BIN)/stratascope validate --page docs/validation.md > /dev/null
+	$(BIN)/stratascope validate --page docs/validation.md --table config/evidence/validation.csv > /dev/null
 	$(BIN)/python tests/evidence/test_regression.py
 
 lint: $(INSTALLED)

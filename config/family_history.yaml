@@ -1,8 +1,14 @@
 # What is stratifying on family history worth, before and after screening has hidden some of it?
-# Risks, efficacy and uptake: Newcomb et al., Epidemiology 2012, doi 10.1097/EDE.0b013e3182456caa.
-# They are also the defaults of `stratascope family-history`.
+# The risks, efficacy and uptake are also the defaults of `stratascope family-history`.
 
 title: Screening by family history, before and after screening hides it
+
+report:
+  sources:
+    population.risk_groups: Newcomb et al., Epidemiology 2012, doi 10.1097/EDE.0b013e3182456caa
+    population.risk_groups.generation: A choice of this study
+    natural_history.multiplier: "Assumed: the population of the calibration targets"
+    economics.risk_test_cost: Assumed, as we have no price for taking a history. See the break-even price
 
 population:
   risk_groups:
@@ -14,13 +20,13 @@ population:
     uptake_others: 0.5
 
 natural_history:
-  multiplier: 1 # our assumption: the population of the calibration targets
+  multiplier: 1
 
 strategies:
   fit: null
 
 economics:
-  risk_test_cost: 0 # we have no price for taking a history; see the break-even price
+  risk_test_cost: 0
 
 scenarios: !replace
   generation_3: {population: &third {risk_groups: {generation: 3}}}

@@ -1,7 +1,38 @@
 # The Dutch programme, and the template for any country: docs/programmes.md goes through it.
-# Each table names its source. [A] marks our assumptions, and [K] Kooyker et al., PMC7383838.
 
 title: The Dutch colorectal cancer screening programme
+
+# For the report's table of inputs. When you change a value, change or delete its source here.
+# Each table names its own source at its top. The prices' year is not known.
+report:
+  perspective: health care, with patients' time
+  sources:
+    population.risk_groups: Assumed, as we have no Dutch risk scores
+    calibration.prevalence: &adenomas Assumed to hold in the Netherlands
+    calibration.detected.male: *adenomas
+    calibration.detected.female: *adenomas
+    calibration.sizes: *adenomas
+    calibration.dwell: *adenomas
+    calibration.stages: "Assumed: stages I and IV as recalled for 2013, and II to III as in the US"
+    survival: Assumed
+    screening.tests.qfit.positivity: >-
+      The first round: Toes-Zoutendijk et al., Gastroenterology 2017;152:767. The ages are assumed
+    screening.adherence.invitation: Kooyker et al., PMC7383838
+    screening.adherence.follow_up: Kooyker et al., PMC7383838
+    screening.adherence.surveillance: Assumed
+    screening.pause: Assumed
+    screening.recalls.yearly_if_blood: What stratascope's search found in the growth-curve model
+    economics.wtp: Assumed
+    economics.discount_rate: Assumed
+    economics.effect_discount_rate: Assumed
+    economics.risk_test_cost: Assumed
+    economics.utilities: Assumed to be as in England, since we found no Dutch table
+    economics.complications: Lansdorp-Vogelaar et al., PMC5773413
+    economics.disutilities.complication: Assumed to be that of a serious gastrointestinal one in the US
+    programme.population_year: United Nations, World Population Prospects 2019
+    programme.phasing: >-
+      Assumed for the years until it was complete in 2019. 2014 is RIVM's plan, which also invited those of 76
+    programme.capacity: "Assumed, as an example: a little over what the current policy needs"
 
 # `growth` comes first, and so fills the main tables: it is the nearer to what Dutch first rounds found.
 structures: [growth, stages]
@@ -10,30 +41,29 @@ population:
   life_table: tables/netherlands_life_table.csv
   male_share: 0.5
   by_sex: true
-  risk_groups: {auc: 0.65} # [A] we have no Dutch risk scores
+  risk_groups: {auc: 0.65}
   crc_edges: {step: 0.25, last: 3}
 
-calibration: # adenomas keep their US targets [A]
+calibration: # adenomas keep their US targets
   incidence: tables/netherlands_incidence.csv
   life_table: tables/netherlands_life_table.csv
   male_share: 0.5
-  stages: [0.18, 0.324, 0.236, 0.26] # [A] I and IV as recalled for 2013; II to III as in the US
+  stages: [0.18, 0.324, 0.236, 0.26]
 
 survival: tables/netherlands_survival.csv
 
 screening:
   tests:
     qfit:
-      # The first round: Toes-Zoutendijk et al., Gastroenterology 2017;152:767. The ages [A].
       positivity: {cutoff: 47, positive: 0.067, ages: [63, 76]}
   adherence:
-    invitation: {chance: 0.73, after_attending: 0.934, after_missing: 0.21} # [K]
-    follow_up: 0.84 # [K]
-    surveillance: 0.84 # [A]
+    invitation: {chance: 0.73, after_attending: 0.934, after_missing: 0.21}
+    follow_up: 0.84
+    surveillance: 0.84
   surveillance: netherlands
-  pause: 10 # [A]
+  pause: 10
   recalls:
-    yearly_if_blood: {0: 2, 0.01: 1} # what `search: {}` found in growth
+    yearly_if_blood: {0: 2, 0.01: 1}
 
 strategies: !replace
   fixed: &grid
@@ -47,15 +77,15 @@ strategies: !replace
 
 economics:
   currency: EUR
-  wtp: 20_000 # [A]
-  discount_rate: 0.03 # [A]
-  effect_discount_rate: 0.015 # [A]
-  risk_test_cost: 50 # [A]
+  wtp: 20_000
+  discount_rate: 0.03
+  effect_discount_rate: 0.015
+  risk_test_cost: 50
   prices: tables/netherlands_prices.csv
-  utilities: tables/utilities_england.csv # [A] we found no Dutch table
+  utilities: tables/utilities_england.csv
   complications: !replace
-    complication: {per_colonoscopy: 0.0024} # the source of the prices
-  disutilities: {complication: 0.0055} # [A] as a serious gastrointestinal one
+    complication: {per_colonoscopy: 0.0024}
+  disutilities: {complication: 0.0055}
 
 decision:
   comparator: qfit47_55_75_2
@@ -65,14 +95,13 @@ programme:
   population_year: 2015
   start: 2014
   years: 36
-  # 2014 is RIVM's plan, which also invited those of 76. The years until it was complete in 2019 [A].
   phasing:
     2014: [63, 65, 67, 75]
     2015: [61, 63, 65, 67, 69, 75]
     2016: [59, 61, 63, 71, 75]
     2017: [57, 59, 61, 73, 75]
     2018: [55, 57, 59, 75]
-  capacity: 90_000 # [A] an example: a little over what the current policy needs
+  capacity: 90_000
   observed: # RIVM
     2014: {invitations: 741_914, tests: 529_056, screen_detected: 2483}
 
@@ -81,7 +110,7 @@ scenarios: null
 simulation: {people: 500_000, batches: 8}
 
 uncertainty:
-  parameters: # [A]
+  parameters:
     complication_prices: {keys: [economics.prices.complication]}
     fit_price: {keys: [economics.prices.qfit, economics.prices.qfit_invitation]}
     fit_bleeding_of_adenomas:

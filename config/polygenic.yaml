@@ -3,6 +3,12 @@
 
 title: Screening by polygenic risk, for tests of rising accuracy
 
+report:
+  sources:
+    population.risk_groups: &naber Naber et al., JNCI Cancer Spectrum 2020;4:pkz086
+    economics.risk_test_cost: *naber
+    decision.comparator: *naber
+
 population:
   risk_groups: {auc: 0.60}
   crc_edges: {step: 0.1, last: 5.9}

@@ -1,6 +1,7 @@
 # A small study with every kind of key, for random edits to start from.
 # It takes the place of gera.yaml in a copy of config/.
 title: Everything
+report: {sources: {economics.wtp: assumed}}
 structures: [stages, growth]
 population:
   risk_groups: tables/gera_risk_groups.csv

@@ -1,5 +1,6 @@
 """Our results move only on purpose. `make docs` then writes both baselines again."""
 
+import io
 import re
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import pytest
 
 from stratascope import validate
 from stratascope.paths import ROOT
-from stratascope.report.validation import markdown
+from stratascope.report.validation import markdown, shipped_table
+from stratascope.report.validation_summary import SHIPPED_TABLE
 
 BASELINE = Path(__file__).with_name("small_validation.csv")
 # With the shipped parameters, since a fit's last digit may differ between processors
@@ -25,8 +27,20 @@ def test_every_figure_of_the_validation_on_few_lives():
     pd.testing.assert_frame_equal(small_validation(), baseline, rtol=1e-4, atol=1e-4)
 
 
+@pytest.fixture(scope="module")
+def whole():
+    return validate()
+
+
 @pytest.mark.validation
-def test_the_validation_page_is_current():
+def test_the_table_for_reports_is_current(whole):
+    fresh = pd.read_csv(io.StringIO(shipped_table(whole)), comment="#")
+    assert len(fresh) > 100
+    pd.testing.assert_frame_equal(fresh, pd.read_csv(SHIPPED_TABLE, comment="#"), rtol=0.002)
+
+
+@pytest.mark.validation
+def test_the_validation_page_is_current(whole):
     def rows(text):
         found = re.findall(r"^\| (.*) \| (?:fitted|predicted) \|.*? to .*?\|(.*)", text, re.M)
         return pd.DataFrame(
@@ -35,7 +49,7 @@ def test_the_validation_page_is_current():
             for figure, miss in re.findall(r"(-?\d[\d,.e-]*)(\*\* \(miss)?", models)
         )
 
-    fresh, shipped = rows(markdown(validate())), rows((ROOT / "docs/validation.md").read_text())
+    fresh, shipped = rows(markdown(whole)), rows((ROOT / "docs/validation.md").read_text())
     assert len(fresh) > 100
     pd.testing.assert_frame_equal(fresh, shipped, rtol=0.002)
 

@@ -112,7 +112,9 @@ def test_neighbouring_schedules_differ_in_colour(page, step):
 
 
 def test_it_lists_the_inputs_that_are_still_american(page):
-    assert "prices, the life table, survival, CRC incidence" in page.inner_text("#us-inputs")
+    assert "prices, cancer incidence, lifetime cancer risk, survival" in page.inner_text(
+        "#us-inputs"
+    )
     assert page.locator(".warning").count() == 0
 
 

@@ -5,8 +5,9 @@ import pytest
 from stratascope.errors import InputError
 from stratascope.paths import CONFIG
 from stratascope.pipeline.duration import forecast
+from stratascope.report.inputs import borrowed
 from stratascope.study import load_study
-from stratascope.study.cautions import cautions, us_inputs
+from stratascope.study.cautions import cautions
 
 
 @pytest.mark.parametrize(
@@ -80,7 +81,8 @@ def test_own_inputs_leave_the_list_of_us_ones(tiny, tmp_path):
         (tmp_path / f"{name}.csv").write_text(table.replace(text, text[:-1] + "7"))
         settings.append(f"{key}={tmp_path / name}.csv")
     study = tiny(*settings)
-    assert us_inputs(study)[:2] == ["23 of the 24 prices", "CRC incidence"]
+    assert borrowed(study)[:2] == ["22 of the 23 prices", "cancer incidence"]
+    assert "survival" not in borrowed(study)
     own = dict.fromkeys(study.economics.prices, 7)
     assert not cautions(tiny(*settings, f"economics.price_changes={own}"))
 

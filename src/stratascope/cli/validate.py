@@ -16,6 +16,10 @@ def validate(
     page: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the table as a Markdown page.")
     ] = None,
+    as_csv: Annotated[
+        Path | None,
+        typer.Option("--table", metavar="FILE", help="Also write it as CSV, as reports read it."),
+    ] = None,
     as_json: Json = False,
     cores: Cores = None,
     cluster: OnCluster = None,
@@ -25,7 +29,14 @@ def validate(
     from stratascope.files import write_text
     from stratascope.report.evidence import publish
     from stratascope.report.terminal import print_rows, say
-    from stratascope.report.validation import forest, markdown, overview, sections, tally
+    from stratascope.report.validation import (
+        forest,
+        markdown,
+        overview,
+        sections,
+        shipped_table,
+        tally,
+    )
     from stratascope.study import load_study
 
     with runner_for("validate", load_study(settings=settings or ()), cores, cluster) as runner:
@@ -36,6 +47,8 @@ def validate(
         beside = page.with_name(f"{page.stem}_trials.svg")
         write_text(beside, figures["trials"].svg("trials"))
         write_text(page, markdown(table, quote(beside.name)))
+    if as_csv:
+        write_text(as_csv, shipped_table(table))
     if as_json:
         print(text)
         return

@@ -10,15 +10,14 @@ from stratascope.population.copula import LEEWAY
 from stratascope.population.groups import whole_true_risk
 from stratascope.report import answer, headline, limits, programme, rules
 from stratascope.report.agreement import side_by_side
-from stratascope.report.assumptions import assumptions, inputs, prices
 from stratascope.report.cells import Rows
 from stratascope.report.charts.names import sections
 from stratascope.report.findings import Findings
+from stratascope.report.inputs_section import inputs_section
 from stratascope.report.results import Results
 from stratascope.report.simple_policies import simple_tables
 from stratascope.report.templating import render
 from stratascope.study import Study
-from stratascope.study.cautions import us_inputs
 
 RESHAPED = 0.001  # a smaller share of people is not worth a sentence
 
@@ -35,8 +34,7 @@ def page(results: Results, explorer: str) -> str:
         scenarios=headline.titled_scenarios(findings),
         scenario_units=headline.scenario_units(findings),
         population=[*answer.population(findings), *mapping_notes(study)],
-        us_inputs=us_inputs(study),
-        inputs=inputs(study),
+        inputs=inputs_section(study),
         held_fixed=Draws.of(study, study.structures[0]).held_fixed()
         if study.uncertainty.draws
         else [],
@@ -52,8 +50,6 @@ def page(results: Results, explorer: str) -> str:
         cards=rules.cards(findings),
         rules_table=rules.table(findings),
         fits={s: fit_rows(results.table("calibration", s)) for s in study.structures},
-        assumptions=assumptions(findings),
-        prices=prices(study),
         provenance=_provenance(results),
     )
 

@@ -66,6 +66,21 @@ def markdown(table: pd.DataFrame, forest: str = "trials.svg") -> str:
     return render("validation.md", rows=by_key, titles=SOURCES, tally=tally(table), forest=forest)
 
 
+def shipped_table(table: pd.DataFrame) -> str:
+    """The CSV file that a report's summary is made from: a row for each figure of a structure."""
+    keys, parts = {title: key for key, title in SOURCES.items()}, []
+    for structure in STRUCTURES:
+        figure, verdict = (table[name] for name in columns(structure))
+        part = table[["quantity", "basis", "published", "low", "high"]].assign(
+            model=figure, within=verdict == "match"
+        )
+        part.insert(0, "source", table.source.map(keys))
+        part.insert(0, "structure", structure)
+        parts.append(part[verdict.notna()])
+    rows = pd.concat(parts).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    return f"# Written by `stratascope validate --table`, for the summary in each report.\n{rows}"
+
+
 def overview(table: pd.DataFrame) -> Figure:
     data, sources = table.assign(ratio=table.model / table.published), list(table.source.unique())
 

@@ -10,14 +10,11 @@ from stratascope.paths import CONFIG
 from stratascope.study.economics import Economics
 from stratascope.study.naming import schedule_name
 from stratascope.study.number_mistakes import MAYBE_THOUSANDS
-from stratascope.study.schema import BASE, Case, Study
+from stratascope.study.schema import Case, Study
 from stratascope.study.strategies import label
-from stratascope.study.table_files import read_risk_groups
-from stratascope.tables.incidence import read_incidence
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.people import open_band, single_ages
 from stratascope.tables.prices import read_prices
-from stratascope.tables.surveillance import read_surveillance
 from stratascope.tables.survival import read_survival
 
 US_DOLLARS = ("USD", "US$", "$")
@@ -51,22 +48,6 @@ def _still_us(study: Study, case: Case) -> list[str]:
     if study.survival == _shipped(read_survival, "survival"):
         found.append("survival")
     return found
-
-
-def us_inputs(study: Study) -> list[str]:
-    """The base case's inputs that are still the shipped US ones."""
-    others = {
-        "CRC incidence": (study.calibration.incidence, read_incidence, "incidence"),
-        "the risk groups": (study.population.risk_groups, read_risk_groups, "gera_risk_groups"),
-        "the surveillance guideline": (
-            study.screening.surveillance,
-            read_surveillance,
-            "surveillance",
-        ),
-    }
-    return _still_us(study, study.cases[BASE]) + [
-        name for name, (value, *table) in others.items() if value == _shipped(*table)
-    ]
 
 
 def cautions(study: Study) -> list[str]:

@@ -23,12 +23,18 @@ def described(study: Study) -> Iterator[Described]:
         guideline = key.removeprefix("screening.guidelines.")
         if guideline != key and guideline not in used and reading.shipped:
             continue
-        parent: Any = None
-        value: Any = study
-        for name in _parts(key):
-            parent, value = value, value[name] if isinstance(value, dict) else getattr(value, name)
-        figures = _figures(name if guideline == key else "surveillance", value, parent)
+        figures = check_figures(study, key)
         yield Described(key, reading.file, "; ".join(reading.notes), figures, reading.shipped)
+
+
+def check_figures(study: Study, key: str) -> str:
+    """Of the table under this key."""
+    parent: Any = None
+    value: Any = study
+    for name in _parts(key):
+        parent, value = value, value[name] if isinstance(value, dict) else getattr(value, name)
+    is_guideline = key.startswith("screening.guidelines.")
+    return _figures("surveillance" if is_guideline else name, value, parent)
 
 
 def _parts(key: str) -> list[str]:
@@ -64,12 +70,12 @@ def _figures(name: str, table: Any, section: Any) -> str:
         case "risk_groups":
             return _risks(table)
         case "surveillance":
-            return f"Years to the next colonoscopy, from the mildest finding: {intervals(table)}"
+            return f"Years to the next colonoscopy, from the mildest finding: {_intervals(table)}"
     price = at(section.all_prices["screening_colonoscopy"], START_AGE)
     return f"A screening colonoscopy at {START_AGE} costs {price:,.2f} {section.currency}"
 
 
-def intervals(table: Surveillance) -> str:
+def _intervals(table: Surveillance) -> str:
     return ", ".join(
         f"{row.interval} (back to screening)" if row.back_to_screening else str(row.interval)
         for row in table

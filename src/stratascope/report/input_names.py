@@ -1,0 +1,292 @@
+"""What a committee calls each input: its section, its name and its unit."""
+
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from stratascope.inputs import STAGES
+from stratascope.structures import Growth, Stages
+from stratascope.study import Study
+from stratascope.study.economics import CARE_ITEMS, INVITATION, SYMPTOMS
+from stratascope.study.strategies import label
+
+SHARE = "share"  # shown in percent
+OTHER = "Other inputs"
+_SITES = "rectum, sigmoid, descending, transverse, ascending colon and caecum"
+_SEX_AND_SITE = "men's colon and rectum, then women's"
+_OF_EITHER_HISTORY = {
+    "multiplier": ("Adenoma onset, relative to the calibration targets", "ratio"),
+    "sites": (f"Lesions in the {_SITES}", SHARE),
+    "rectum_odds": ("Factor on the odds that a lesion is in the rectum, by age of onset", "ratio"),
+    "rectum_sex_ratio": ("Odds that a lesion is in the rectum, men against women", "ratio"),
+}
+_STAGES = {
+    "onset": ("New adenomas at average risk, by age", "a year"),
+    "onset_sex_ratio": ("New adenomas, men against women", "ratio"),
+    "progressive": ("Adenomas that can become cancer, by age of onset", SHARE),
+    "progressive_sex_ratio": ("Odds that an adenoma can become cancer, men against women", "ratio"),
+    "mean_dwell": ("Mean time from adenoma to cancer, if nobody died first", "years"),
+    "medium_at": ("Part of the time to cancer before an adenoma reaches 6 mm", SHARE),
+    "large_at": ("Part of the time to cancer before an adenoma reaches 10 mm", SHARE),
+    "years_to_medium": ("Mean time for a harmless adenoma to reach 6 mm", "years"),
+    "years_to_large": ("Mean time for a harmless adenoma to grow from 6 to 10 mm", "years"),
+    "clinical_stages": ("Cancers that would cause symptoms in stages I to IV", SHARE),
+    "risk_variance": ("Variance of true relative risk between people", ""),
+    "cancer_from_large": ("Cancers that arise from an adenoma of 10 mm or more", SHARE),
+    "nonprogressive_to_large": ("Harmless adenomas of 6-9 mm that go on to 10 mm", SHARE),
+    "stage_years": ("Mean time without symptoms in stages I to IV", "years"),
+}
+_GROWTH = {
+    "log_onset": ("New adenomas a year in the median man of 20", "log scale"),
+    "risk_sd": ("Standard deviation of adenoma onset between people", "log scale"),
+    "female": ("Adenoma onset, women against men", "log scale"),
+    "age_slopes": ("Yearly change in adenoma onset from ages 20, 50, 60 and 70", "log scale"),
+    "growth_shape": ("Time to reach 10 mm in the colon and the rectum: Fréchet shape", ""),
+    "growth_scale": ("Time to reach 10 mm in the colon and the rectum: Fréchet scale", "years"),
+    "growth_power": ("Power of an adenoma's growth curve", ""),
+    "cancer_size": (f"One over the median size at which cancer begins: {_SEX_AND_SITE}", "per mm"),
+    "cancer_age": (f"Fall in that size for each year of later onset: {_SEX_AND_SITE}", "log scale"),
+    "cancer_sd": ("Standard deviation of the size at which cancer begins", "log scale"),
+    "sojourn_shape": ("Time from cancer to symptoms: Weibull shape", ""),
+    "sojourn_scale": ("Time from cancer to symptoms in the colon: Weibull scale", "years"),
+    "rectum_sojourn": ("Time from cancer to symptoms, rectum against colon", "log scale"),
+    "late_from": ("Part of the time to symptoms after which tests see a late cancer", SHARE),
+    "stage_weights": ("Weights on the US shares of stages I to IV (SEER 1975-79)", ""),
+}
+_ATTENDANCE = {
+    "": "People who take up an invitation",
+    ".always": "People who always take up an invitation",
+    ".never": "People who never take up an invitation",
+    ".chance": "Chance of taking up a first invitation",
+    ".after_attending": "Chance, after attending the last time, of taking up an invitation",
+    ".after_missing": "Chance, after missing the last time, of taking up an invitation",
+}
+_TEST = {
+    "specificity": ("specificity", SHARE),
+    "sensitivity.*": ("sensitivity to {lesion}", SHARE),
+    "per": ("its sensitivity applies to each", ""),
+    "reach.site": ("furthest part of the bowel that it sees", ""),
+    "reach.complete": ("examinations that are complete", SHARE),
+    "non_bleeding": ("adenomas that it misses every time", SHARE),
+    "endoscopic": ("misses the same lesions as a colonoscopy at that age", ""),
+    "removes_up_to": ("most adenomas under 10 mm that are removed on the spot", ""),
+    "bleeding.*.median": ("median blood in stool from {lesion}", "µg/g"),
+    "bleeding.*.lasting": ("lasting spread in blood from {lesion}", "SD, log scale"),
+    "bleeding.*.noise": ("spread between samples in blood from {lesion}", "SD, log scale"),
+    "male_ratio": ("blood from other causes, men against women", "ratio"),
+    "decade_ratio": ("rise in blood from other causes with ten years of age", "ratio"),
+    "scale": ("factor on every reading, for the brand", "ratio"),
+    "positivity": ("first tests that were observed to be positive", ""),
+    "detection_limit": ("lowest concentration that it detects", "µg/g"),
+}
+_PRIOR = {
+    "onset_ages": ("Ages at which adenoma onset is fitted", ""),
+    "progressive_ages": ("Ages at which the share that can become cancer is fitted", ""),
+    "growth_spread": ("Spread of the priors on adenoma growth", "SD, log or logit scale"),
+    "contrast_spread": ("Spread of the priors on sex and site", "SD, log scale"),
+    "spread": ("Spread of the other priors", "SD, log or logit scale"),
+    "bend": ("Spread of the prior on how curves by age bend", "SD, log or logit scale"),
+} | {
+    name: (f"Centre of the prior: {words[0].lower()}{words[1:]}", unit)
+    for name, (words, unit) in (_OF_EITHER_HISTORY | _STAGES).items()
+}
+
+
+def _under(prefix: str, names: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    return {f"{prefix}.{key}": name for key, name in names.items()}
+
+
+# By section and then by key, in which * matches anything.
+NAMES: dict[str, dict[str, tuple[str, str]]] = {
+    "The decision": {
+        "strategies": ("Strategies to choose from", ""),
+        "structures": ("Models of the natural history", ""),
+        "population.by_sex": ("Men and women may get different strategies", ""),
+        "economics.wtp": ("Willingness to pay for a quality-adjusted life year (QALY)", "{money}"),
+        "economics.discount_rate": ("Yearly discount rate for {discounted}", SHARE),
+        "economics.effect_discount_rate": ("Yearly discount rate for health effects", SHARE),
+        "decision.comparator": ("The current policy", ""),
+        "decision.allow_no_screening": ("No screening is among the choices", ""),
+        "decision.use_competing_risk": ("Screening may depend on the risk of other deaths", ""),
+        "decision.tiers": ("Tiers into which the risk groups are merged", ""),
+    },
+    "Population": {
+        "population.entry_age": ("Age from which people are followed", "years"),
+        "population.life_table": ("Deaths from other causes", ""),
+        "population.male_share": ("Men among those who enter", SHARE),
+        "survival": ("Survival after a diagnosis of colorectal cancer (CRC)", ""),
+    },
+    "Risk test": _under(
+        "population",
+        {
+            "risk_groups": ("Predicted risk in the population", ""),
+            "risk_groups.auc": ("Accuracy of the risk test", "area under the ROC curve"),
+            "risk_groups.generation": ("Generation, where the second is the first screened", ""),
+            "risk_groups.risk_with_history": ("Lifetime risk with a family history", SHARE),
+            "risk_groups.risk_without": ("Lifetime risk without a family history", SHARE),
+            "risk_groups.efficacy": ("Cancers that screening prevented in parents", SHARE),
+            "risk_groups.uptake_history": ("Parents screened, with a family history", SHARE),
+            "risk_groups.uptake_others": ("Parents screened, without a family history", SHARE),
+            "crc_edges": ("Lower edges of the groups by cancer risk", "relative risk"),
+            "ccd_edges": ("Lower edges of the groups by risk of other deaths", "relative risk"),
+            "calibration_slope": ("Calibration slope: true against predicted risk", ""),
+            "only.crc_risk": ("The only groups included, by cancer risk", "relative risk"),
+            "only.ccd_risk": ("The only groups included, by risk of other deaths", "relative risk"),
+        },
+    ),
+    "Tests": {
+        f"screening.tests.*.{key}": (f"{{test}}: {words}", unit)
+        for key, (words, unit) in _TEST.items()
+    },
+    "Attendance and follow-up": {
+        **{f"screening.adherence.invitation{k}": (v, SHARE) for k, v in _ATTENDANCE.items()},
+        **{
+            f"screening.tests.*.attendance{key}": (f"{words} to {{test}}", SHARE)
+            for key, words in _ATTENDANCE.items()
+        },
+        "screening.adherence.fallback": ("Non-attenders who take a second kind of test", SHARE),
+        "screening.adherence.follow_up": ("Positive tests followed by a colonoscopy", SHARE),
+        "screening.adherence.surveillance": ("Surveillance colonoscopies attended", SHARE),
+        "screening.surveillance": ("Surveillance after adenomas are removed", ""),
+        "screening.guidelines.*": ("Surveillance under the guideline '{name}'", ""),
+        "screening.recalls.*": ("Recall under the rule '{name}'", ""),
+        "screening.surveillance_end": ("Last age for surveillance", "years"),
+        "screening.cap_surveillance": ("Surveillance is at least as frequent as screening", ""),
+        "screening.pause": ("Pause after a positive test and a clean colonoscopy", "years"),
+        "decision.risk_cuts": ("Limits between low, medium and high risk", "relative risk"),
+        "decision.participation.uniform": ("People who take part if all get one strategy", SHARE),
+        "decision.participation.*": ("People at {name} risk who take part if stratified", SHARE),
+        "decision.keep_uniform.*": ("People at {name} risk who keep the current policy", SHARE),
+    },
+    "Complications": {
+        "economics.complications.*.per_colonoscopy": ("{harm}: chance at a colonoscopy", SHARE),
+        "economics.complications.*": ("{harm}: chance at a polypectomy", SHARE),
+        "economics.fatal_complications": ("Death: chance at a polypectomy", SHARE),
+    },
+    "Prices": {
+        "economics.risk_test_cost": ("Risk test", "{money}"),
+        "economics.prices.*": ("{item}", "{money}"),
+        "economics.prices_at_age": ("Age whose prices hold at all ages", "years"),
+    },
+    "Quality of life": {
+        "economics.disutilities.*": ("{item}", "QALYs lost"),
+        "economics.utilities": ("A year of life without colorectal cancer", "QALYs"),
+    },
+    "The programme": {
+        "programme.population": ("People by age and sex", ""),
+        "programme.start": ("First year", "calendar year"),
+        "programme.years": ("Years that are counted", "years"),
+        "programme.population_year": ("Year in which the people were counted", "calendar year"),
+        "programme.births": ("Births after that count", "a year"),
+        "programme.phasing": ("Who joins in the first years: ages, or a share", ""),
+        "programme.capacity": ("Colonoscopy capacity", "a year"),
+        "programme.budget": ("Budget", "{money} a year"),
+        "programme.budget_for": ("What the budget pays for", ""),
+    },
+    "Calibration targets": _under(
+        "calibration",
+        {
+            "incidence": ("Cancer incidence without screening", ""),
+            "prevalence": ("People with an adenoma, by age", SHARE),
+            "detected.male": ("Men in whom a first colonoscopy finds an adenoma, by age", SHARE),
+            "detected.female": ("Women in whom a first colonoscopy finds one, by age", SHARE),
+            "detection": ("Its sensitivity to small, medium and large adenomas, and cancer", SHARE),
+            "stages": ("Cancers diagnosed in stages I to IV, without screening", SHARE),
+            "sizes": ("People whose largest adenoma is small, medium and large, by age", SHARE),
+            "dwell": ("Mean time as an adenoma, among diagnosed cancers", "years"),
+            "unscreened_cases": ("Lifetime cases among unscreened people of 40", "per 1000"),
+            "risk_groups": ("The cohort that those lifetime cases are of", ""),
+            "life_table": ("Deaths from other causes in the targets' population", ""),
+            "male_share": ("Men among people of 40 in the targets' population", SHARE),
+        },
+    ),
+    f"Natural history: the {Stages.words}": _under(Stages.section, _OF_EITHER_HISTORY | _STAGES),
+    f"Natural history: the {Growth.words}": _under(Growth.section, _OF_EITHER_HISTORY | _GROWTH),
+    "Calibration: allowed misfit (one standard deviation)": _under(
+        "calibration.tolerance",
+        {
+            "incidence": ("Incidence, relative to the rate and on top of chance", SHARE),
+            "prevalence": ("People with an adenoma", SHARE),
+            "detected": ("People in whom an adenoma is found", SHARE),
+            "stages": ("Cancers in each stage", SHARE),
+            "sizes": ("People by their largest adenoma", SHARE),
+            "dwell": ("Time as an adenoma", "years"),
+        },
+    ),
+    f"Calibration: priors of the {Stages.words}": _under("calibration.prior", _PRIOR),
+    OTHER: {},
+}
+_TESTS = {
+    "qfit": "quantitative FIT",
+    "fit_per_person": "FIT (accuracy per person)",
+    "stool_dna": "stool DNA test",
+    "guaiac": "guaiac test",
+    "blood": "blood test",
+}
+_LESIONS = {
+    "background": "other causes",
+    "small": "an adenoma of 1-5 mm",
+    "medium": "an adenoma of 6-9 mm",
+    "large": "an adenoma of 10 mm or more",
+    "early_cancer": "an early cancer",
+    "late_cancer": "a cancer near to symptoms",
+}
+_ITEMS = {
+    "screening_colonoscopy": "screening colonoscopy that removes nothing",
+    "diagnostic_colonoscopy": "diagnostic colonoscopy that removes nothing",
+    "surveillance_colonoscopy": "surveillance colonoscopy that removes nothing",
+    "polypectomy": "colonoscopy with polypectomy",
+    SYMPTOMS: "colonoscopy for symptoms",
+    "serious_gastrointestinal": "serious gastrointestinal complication",
+    "other_gastrointestinal": "other gastrointestinal complication",
+    "cardiovascular": "cardiovascular complication",
+}
+_CARE = {
+    "initial": "first year of cancer care",
+    "continuing": "each later year of cancer care",
+    "terminal_crc": "last year before death from the cancer",
+    "terminal_other": "last year before death from another cause",
+}
+
+
+class Name(NamedTuple):
+    section: str
+    words: str
+    unit: str
+
+
+def name_of(key: str, study: Study) -> Name:
+    """A key that nobody has named yet is shown all the same, among the other inputs."""
+    parts, economics = key.split("."), study.economics
+    third = parts[2] if len(parts) > 2 else ""
+    fields = {
+        "name": parts[-1].replace("_", " "),
+        "test": words_for_test(third),
+        "harm": _item(third, study),
+        "item": _item(parts[-1], study),
+        "lesion": next((_LESIONS[part] for part in parts[3:] if part in _LESIONS), ""),
+        "money": economics.currency,
+        "discounted": "costs" + " and health effects" * (economics.effect_discount_rate is None),
+    }
+    for section, names in NAMES.items():
+        for pattern, (words, unit) in names.items():
+            if fnmatchcase(key, pattern):
+                return Name(section, _capital(words.format(**fields)), unit.format(**fields))
+    return Name(OTHER, _capital(": ".join(parts).replace("_", " ")), "")
+
+
+def words_for_test(test: str) -> str:
+    return _TESTS.get(test, label(test))
+
+
+def _item(item: str, study: Study) -> str:
+    """Of the prices or the losses of quality of life."""
+    start, _, end = item.rpartition("_")
+    if item in CARE_ITEMS:
+        return f"{_CARE[start]}, stage {STAGES[int(end) - 1]}"
+    if start in study.screening.tests and end in (INVITATION, "negative", "positive"):
+        return f"{words_for_test(start)}: {end}{' result' * (end != INVITATION)}"
+    return _ITEMS.get(item, words_for_test(item))
+
+
+def _capital(words: str) -> str:
+    return words[:1].upper() + words[1:]

@@ -1,0 +1,135 @@
+"""Where a study's input comes from: the calibration, the shipped values, or its author's word."""
+
+import re
+from typing import Any
+
+from stratascope.report.shipped_inputs import (
+    ASSUMED,
+    FITTED,
+    OWN,
+    US,
+    Provenance,
+    partly_shipped,
+    shipped,
+    shipped_comments,
+)
+from stratascope.structures import Stages
+from stratascope.study import Study
+from stratascope.study.input_keys import PRICE_CHANGES, PRICES, is_under
+from stratascope.study.source_keys import starts
+from stratascope.study.table_files import Reading
+from stratascope.tables.source import Remark
+
+NOT_STATED = "Not stated"
+# They frame the question, so no evidence stands behind them.
+CHOICES = (
+    *("strategies", "structures", "programme.start", "programme.years", "programme.budget_for"),
+    *(f"population.{name}" for name in ("entry_age", "by_sex", "*_edges", "only")),
+    *(f"decision.{name}" for name in ("allow_no_screening", "use_competing_risk", "tiers")),
+)
+
+
+def says_assumed(text: str) -> bool:
+    return text.casefold().startswith(ASSUMED)
+
+
+def provenance(key: str, value: Any, study: Study) -> Provenance:
+    if fitted_to := fitted_to_what(key, study):
+        return Provenance(FITTED, f"Fitted to {fitted_to}")
+    sources = study.report.sources
+    named, *above = (sources.get(each, "") for each in _keys(key, study))
+    general = next(filter(None, above), "")
+    if is_under(key, *CHOICES):
+        return _own(named or general or "A choice of this study")
+    if key.endswith(".multiplier") and value == 1:
+        return _own(named or "Assumed: people have the risk that the calibration targets show")
+    of_item, of_table = _in_the_table(key, study)
+    # What is said of a whole section or table does not cover the shipped values left in it.
+    if found := shipped(key, value):
+        return _shipped(found, _sentences(named, of_item), value)
+    if found := partly_shipped(key, value):
+        rest = f"At other ages: {named or general or NOT_STATED}"
+        return Provenance(found.origin, _sentences(found.source, rest))
+    return _own(_sentences(named, of_item, "" if named or of_item else general, of_table))
+
+
+def fitted_to_what(key: str, study: Study) -> str:
+    """Empty unless each run fits the input."""
+    for history in (study.model(name).history for name in study.structures):
+        section, _, name = key.partition(".")
+        is_fitted = name in history.fitted and name not in study.calibration.kept(history)
+        if section == history.section and is_fitted:
+            if name == "multiplier":
+                return "the lifetime cases among unscreened people"
+            return "the calibration targets"
+    for name, test in study.screening.tests.items():
+        if key == f"screening.tests.{name}.scale" and getattr(test, "positivity", None):
+            return "the share of first tests that were positive"
+    return ""
+
+
+def _keys(key: str, study: Study) -> list[str]:
+    """Under which `report.sources` may speak of the input: its own key, then those above it."""
+    sources, item = study.report.sources, key.removeprefix(f"{PRICES}.")
+    if item in study.economics.price_changes:
+        changed = starts(f"{PRICE_CHANGES}.{item}")
+        return [key, *changed[1:]] if key in sources else changed
+    if key.endswith(".multiplier") and key not in sources:
+        return starts(f"{Stages.section}.multiplier")  # stating it there states it for all
+    return starts(key)
+
+
+def _in_the_table(key: str, study: Study) -> tuple[str, str]:
+    """What the input's file says of the item, and what it says otherwise."""
+    item = key.removeprefix(f"{PRICES}.")
+    reading = study.sources.get(key if item == key else PRICES)
+    if not reading or item in study.economics.price_changes:
+        return "", ""
+    remark = reading.remarks.get(item, Remark())
+    if says_assumed(remark.note):
+        return _sentences(remark.note, remark.source), ""
+    note = remark.note and f"Note: {remark.note}"
+    if remark.source:
+        return _sentences(remark.source, note), ""
+    is_stated = any(each in study.report.sources for each in starts(key))
+    return "", _sentences(_comment(reading, is_stated), note, _read_from(reading))
+
+
+def _comment(reading: Reading, is_stated: bool) -> str:
+    # Whoever types their own figures into a copy of a shipped table may leave its comments.
+    if reading.shipped or (reading.comment and reading.comment not in shipped_comments()):
+        return reading.comment
+    if is_stated:
+        return ""
+    return _sentences(NOT_STATED, reading.comment and f"Edited from this table: {reading.comment}")
+
+
+def _read_from(reading: Reading) -> str:
+    """With the sheet and the rows that were chosen. Which column held what is for `check`."""
+    chosen = [note for note in reading.notes if not re.match(r"\w+ from '", note)]
+    return f"File {reading.file}" + (f" ({'; '.join(chosen)})" if chosen else "")
+
+
+def _shipped(found: Provenance, said: str, value: Any) -> Provenance:
+    """`said` is what the study says of this very input."""
+    if not said:
+        return found
+    if says_assumed(said) and found.origin != US:
+        return Provenance(ASSUMED, _sentences(said))
+    # One number, such as a discount rate, may be the shipped one by chance. A table may not.
+    if isinstance(value, int | float | str) and not says_assumed(said):
+        same = "It equals the shipped US value" if found.origin == US else ""
+        return Provenance(OWN, _sentences(said, same))
+    return Provenance(found.origin, _sentences(said, f"Taken from: {found.source}"))
+
+
+def _own(source: str) -> Provenance:
+    return Provenance(ASSUMED if says_assumed(source) else OWN, _sentences(source or NOT_STATED))
+
+
+def _sentences(*texts: str) -> str:
+    """Like the shipped sources, without a full stop at the end."""
+    joined = ". ".join(text.removesuffix(".") for text in texts if text)
+    return (
+        joined.replace(ASSUMED, ASSUMED.capitalize(), 1) if joined.startswith(ASSUMED) else joined
+    )

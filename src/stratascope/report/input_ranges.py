@@ -1,0 +1,79 @@
+"""The range over which the analysis varies each input."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from stratascope.analysis.drawn_inputs import at_quantile, inputs_of, leaves_of, matches
+from stratascope.inputs import at
+from stratascope.report.input_values import number_text
+from stratascope.structures import STRUCTURES
+from stratascope.study import Study
+from stratascope.study.input_keys import PRICES, is_under
+from stratascope.study.schema import Valuation
+
+NOT_VARIED, HELD_FIXED, POSTERIOR = "not varied", "held fixed", "from the calibration"
+ENDS = (0.025, 0.975)
+DIGITS = 3
+COMPLICATIONS = "economics.complications"  # shown as chances, but drawn by their coefficients
+
+
+class Ranges:
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        valuation = Valuation(study.population, study.economics)
+        leaves = leaves_of(inputs_of(study.model(study.structures[0]), valuation))
+        self._means = {leaf.key: leaf.holder[leaf.name] for leaf in leaves}
+
+    def of(self, key: str, unit: str, value: Any) -> str:
+        """What each kind of analysis does to the input. `value` is as the table shows it."""
+        found = [self._in_draws(key, unit, value)]
+        return "; ".join(filter(None, found)) or NOT_VARIED
+
+    def _in_draws(self, key: str, unit: str, value: Any) -> str:
+        study = self._study
+        if not study.uncertainty.draws:
+            return ""
+        for history in (study.model(name).history for name in study.structures):
+            drawn = set(history.fitted) - {"multiplier", *study.calibration.kept(history)}
+            if study.uncertainty.natural_history and key in (
+                f"{history.section}.{name}" for name in drawn
+            ):
+                return POSTERIOR
+        numbers = list(self._numbers(key, value))
+        own_unit = "" if is_under(key, COMPLICATIONS) and key not in self._means else unit
+        spreads = []
+        for name, parameter in study.uncertainty.parameters.items():
+            intervals = []
+            for leaf, mean, words in numbers:
+                if matches(leaf, *parameter.keys):
+                    low, high = (at_quantile(name, parameter, mean, q) for q in ENDS)
+                    if low < high:
+                        intervals.append(words.format(_interval(low, high, own_unit)))
+            if intervals:
+                spreads.append(f"{'; '.join(intervals)} (95% interval; {parameter.source})")
+        # Parameters that move the same number do so one after the other.
+        return ", and on top of that ".join(spreads) or HELD_FIXED
+
+    def _numbers(self, key: str, value: Any) -> Iterator[tuple[str, float, str]]:
+        """The input's numbers in a draw: key, mean, and the words around the interval."""
+        start, means = f"{key}.", self._means
+        parts = {leaf.removeprefix(start): leaf for leaf in means if leaf.startswith(start)}
+        if key == "survival":
+            yield "survival.hazard_ratio", 1.0, "hazard of cancer death × {}"
+        elif key in (f"{kind.section}.multiplier" for kind in STRUCTURES.values()):
+            yield "natural_history.multiplier", value, "{}"  # it moves that of every structure
+        elif key in means:
+            yield key, means[key], "{}"
+        elif not is_under(key, PRICES):
+            for part, leaf in parts.items():
+                yield leaf, means[leaf], f"{part.replace('.', ' from ')}: {{}}"
+        elif isinstance(value, dict):
+            for age, leaf in parts.items():
+                yield leaf, means[leaf], f"{{}} from {age}"
+        else:
+            by_age = {int(age): leaf for age, leaf in parts.items()}
+            yield at(by_age, self._study.economics.prices_at_age or 0), value, "{}"
+
+
+def _interval(low: float, high: float, unit: str) -> str:
+    return f"{number_text(low, unit, DIGITS)} to {number_text(high, unit, DIGITS)}"

@@ -1,0 +1,128 @@
+"""An input's value as text."""
+
+import re
+from typing import Any
+
+from scipy.special import expit
+
+from stratascope.inputs import LifeTable, RiskGroups, Survival, at
+from stratascope.report.input_names import SHARE, words_for_test
+from stratascope.structures import STRUCTURES
+from stratascope.study import Study
+from stratascope.study.economics import Complication
+from stratascope.study.input_keys import PRICES, is_under
+from stratascope.study.input_summary import check_figures
+from stratascope.study.strategies import recall_words
+
+TABLES = (
+    *("calibration.incidence", "screening.surveillance", "screening.guidelines"),
+    *("programme.population", "economics.utilities"),
+)
+COMPLICATION_AGES = (50, 75)
+LONGEST_LIST = 12
+BUDGET_FOR = {
+    "screening_cost": "screening, follow-up, surveillance and complications",
+    "budget_impact": "all costs over those of no screening",
+    "cost": "all costs",
+}
+WHO = {"male": "men", "female": "women", "both": "people"}
+
+
+def number_text(number: float, unit: str, digits: int = 10) -> str:
+    """Never with an exponent."""
+    if unit == SHARE:
+        return f"{number_text(100 * number, '', digits)}%"
+    rounded = float(f"{number:.{digits}g}")
+    return f"{rounded:{'' if unit == 'calendar year' else ','}.12f}".rstrip("0").rstrip(".")
+
+
+def simplest(key: str, value: Any, study: Study) -> Any:
+    """One number in place of a mapping, if the same holds at every age or in every year."""
+    if is_under(key, PRICES):
+        if age := study.economics.prices_at_age:
+            return at(value, age)
+        return min(value.values()) if len(set(value.values())) == 1 else value
+    if is_under(key, "programme.capacity", "programme.budget") and len(value) == 1:
+        assert study.programme
+        ((year, limit),) = value.items()
+        return limit if year <= study.programme.start else value
+    return 1.0 if key == "economics.utilities" and value is None else value
+
+
+def value_text(key: str, value: Any, unit: str, study: Study) -> str:
+    """`value` is the simplest."""
+    is_table = isinstance(value, LifeTable | RiskGroups | Survival) or is_under(key, *TABLES)
+    if is_table and not isinstance(value, float):
+        return check_figures(study, key)
+    if isinstance(value, Complication):
+        return _complication(value)
+    match key.split("."):
+        case ["structures"]:
+            return " and ".join(f"the {STRUCTURES[name].words}" for name in value)
+        case ["strategies"]:
+            return _strategies(study)
+        case ["decision", "comparator"]:
+            return study.strategy(value).words.replace("_", " ")
+        case ["screening", "recalls", _]:
+            return recall_words(tuple(sorted(value.items())))
+        case ["screening", "tests", _, "positivity"]:
+            return "; ".join(
+                f"{number_text(seen.positive, SHARE)} of {WHO[seen.sex]} aged {seen.ages[0]} to "
+                f"{seen.ages[1]}, at {seen.cutoff:g} µg/g"
+                for seen in value
+            )
+        case ["programme", "budget_for"]:
+            return BUDGET_FOR[value]
+        case ["programme", "phasing"]:
+            return "; ".join(
+                f"{year}: {_text(who, SHARE) if isinstance(who, float) else _ages(who)}"
+                for year, who in sorted(value.items())
+            )
+        case ["economics", "prices", _]:
+            text = _by_age(value, unit, "from") if isinstance(value, dict) else _text(value, unit)
+            return re.sub(r"\.\d\b", r"\g<0>0", text)  # cents have two digits
+        case ["programme", _] if isinstance(value, dict):
+            return _by_age(value, unit, "from")
+        case ["calibration", "prior", "onset_ages" | "progressive_ages"]:
+            return _ages(value)
+    return _text(value, unit)
+
+
+def _text(value: Any, unit: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return number_text(value, unit)
+    if isinstance(value, dict):
+        return _by_age(value, unit, "at")
+    if not isinstance(value, tuple):
+        return str(value)
+    texts = [_text(each, unit) for each in value]
+    if len(texts) > LONGEST_LIST:
+        return f"{len(texts)} values: {', '.join(texts[:3])} ... {texts[-1]}"
+    return ", ".join(texts)
+
+
+def _ages(ages: tuple[int, ...]) -> str:
+    return ", ".join(map(str, ages))
+
+
+def _by_age(values: dict[int, Any], unit: str, word: str) -> str:
+    if list(values) == [0]:
+        return f"{_text(values[0], unit)} at all ages"
+    return "; ".join(f"{_text(each, unit)} {word} {age}" for age, each in sorted(values.items()))
+
+
+def _complication(risk: Complication) -> str:
+    chances = (
+        f"{number_text(expit(risk.b * age - risk.a) - expit(risk.b * age - risk.c), SHARE, 2)} "
+        f"at {age}"
+        for age in COMPLICATION_AGES
+    )
+    return f"{'; '.join(chances)} (coefficients {_text((risk.a, risk.b, risk.c), '')})"
+
+
+def _strategies(study: Study) -> str:
+    screening = [strategy for strategy in study.base_strategies if strategy.tests]
+    tests = dict.fromkeys(words_for_test(test) for each in screening for test in each.tests)
+    return f"{len(screening)} that screen, with {' or '.join(tests)}" if tests else "none"

@@ -1,0 +1,64 @@
+"""The setting of the economic evaluation: perspective, price year, horizon and discounting."""
+
+from stratascope.inputs import END_AGE
+from stratascope.report.input_names import SHARE
+from stratascope.report.input_values import number_text
+from stratascope.report.shipped_inputs import US_PRICES, us_price_tables
+from stratascope.study import Study
+from stratascope.study.cautions import US_DOLLARS
+from stratascope.study.input_keys import PRICES, is_under, used_inputs
+
+
+def setting(study: Study) -> str:
+    """Two sentences."""
+    return f"{_costs(study)}. {_horizon(study)}."
+
+
+def _costs(study: Study) -> str:
+    """The shipped prices bring their own perspective and year, but only if all are of one table."""
+    report, economics = study.report, study.economics
+    prices = [
+        us_price_tables(key.removeprefix(f"{PRICES}."), by_age)
+        for key, by_age in used_inputs(study).items()
+        if is_under(key, PRICES)
+    ]
+    table = max(US_PRICES, key=lambda table: sum(table in found for found in prices))
+    shipped = sum(table in found for found in prices)
+    is_whole = shipped == len(prices)
+
+    if report.perspective:
+        perspective = f"The perspective is that of {report.perspective.removesuffix('.')}"
+    elif is_whole:
+        age = economics.prices_at_age
+        perspective = f"The perspective is that of US payers ({table.payers})"
+        perspective += f", with the prices of age {age} at all ages" if age else ""
+    else:
+        perspective = "The perspective is not stated (set report.perspective in the study)"
+
+    year = report.price_year or (table.year if is_whole else None)
+    words = f"{perspective}; prices are in {economics.currency}"
+    if year:
+        words += f" of {year}"
+    else:
+        words += ", and their year is not stated (set report.price_year in the study)"
+    if shipped and (year != table.year or economics.currency.upper() not in US_DOLLARS):
+        some = "all" if is_whole else f"{shipped} of the {len(prices)}"
+        words += (
+            f", but {some} {'is' if shipped == 1 else 'are'} still in US dollars of {table.year}, "
+            "neither converted nor inflated"
+        )
+    return words
+
+
+def _horizon(study: Study) -> str:
+    economics, age = study.economics, study.population.entry_age
+    costs, effects = (
+        number_text(r, SHARE) for r in (economics.discount_rate, economics.effect_rate)
+    )
+    rates = f"costs are discounted at {costs} a year and health effects at {effects}"
+    if costs == effects:
+        rates = f"costs and health effects are discounted at {costs} a year"
+    horizon = f"People are followed for life, from age {age} to {END_AGE} at most, and {rates}"
+    if study.programme:
+        horizon += f"; the programme's yearly figures cover {study.programme.span}"
+    return horizon

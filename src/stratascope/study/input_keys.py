@@ -1,0 +1,192 @@
+"""A study's inputs under their dotted keys, and which of them the base case uses.
+
+They are found by walking the study, so a new key is an input unless it is named here.
+"""
+
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from typing import Any
+
+from pydantic import BaseModel
+
+from stratascope import inputs
+from stratascope.inputs import RiskGroups
+from stratascope.structures import STRUCTURES, Stages
+from stratascope.study.conflicts import disutility_items, price_items
+from stratascope.study.economics import INVITATION, SYMPTOMS, Complication
+from stratascope.study.modalities import Reach
+from stratascope.study.population import Auc
+from stratascope.study.schema import Study
+from stratascope.study.screening import COLONOSCOPY
+from stratascope.study.strategies import Strategy
+
+PRICES, PRICE_CHANGES = "economics.prices", "economics.price_changes"
+
+NOT_INPUTS = (
+    # How the analysis is run and shown
+    *("title", "scenarios", "search", "simple_policies", "simulation", "uncertainty"),
+    *("report", "execution", "sources", "found", "calibration.keep", "calibration.allow_misfit"),
+    # Labels, checks, and figures that are only set beside the results
+    *("economics.currency", "screening.tests.*.short", "screening.*.sometimes"),
+    *("programme.observed", "calibration.cancers_found", "calibration.sojourn"),
+    *(f"calibration.tolerance.{name}" for name in ("cancers_found", "sojourn", "unscreened_cases")),
+    # Part of the prices, and of the strategies
+    *(PRICE_CHANGES, "decision.tests"),
+)
+# Mappings by name that are one input
+WHOLE = ("strategies", "economics.utilities", "programme.population")
+# At 0 or false, each switches its feature off.
+FEATURES = (
+    *(f"screening.tests.*.{name}" for name in ("non_bleeding", "endoscopic", "removes_up_to")),
+    *("screening.*.always", "screening.*.never", "decision.keep_uniform"),
+)
+RISK_SCORE = (
+    *(f"population.{name}" for name in ("risk_groups", "*_edges", "calibration_slope", "only")),
+    *(f"decision.{name}" for name in ("use_competing_risk", "tiers", "risk_cuts", "keep_uniform")),
+    *(f"decision.participation.{level}" for level in ("low", "medium", "high")),
+    *("economics.risk_test_cost", "calibration.risk_groups"),
+)
+
+
+def is_under(key: str, *patterns: str) -> bool:
+    """Whether it is one of these keys, or below one. `*` matches anything."""
+    return any(fnmatchcase(key, each) or fnmatchcase(key, f"{each}.*") for each in patterns)
+
+
+def all_inputs(study: Study) -> dict[str, Any]:
+    """In the schema's order, used or not. A price is `economics.prices.ITEM`, as in the draws."""
+    economics = study.economics.model_copy(update={"prices": study.economics.all_prices})
+    sections = {name: getattr(study, name) for name in Study.model_fields}
+    return dict(_walk(sections | {"economics": economics}))
+
+
+def _walk(section: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in dict(section).items():
+        key = f"{prefix}{name}"
+        if is_under(key, *NOT_INPUTS):
+            continue
+        if key not in WHOLE and _has_keys(value):
+            yield from _walk(value, f"{key}.")
+        else:
+            yield key, value
+
+
+def _has_keys(value: Any) -> bool:
+    """Tables, values by age and a formula's coefficients are one input each."""
+    if isinstance(value, dict):
+        return bool(value) and all(isinstance(name, str) for name in value)
+    is_table = type(value).__module__ == inputs.__name__
+    return isinstance(value, BaseModel) and not is_table and not isinstance(value, Complication)
+
+
+def used_inputs(study: Study) -> dict[str, Any]:
+    """Those that the base case's results depend on."""
+    strategies = [s for name in study.structures for s in study.under(name).base_strategies]
+    offered = list(dict.fromkeys(test for strategy in strategies for test in strategy.tests))
+    unused = [
+        *_unused_by_risk(study),
+        *_unused_in_calibration(study),
+        *_unused_of_tests(study, offered),
+        *_unused_after_tests(study, strategies),
+    ]
+    if not (study.programme and study.programme.budget):
+        unused.append("programme.budget_for")
+    items = set(_used_items(study, offered))
+    return {
+        key: value
+        for key, value in all_inputs(study).items()
+        if _is_set(key, value)
+        and not is_under(key, *unused)
+        and (key in items or not is_under(key, PRICES, "economics.disutilities"))
+    }
+
+
+def _is_set(key: str, value: Any) -> bool:
+    if key == "economics.utilities":  # without a table they are 1, which is an assumption too
+        return True
+    return bool(value) if is_under(key, *FEATURES) else value not in (None, (), {})
+
+
+def _unused_by_risk(study: Study) -> Iterator[str]:
+    groups, decision = study.population.risk_groups, study.decision
+    if groups is None:
+        yield from RISK_SCORE
+    is_binned = isinstance(groups, RiskGroups) and bool(groups.description)
+    has_two_axes = isinstance(groups, RiskGroups) and len(groups.ccd_risk) > 1
+    if not (is_binned or isinstance(groups, Auc)):
+        yield "population.crc_edges"
+    if not (is_binned and has_two_axes):
+        yield "population.ccd_edges"
+    if not has_two_axes:
+        yield "decision.use_competing_risk"
+    by_risk = decision.participation, decision.keep_uniform
+    if all(each.low == each.medium == each.high for each in by_risk):
+        yield "decision.risk_cuts"
+
+
+def _unused_in_calibration(study: Study) -> Iterator[str]:
+    calibration = study.calibration
+    yield from (kind.section for name, kind in STRUCTURES.items() if name not in study.structures)
+    histories = [study.model(name).history for name in study.structures]
+    fitted = [h for h in histories if set(h.fitted) - {"multiplier", *calibration.kept(h)}]
+    for target in ("incidence", "prevalence", "detected", "stages", "sizes", "dwell"):
+        if not getattr(calibration, target) or all(target in h.ignores for h in fitted):
+            yield from (f"calibration.{target}", f"calibration.tolerance.{target}")
+    if not (fitted and calibration.detected):
+        yield "calibration.detection"
+    if not any(isinstance(history, Stages) for history in fitted):
+        yield "calibration.prior"
+    if all("multiplier" in calibration.kept(history) for history in histories):
+        yield from ("calibration.unscreened_cases", "calibration.risk_groups")
+        if not fitted:
+            yield "calibration"
+
+
+def _unused_of_tests(study: Study, offered: list[str]) -> Iterator[str]:
+    tests = study.screening.tests
+    for name, test in tests.items():
+        if name not in offered:
+            # Follow-up and surveillance use colonoscopy, even if nobody is invited to it.
+            yield f"screening.tests.{name}{'.attendance' if name == COLONOSCOPY else ''}"
+        if name != COLONOSCOPY and getattr(test, "reach", None) == Reach():
+            yield f"screening.tests.{name}.reach"
+    if not any(getattr(tests[name], "endoscopic", False) for name in {*offered} - {COLONOSCOPY}):
+        yield f"screening.tests.{COLONOSCOPY}.endoscopic"
+    if all(tests[name].attendance is not None for name in offered):
+        yield "screening.adherence.invitation"
+    if COLONOSCOPY not in offered:
+        yield "screening.cap_surveillance"
+    if set(offered) <= {COLONOSCOPY}:
+        yield "screening.adherence.follow_up"
+        if not study.search:  # its rules may send people back to screening after the pause
+            yield "screening.pause"
+
+
+def _unused_after_tests(study: Study, strategies: list[Strategy]) -> Iterator[str]:
+    screening, phases = study.screening, [phase for s in strategies for phase in s.phases]
+    for name in screening.guidelines.keys() - {phase.names.guideline for phase in phases}:
+        yield f"screening.guidelines.{name}"
+    for name in screening.recalls.keys() - {phase.names.recall for phase in phases}:
+        yield f"screening.recalls.{name}"
+    if all(phase.surveillance for phase in phases):
+        yield "screening.surveillance"
+    tables = {phase.surveillance or screening.surveillance for phase in phases}
+    if all(rule.stop_age or rule.back_to_screening for table in tables for rule in table):
+        yield "screening.surveillance_end"
+    if not any(phase.fallback for phase in phases):
+        yield "screening.adherence.fallback"
+
+
+def _used_items(study: Study, offered: list[str]) -> Iterator[str]:
+    economics, referring = study.economics, [test for test in offered if test != COLONOSCOPY]
+    unused, unpaid = set(), set()
+    if COLONOSCOPY not in offered:
+        unused = {"screening_colonoscopy", f"{COLONOSCOPY}_{INVITATION}"}
+    if all(f"{test}_{INVITATION}" in economics.all_prices for test in offered):
+        unpaid.add(INVITATION)
+    if not referring and SYMPTOMS in economics.all_prices:
+        unpaid.add("diagnostic_colonoscopy")
+    for item in set(price_items(economics, referring)) - unused - unpaid:
+        yield f"{PRICES}.{item}"
+    for item in set(disutility_items(economics, referring)) - unused:
+        yield f"economics.disutilities.{item}"

@@ -1,0 +1,35 @@
+"""`report.sources` against the rest of the study."""
+
+from stratascope.errors import InputError, did_you_mean
+from stratascope.study.input_keys import NOT_INPUTS, PRICE_CHANGES, all_inputs, is_under
+from stratascope.study.layers import Layers
+from stratascope.study.schema import Study
+
+SOURCES = ("report", "sources")
+
+
+def starts(key: str) -> list[str]:
+    """The key, and then each key above it."""
+    parts = key.split(".")
+    return [".".join(parts[:length]) for length in range(len(parts), 0, -1)]
+
+
+def with_checked_sources(study: Study, layers: Layers) -> Study:
+    """Refuses a source of no input, and drops a file's source of a value that --set replaces."""
+    changes = (f"{PRICE_CHANGES}.{item}" for item in study.economics.price_changes)
+    known = dict.fromkeys(start for key in (*all_inputs(study), *changes) for start in starts(key))
+    places = {".".join(key[2:]): at for key, at in layers.origins.items() if key[:2] == SOURCES}
+    kept = {}
+    for key, text in study.report.sources.items():
+        place, value_place = places.get(key), layers.origins.get(tuple(key.split(".")))
+        # A key that was set, and then dropped with null, leaves its source behind.
+        was_dropped = value_place and not is_under(key, *NOT_INPUTS)
+        if key not in known and not was_dropped:
+            raise InputError(
+                f"{place or layers.origin(SOURCES)}: report.sources: '{key}' names no input. "
+                f"{did_you_mean(key, known)}"
+            )
+        # Only what is in a file has a line.
+        if not (place and place.line and value_place and not value_place.line):
+            kept[key] = text
+    return study.replace(report=study.report.model_copy(update={"sources": kept}))
