@@ -36,7 +36,7 @@ def test_it_follows_the_validations_table(tiny, tmp_path):
     ).assign(published=1.0, low=0.8, high=1.2)
     (file := tmp_path / "table.csv").write_text(shipped_table(table))
     (stages,) = validation_summary(tiny(), file)
-    assert stages.rows[1][1:] == ["0 of 2", "none"]
+    assert stages.rows[1][1:] == ["0 of 2", "no figures"]
     assert stages.rows[-1][1:] == ["0 of 3", "0 of 1"]
     assert '"far": 0.2, against a published 1 (0.8 to 1.2' in stages.misses
     assert stages.misses.endswith("it misses none.")

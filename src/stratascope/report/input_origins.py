@@ -120,7 +120,9 @@ def _shipped(found: Provenance, said: str, value: Any) -> Provenance:
     if isinstance(value, int | float | str) and not says_assumed(said):
         same = "It equals the shipped US value" if found.origin == US else ""
         return Provenance(OWN, _sentences(said, same))
-    return Provenance(found.origin, _sentences(said, f"Taken from: {found.source}"))
+    return Provenance(
+        found.origin, _sentences(said, f"Source of the shipped value: {found.source}")
+    )
 
 
 def _own(source: str) -> Provenance:

@@ -125,4 +125,4 @@ def _complication(risk: Complication) -> str:
 def _strategies(study: Study) -> str:
     screening = [strategy for strategy in study.base_strategies if strategy.tests]
     tests = dict.fromkeys(words_for_test(test) for each in screening for test in each.tests)
-    return f"{len(screening)} that screen, with {' or '.join(tests)}" if tests else "none"
+    return f"{len(screening)} ways to screen, with {' or '.join(tests)}" if tests else "none"

@@ -19,7 +19,7 @@ KINDS = {
     "What trials found at screening": ("yields", "sojourn"),
     "Screening programmes": ("netherlands", "fit_rounds", "case_control"),
     "Risk after a colonoscopy": ("surveillance",),
-    "Results of other models": OTHER_MODELS,
+    "Other models' comparisons of strategies": OTHER_MODELS,
     "Studies of FIT": ("qfit",),
     "Incidence, adenomas and stage": ("calibration",),
 }
@@ -45,7 +45,7 @@ def validation_summary(study: Study, file: Path = SHIPPED_TABLE) -> list[Validat
 def _counts(table: pd.DataFrame) -> Rows:
     def within(rows: pd.DataFrame) -> list[str]:
         by_basis = (rows.within[rows.basis == basis] for basis in ("predicted", "fitted"))
-        return [f"{each.sum()} of {len(each)}" if len(each) else "none" for each in by_basis]
+        return [f"{each.sum()} of {len(each)}" if len(each) else "no figures" for each in by_basis]
 
     return [
         ["Kind of evidence", "Predictions that match", "Fitted figures that match"],
@@ -55,12 +55,12 @@ def _counts(table: pd.DataFrame) -> Rows:
 
 
 def _worst(table: pd.DataFrame) -> str:
-    """Of the predictions. To differ from another model is less of a fault, so that is left out."""
+    """Of the predictions. Comparisons of strategies rest on other models' prices too."""
     missed = table[(table.basis == "predicted") & ~table.within & ~table.source.isin(OTHER_MODELS)]
     is_trial, sentences = missed.source.isin(TRIALS), []
     for lead, rows in (
         ("Of the trials' effects (the risk with screening over that without)", missed[is_trial]),
-        ("Of the other predictions, leaving other models' results aside", missed[~is_trial]),
+        ("Of the other predictions, apart from comparisons of strategies", missed[~is_trial]),
     ):
         if rows.empty:
             sentences.append(f"{lead}, it misses none.")
