@@ -47,3 +47,11 @@ scenarios: !replace
   auc_70_three_tiers: {title: "AUC 0.70, three tiers", decision: *three_tiers, population: *auc_70}
   auc_75_three_tiers: {title: "AUC 0.75, three tiers", decision: *three_tiers, population: *auc_75}
   auc_80_three_tiers: {title: "AUC 0.80, three tiers", decision: *three_tiers, population: *auc_80}
+
+thresholds:
+  accuracy:
+    vary: population.risk_groups.auc
+    between: [0.55, 0.8]
+    points: 6
+    option: stratified_wtp
+    against: best_uniform

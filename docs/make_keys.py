@@ -40,7 +40,7 @@ def defaults(section: type[BaseModel]) -> dict:
 def rows(model: type[BaseModel], values: dict, prefix: str = "") -> Iterator[str]:
     for name, field in model.model_fields.items():
         key, value = prefix + name, values.get(name)
-        if key in ("sources", "found"):  # not the user's to set
+        if (field.description or "").startswith("Not yours"):
             continue
         inner = [
             s

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from stratascope.analysis.decision import decide
-from stratascope.analysis.names import verdict
 from stratascope.analysis.resampling import half_samples, standard_error
 from stratascope.evidence.reproductions import cubes_in_memory
+from stratascope.names import verdict
 
 SEEDS = 40
 

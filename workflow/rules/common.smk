@@ -1,15 +1,14 @@
 """What the rules share. Parsing reads the study, and writes nothing."""
 
-from stratascope.pipeline import slices
+from stratascope.pipeline import folders, slices
 from stratascope.pipeline.run import Run
 from stratascope.report.charts.names import figures
 from stratascope.storage.formats import STATE
 from stratascope.storage.tables import TABLES, tables_of
-from stratascope.structures import STRUCTURES
 from stratascope.study.running import COHORT_ROWS
 
 RUN = Run.of(workflow, rules, config)
-STUDY = RUN.study
+STUDY, FOLDERS = RUN.study, RUN.folders
 
 if set(RUN.out) & set("{}<>"):  # Snakemake would take these for wildcards
 
@@ -20,9 +19,10 @@ if set(RUN.out) & set("{}<>"):  # Snakemake would take these for wildcards
 OUT = RUN.out
 
 
-# A structure's folder: the output folder itself for the first, and growth/ or the like for another
+# A structure's folder: the output folder itself for the first, and growth/ or the like for another.
+# A scenario that runs apart has such folders too, in scenarios/NAME/.
 wildcard_constraints:
-    structure="|".join(["", *(f"{name}/" for name in STRUCTURES)]),
+    structure=folders.PATTERN,
     part=r"\d+",
     parts=r"\d+",
 
@@ -38,7 +38,22 @@ outputflags:
 
 
 def in_every_structure(*names):
-    return [f"{TOP}{folder}{name}" for folder in RUN.folders for name in names]
+    return [f"{TOP}{folder}{name}" for folder in FOLDERS.own for name in names]
+
+
+def files_in(folders_of, *names):
+    """These files, in the folders that a function gives for the job's own."""
+    return lambda folder: [f"{TOP}{each}{name}" for each in folders_of(folder) for name in names]
+
+
+def others(*names):
+    """Those tables of further structures, whose rows the first structure's take in."""
+    return files_in(FOLDERS.below, *(f"tables/{name}.csv" for name in names))
+
+
+def of_scenarios(which, name):
+    """That file of each scenario that `which` picks from the job's study."""
+    return files_in(lambda f: FOLDERS.of_scenarios(f, which(FOLDERS.places[f].study)), name)
 
 
 def tables(folder, *names):
@@ -50,7 +65,7 @@ def results(*names):
     return [
         f"{TOP}{folder}tables/{name}.csv"
         for name in names
-        for folder in (RUN.folders if TABLES[name].each_structure else [""])
+        for folder in (FOLDERS.own if TABLES[name].each_structure else [""])
         if name in tables_of(STUDY)
     ]
 

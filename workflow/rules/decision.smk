@@ -1,6 +1,6 @@
 """From simulated lives to policies."""
 
-step = RUN.each_structure("evaluate", slices.evaluate)
+step = RUN.each_structure("evaluate", slices.evaluate, in_scenarios=True)
 
 
 rule evaluate_each:
@@ -23,7 +23,7 @@ rule evaluate_each:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.each_structure("decide", slices.decide)
+step = RUN.each_structure("decide", slices.decide, in_scenarios=True)
 
 
 rule decide_each:
@@ -31,9 +31,11 @@ rule decide_each:
     input:
         unpack(
             step.needs(
-                history=RUN.at_and_below("natural_history.json"),
+                history=files_in(lambda folder: [folder, *FOLDERS.below(folder)], "natural_history.json"),
                 replicates=f"{HERE}replicates.zarr",
-                ladders=RUN.below("tables/value.csv"),
+                others=others("value"),
+                summary=of_scenarios(lambda study: study.with_own_ledger, "tables/summary.csv"),
+                policy=of_scenarios(lambda study: study.with_own_ledger, "tables/policy.csv"),
                 found=FOUND,
             )
         ),
@@ -51,24 +53,24 @@ rule decide_each:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.each_structure("simplify", slices.simplify)
+if STUDY.population.has_score:
+    step = RUN.each_structure("simplify", slices.simplify)
 
-
-rule simplify_each:
-    """Find the best policies with few schedules, and those within a cap on colonoscopies."""
-    input:
-        unpack(step.needs(replicates=f"{HERE}replicates.zarr", found=FOUND)),
-    output:
-        **tables(HERE, "simple_policies", "risk_tiers", "simple_assignments", "capped"),
-        record=step.record,
-    params:
-        step.params,
-    log:
-        *step.logs,
-    resources:
-        runtime=60,
-    run:
-        RUN.carry_out(wildcards, threads, log)
+    rule simplify_each:
+        """Find the best policies with few schedules, and those within a cap on colonoscopies."""
+        input:
+            unpack(step.needs(replicates=f"{HERE}replicates.zarr", found=FOUND)),
+        output:
+            **tables(HERE, "simple_policies", "risk_tiers", "simple_assignments", "capped"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        resources:
+            runtime=60,
+        run:
+            RUN.carry_out(wildcards, threads, log)
 
 
 if STUDY.compares_rules:

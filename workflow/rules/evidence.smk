@@ -1,6 +1,6 @@
 """The evidence behind the model, on the shipped data: snakemake --cores 2 evidence, or one rule."""
 
-step = RUN.once("sojourn", slices.evidence, "evidence", "cli.sojourn")
+step = RUN.once("sojourn", slices.shipped, "evidence", "cli.sojourn")
 
 
 rule sojourn:
@@ -21,7 +21,7 @@ rule sojourn:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("family_history", slices.evidence, "evidence", "cli.family_history")
+step = RUN.once("family_history", slices.shipped, "evidence", "cli.family_history")
 
 
 rule family_history:
@@ -42,7 +42,7 @@ rule family_history:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("case_control", slices.evidence, "evidence", "cli.case_control")
+step = RUN.once("case_control", slices.shipped, "evidence", "cli.case_control")
 
 
 rule case_control:
@@ -63,7 +63,7 @@ rule case_control:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("validate", slices.evidence, "evidence", "cli.validate")
+step = RUN.once("validate", slices.shipped, "evidence", "cli.validate")
 
 
 rule validate:

@@ -1,12 +1,13 @@
 """From the targets to simulated lives."""
 
 if STUDY.simulation.method == "fast":
-    LEDGER, SIMULATE = f"{HERE}ledger.zarr", (slices.simulate, "simulate")
+    STORE, SIMULATE = "ledger.zarr", (slices.simulate, "simulate")
 else:
-    LEDGER, SIMULATE = f"{HERE}cells.zarr", (slices.audit, "audit")
+    STORE, SIMULATE = "cells.zarr", (slices.audit, "audit")
+LEDGER = HERE + STORE
 
 
-step = RUN.each_structure("calibrate", slices.calibrate)
+step = RUN.each_structure("calibrate", slices.calibrate, in_scenarios=True)
 
 
 rule calibrate_each:
@@ -49,13 +50,13 @@ if STUDY.search:
             RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.each_structure("simulate", *SIMULATE)
+step = RUN.each_structure("simulate", *SIMULATE, in_scenarios=True)
 
 
 rule simulate_each:
     """Replay every strategy on every life, in Dask tasks."""
     input:
-        unpack(step.needs(history=HISTORY, found=FOUND)),
+        unpack(step.needs(history=HISTORY, found=FOUND, lenders=files_in(FOLDERS.lenders, STORE))),
         parts=step.parts(STUDY.simulation.batches),
     output:
         store=directory(LEDGER),

@@ -1,12 +1,12 @@
 """Calendar years, capacity and budget, for a study with a programme."""
 
 if STUDY.programme:
-    step = RUN.each_structure("simulate_cohorts", slices.simulate_cohorts)
+    step = RUN.each_structure("simulate_cohorts", slices.simulate_cohorts, in_scenarios=True)
 
     rule simulate_cohorts_each:
         """Replay every strategy from each age at which a birth cohort may meet it."""
         input:
-            unpack(step.needs(history=HISTORY, found=FOUND)),
+            unpack(step.needs(history=HISTORY, found=FOUND, lenders=files_in(FOLDERS.lenders, "cohorts.zarr"))),
             parts=step.parts(COHORT_ROWS),
         output:
             store=directory(f"{HERE}cohorts.zarr"),
@@ -36,7 +36,7 @@ if STUDY.programme:
         run:
             RUN.carry_out(wildcards, threads, log)
 
-    step = RUN.each_structure("plan", slices.plan)
+    step = RUN.each_structure("plan", slices.choose, in_scenarios=True)
 
     rule plan_each:
         """Count each calendar year, and find the best strategy within the limits."""
@@ -46,8 +46,6 @@ if STUDY.programme:
                     history=HISTORY,
                     cohorts=f"{HERE}cohorts.zarr",
                     replicates=f"{HERE}replicates.zarr",
-                    summary=f"{HERE}tables/summary.csv",
-                    policy=f"{HERE}tables/policy.csv",
                     found=FOUND,
                 )
             ),

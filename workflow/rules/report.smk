@@ -1,5 +1,8 @@
 """From tables to figures and the page."""
 
+EXPLORER = [f"{TOP}{STATE}/explorer.json"] if STUDY.population.has_score else []
+WORKBOOK, OF_INPUTS = f"{TOP}results.xlsx", ("inputs", "borrowed")
+
 step = RUN.once("plot_inputs", slices.plot_inputs, "plot")
 
 
@@ -23,17 +26,19 @@ step = RUN.once("plot_gains", slices.no_keys, "plot")
 
 
 rule plot_gains:
-    """Draw who gets what, and what that gains."""
+    """Draw the options, where they tie, and what tailoring gains."""
     input:
         unpack(
             step.needs(
                 study=f"{TOP}study.json",
                 outcomes=f"{TOP}outcomes.zarr",
-                tables=results("policy", "summary", "value", "rules", "simple_policies", "risk_tiers"),
+                tables=results(
+                    "options", "thresholds", "threshold_curves", "policy", "summary", "value", "rules", "simple_policies", "risk_tiers"
+                ),
             )
         ),
     output:
-        **plots("ladder", "rules", "still_map", "gains", "accuracy", "simple"),
+        **plots("plane", "thresholds", "ladder", "rules", "still_map", "gains", "accuracy", "simple"),
         record=step.record,
     params:
         step.params,
@@ -44,29 +49,29 @@ rule plot_gains:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("plot_groups", slices.no_keys, "plot")
+if STUDY.population.has_score:
+    step = RUN.once("plot_groups", slices.no_keys, "plot")
 
-
-rule plot_groups:
-    """Draw the outcomes along each axis of risk."""
-    input:
-        unpack(
-            step.needs(
-                study=f"{TOP}study.json",
-                outcomes=f"{TOP}outcomes.zarr",
-                tables=results("policy"),
-            )
-        ),
-    output:
-        **plots("axes"),
-        record=step.record,
-    params:
-        step.params,
-    log:
-        *step.logs,
-    localrule: True
-    run:
-        RUN.carry_out(wildcards, threads, log)
+    rule plot_groups:
+        """Draw the outcomes along each axis of risk."""
+        input:
+            unpack(
+                step.needs(
+                    study=f"{TOP}study.json",
+                    outcomes=f"{TOP}outcomes.zarr",
+                    tables=results("policy"),
+                )
+            ),
+        output:
+            **plots("axes"),
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        localrule: True
+        run:
+            RUN.carry_out(wildcards, threads, log)
 
 
 if STUDY.programme:
@@ -78,7 +83,7 @@ if STUDY.programme:
             unpack(
                 step.needs(
                     study=f"{TOP}study.json",
-                    tables=results("years", "years_by_strategy", "plans"),
+                    tables=results("options", "years", "years_by_strategy", "plans"),
                 )
             ),
         output:
@@ -102,7 +107,7 @@ if STUDY.uncertainty.draws:
             unpack(
                 step.needs(
                     study=f"{TOP}study.json",
-                    tables=results("acceptability", "evpi", "evppi"),
+                    tables=results("options", "option_acceptability", "evpi", "evppi"),
                 )
             ),
         output:
@@ -117,15 +122,35 @@ if STUDY.uncertainty.draws:
             RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("explore", slices.base_case)
+if STUDY.population.has_score:
+    step = RUN.once("explore", slices.base_case)
+
+    rule explore:
+        """Work out the page's policy map at each WTP of its slider."""
+        input:
+            unpack(step.needs(replicates=f"{TOP}replicates.zarr", found=FOUND)),
+        output:
+            explorer=EXPLORER[0],
+            record=step.record,
+        params:
+            step.params,
+        log:
+            *step.logs,
+        localrule: True
+        run:
+            RUN.carry_out(wildcards, threads, log)
 
 
-rule explore:
-    """Work out the page's policy map at each WTP of its slider."""
+step = RUN.once("workbook", slices.shipped)
+
+
+rule workbook:
+    """List the inputs, and put them and all the tables in a workbook."""
     input:
-        unpack(step.needs(replicates=f"{TOP}replicates.zarr", found=FOUND)),
+        unpack(step.needs(study=f"{TOP}study.json", tables=results(*(t for t in TABLES if t not in OF_INPUTS)))),
     output:
-        explorer=f"{TOP}{STATE}/explorer.json",
+        **tables(TOP, *OF_INPUTS),
+        workbook=report(WORKBOOK, category="Report"),
         record=step.record,
     params:
         step.params,
@@ -136,7 +161,7 @@ rule explore:
         RUN.carry_out(wildcards, threads, log)
 
 
-step = RUN.once("report", slices.report)
+step = RUN.once("report", slices.shipped)
 
 
 rule report:
@@ -147,7 +172,8 @@ rule report:
                 study=f"{TOP}study.json",
                 outcomes=f"{TOP}outcomes.zarr",
                 tables=results(*TABLES),
-                explorer=f"{TOP}{STATE}/explorer.json",
+                explorer=EXPLORER,
+                workbook=WORKBOOK,
                 figures=[f"{TOP}figures/{name}.{kind}" for name in figures(STUDY) for kind in ("svg", "txt")],
             )
         ),

@@ -1,9 +1,9 @@
 """The probabilistic sensitivity analysis, for a study with draws."""
 
-POSTERIOR, CONVERGENCE = [], []
+POSTERIOR = []
 
 if STUDY.uncertainty.draws and STUDY.uncertainty.natural_history:
-    POSTERIOR, CONVERGENCE = [f"{HERE}posterior.json"], [f"{HERE}tables/posterior.csv"]
+    POSTERIOR = [f"{HERE}posterior.json"]
     step = RUN.each_structure("posterior", slices.posterior)
 
     rule posterior_each:
@@ -70,14 +70,15 @@ if STUDY.uncertainty.draws:
                 step.needs(
                     history=HISTORY,
                     histories=POSTERIOR,
-                    convergence=CONVERGENCE,
+                    years=YEARS if STUDY.programme and STUDY.programme.limits else [],
                     replicates=f"{HERE}replicates.zarr",
                     draws=f"{HERE}draws.zarr",
                     found=FOUND,
                 )
             ),
         output:
-            **tables(HERE, "uncertainty", "acceptability", "evpi", "evppi", "draws"),
+            **tables(HERE, "option_uncertainty", "option_acceptability", "draws_cost", "draws_qalys"),
+            **tables(HERE, "uncertainty", "acceptability", "evpi", "evppi", "draws", "held_fixed"),
             record=step.record,
         params:
             step.params,

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from stratascope.analysis.names import PER
 from stratascope.analysis.pricing import Pricing, against_no_screening, survival_ages
 from stratascope.analysis.variables import VARIABLES
 from stratascope.errors import InputError
 from stratascope.fingerprint import fingerprint
+from stratascope.names import PER
 from stratascope.population.groups import Population, population_of
 from stratascope.simulation.direct import Individuals
 from stratascope.simulation.ledger import per_entrant

@@ -3,8 +3,8 @@
 import numpy as np
 
 from stratascope.analysis.menu import NONE, Menu
-from stratascope.analysis.names import BEST_UNIFORM, BY_SEX, NO_SCREENING, UNIFORM
 from stratascope.analysis.policies import difference
+from stratascope.names import BEST_UNIFORM, BY_SEX, NO_SCREENING, UNIFORM
 
 ANEW = "stratified"
 
@@ -16,20 +16,23 @@ class Contest:
     each class of people that is known without a risk test, and then one for each unit.
     """
 
-    def __init__(self, choices: Menu) -> None:
+    def __init__(self, choices: Menu, has_score: bool) -> None:
         self._choices, self._classes = choices, choices.known.max() + 1
         in_class = choices.known == np.arange(self._classes)[:, None]
         self._weights = np.where(in_class, choices.weight, 0)
         between = [BY_SEX] if self._classes > 1 else []
-        self.steps = [BEST_UNIFORM, *between, ANEW]
+        tested = [ANEW] if has_score else []
+        self.steps = [BEST_UNIFORM, *between, *tested]
         """From the lowest up. Each may do all that those below it do, with any surveillance."""
-        self.contenders = [NO_SCREENING, UNIFORM, ANEW, BEST_UNIFORM, *between]
+        self.contenders = [NO_SCREENING, UNIFORM, *tested, BEST_UNIFORM, *between]
 
     def offers(self, benefit: np.ndarray, fee: float) -> np.ndarray:
         """From [..., group, strategy]."""
         choices, share = self._choices, self._choices.uniform_participation
         totals = self._weights @ benefit
         by_class = share * totals[..., choices.options] + (1 - share) * totals[..., [NONE]]
+        if ANEW not in self.steps:
+            return by_class
         by_unit = choices.mass[:, None] * choices.pooled(benefit)
         by_unit[..., 0, :] += (choices.unaffected(benefit) - fee)[..., None]
         return np.concatenate([by_class, by_unit], axis=-2)

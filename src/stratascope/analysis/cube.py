@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import xarray as xr
 
-from stratascope.analysis.names import PER
 from stratascope.analysis.pricing import Pricing, against_no_screening, survival_ages
 from stratascope.analysis.variables import VARIABLES
+from stratascope.names import PER
 from stratascope.population.groups import Population
 from stratascope.simulation.ledger import ALL, Ledger
 from stratascope.study.economics import Economics

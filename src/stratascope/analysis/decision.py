@@ -9,7 +9,6 @@ import xarray as xr
 
 from stratascope.analysis.frontier import Frontier
 from stratascope.analysis.menu import Menu, menu
-from stratascope.analysis.names import NEAR_TIE, PER
 from stratascope.analysis.policies import (
     Policy,
     Steps,
@@ -21,6 +20,7 @@ from stratascope.analysis.policies import (
 from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.analysis.summary import summarise
 from stratascope.analysis.variables import HEADLINE
+from stratascope.names import NEAR_TIE, PER
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
 
@@ -56,13 +56,15 @@ def _on_one_cube(
     stratified: dict[str, list[dict[str, Policy]]] = {name: [] for name in cases}
     uniform: dict[str, list[np.ndarray]] = {name: [] for name in cases}
     lower = {name: untested_steps(choices) for name, choices in menus.items()}
-    groups = {}
+    groups = dict.fromkeys(cases, pd.DataFrame(columns=["policy", *samples.groups, "strategy"]))
     for sample, (cost, qalys) in enumerate(samples):
         steps: dict[bytes, Steps] = {}
         for name, choices in menus.items():
-            if choices.key not in steps:
-                steps[choices.key] = Steps(choices.pooled(cost), choices.pooled(qalys))
-            chosen = policies(choices, cost, qalys, steps[choices.key], *terms[name])
+            chosen = {}
+            if cases[name].population.has_score:
+                if choices.key not in steps:
+                    steps[choices.key] = Steps(choices.pooled(cost), choices.pooled(qalys))
+                chosen = policies(choices, cost, qalys, steps[choices.key], *terms[name])
             stratified[name].append(
                 chosen
                 | {
@@ -71,7 +73,7 @@ def _on_one_cube(
                 }
             )
             uniform[name].append(best_uniform(choices, cost, qalys, terms[name][0]))
-            if not sample:  # the whole, before its halves
+            if chosen and not sample:  # the whole, before its halves
                 efficient = steps[choices.key].efficient
                 groups[name] = pd.concat(
                     _groups(samples, choices, efficient, policy, each.strategy, each.wtp)

@@ -88,6 +88,8 @@ class Draws:
     def _is_used(self, key: str) -> bool:
         referring = [test for test in self._tests if test != COLONOSCOPY]
         match key.split("."):
+            case ["population", "calibration_slope"] | ["economics", "risk_test_cost"]:
+                return self._valuation.population.has_score
             case ["screening", "tests", test, *_]:
                 return test == COLONOSCOPY or test in referring
             case ["economics", "prices", item, *_]:
@@ -99,24 +101,31 @@ class Draws:
     def held_fixed(self) -> list[str]:
         """In words, the main inputs that no parameter gives a spread."""
         inputs = {
-            "the risk test's accuracy": "population.calibration_slope",
-            "the risk test's price": "economics.risk_test_cost",
             "survival": "survival.hazard_ratio",
-            "the onset multiplier": "natural_history.multiplier",
+            "the population's level of risk": "natural_history.multiplier",
             "the price of colonoscopy": "economics.prices.*_colonoscopy",
+            "the cost of cancer care": "economics.prices.*_[1-4]",
         }
+        if self._valuation.population.has_score:
+            inputs["the risk test's accuracy"] = "population.calibration_slope"
+            inputs["the risk test's price"] = "economics.risk_test_cost"
+        screening = self._model.screening
+        if any(min(screening.attendance(test).chances) < 1 for test in self._tests):
+            inputs["uptake"] = "screening.tests.*.attendance screening.adherence.invitation"
+        if screening.adherence.follow_up < 1:
+            inputs["follow-up after a positive test"] = "screening.adherence.follow_up"
         for harm in self._valuation.economics.complications:
             inputs[f"the price of {harm.replace('_', ' ')}"] = f"economics.prices.{harm}"
         for test in self._tests:
-            quantitative = isinstance(self._model.screening.tests[test], QuantitativeTest)
+            quantitative = isinstance(screening.tests[test], QuantitativeTest)
             for key in ["bleeding"] if quantitative else ["sensitivity", "specificity"]:
                 words = "accuracy" if quantitative else key
                 inputs[f"the {words} of {label(test)}"] = f"screening.tests.{test}.{key}"
             inputs.setdefault(f"the price of {label(test)}", f"economics.prices.{test}")
         return [
             words
-            for words, pattern in inputs.items()
-            if not any(matches(key, pattern) for key in self._varied)
+            for words, patterns in inputs.items()
+            if not any(matches(key, *patterns.split()) for key in self._varied)
         ]
 
     def quantile(self, name: str, number: int) -> float:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from stratascope.analysis.frontier import best_strategy, frontier
 from stratascope.analysis.menu import Menu
-from stratascope.analysis.names import BEST_FIXED, BEST_WITHIN, GAIN, PER, verdict
 from stratascope.analysis.policies import lead
 from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.inputs import at
+from stratascope.names import BEST_FIXED, BEST_WITHIN, GAIN, PER, verdict
 from stratascope.study.programme import Programme
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
@@ -28,6 +28,27 @@ class Plans(NamedTuple):
     limits: pd.DataFrame
 
 
+def _by_year(yearly: pd.DataFrame, figure: str, names: Sequence[str]) -> np.ndarray:
+    return yearly.pivot(index="strategy", columns="year", values=figure).reindex(names).to_numpy()
+
+
+def _over(programme: Programme, yearly: pd.DataFrame, names: Sequence[str]) -> dict:
+    """For each limit: by how much it is exceeded, as [name, year]."""
+    return {
+        figure: _by_year(yearly, figure, names)
+        - [at(cap, year) if year >= min(cap) else np.inf for year in programme.calendar]
+        for figure, cap in programme.limits.items()
+    }
+
+
+def needs(programme: Programme, yearly: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """By name: whether it keeps `within` the limits in every year, and its busiest year's use."""
+    keeps = [over.max(axis=1) <= 0 for over in _over(programme, yearly, names).values()]
+    peaks = {f"peak_{figure}": _by_year(yearly, figure, names).max(axis=1) for figure in PEAKS}
+    within = np.all([np.ones(len(names), bool), *keeps], axis=0)
+    return pd.DataFrame({"within": within} | peaks, list(names))
+
+
 def plan(
     samples: Replicates,
     choices: Menu,
@@ -41,15 +62,10 @@ def plan(
     names = np.array([strategies[option].name for option in choices.options])
     totals, years = choices.each_uniform(samples.values), programme.calendar
     benefit = case.economics.wtp * totals[QALYS] - totals[COST]  # [replicate, option]
-    use = {f: yearly.pivot(index="strategy", columns="year", values=f).loc[names] for f in PEAKS}
-    over = {
-        figure: use[figure].to_numpy() - [at(cap, y) if y >= min(cap) else np.inf for y in years]
-        for figure, cap in programme.limits.items()
-    }
+    over, used = _over(programme, yearly, names.tolist()), needs(programme, yearly, names.tolist())
     excess = {figure: by_year.max(axis=1) for figure, by_year in over.items()}
     keeps = {figure: most <= 0 for figure, most in excess.items()}
-    everyone = np.ones(len(names), bool)
-    within = np.all([everyone, *keeps.values()], axis=0)
+    everyone, within = np.ones(len(names), bool), used.pop("within").to_numpy()
 
     roles = np.full(len(names), "", object)
     cost, qalys = totals[COST].mean(axis=0), totals[QALYS].mean(axis=0)
@@ -62,7 +78,7 @@ def plan(
     plans = pd.DataFrame(
         {"strategy": names, "role": roles, "within": within, "net_benefit": benefit.mean(axis=0)}
         | {"gain": gain, "gain_se": error, "qalys_gained": qalys, "cost": cost}
-        | {f"peak_{figure}": use[figure].max(axis=1).to_numpy() for figure in PEAKS}
+        | {name: peaks.to_numpy() for name, peaks in used.items()}
     )
     rows = []
     for figure in excess:
@@ -74,7 +90,7 @@ def plan(
             lightest = screens[excess[figure][screens].argmin()]
             worst = over[figure][lightest].argmax()
             row |= {"lightest": names[lightest], "lightest_year": years[worst]}
-            row["lightest_needs"] = use[figure].iloc[lightest, worst]
+            row["lightest_needs"] = _by_year(yearly, figure, [names[lightest]])[0, worst]
         rows.append(row)
     return Plans(plans, pd.DataFrame(rows, columns=LIMIT_COLUMNS))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from stratascope.analysis.frontier import ROUNDING, best_strategy, frontier
 from stratascope.analysis.menu import Menu
-from stratascope.analysis.names import AT_WTP, BY_FINDINGS, BY_SEX, EQUAL_COST, EQUAL_QALY
+from stratascope.names import AT_WTP, BY_FINDINGS, BY_SEX, EQUAL_COST, EQUAL_QALY
 
 # At an ICER itself the cheaper strategy wins, so a step is taken just above it.
 JUST_ABOVE = 1 + 1e-7

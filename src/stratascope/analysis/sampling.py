@@ -42,7 +42,8 @@ class Sampling(NamedTuple):
         """[half, *group, strategy, variable], on lives that no other draw or sample has."""
         keys, economics = self.valuation
         # An AUC's groups follow the lifetime risk. Every draw must have the base case's.
-        keys = keys.model_copy(update={"risk_groups": risk_groups(keys, self.model.history)})
+        if keys.has_score:
+            keys = keys.model_copy(update={"risk_groups": risk_groups(keys, self.model.history)})
         # The risk test's price is no part of a cube: it is drawn where the decision is made.
         economics = economics.model_copy(update={"risk_test_cost": 0.0})
         model = self.model._replace(history=self.histories[draw % len(self.histories)])

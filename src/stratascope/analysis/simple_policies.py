@@ -10,12 +10,13 @@ import xarray as xr
 
 from stratascope.analysis.assignments import by_share, by_tier
 from stratascope.analysis.menu import Menu, menu
-from stratascope.analysis.names import AT_WTP, BEST_UNIFORM, BY_SEX, LADDER, PER, verdict
 from stratascope.analysis.offers import few_schedules
+from stratascope.analysis.options import best_within
 from stratascope.analysis.policies import difference, untested_steps
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.tiers import few_tiers
 from stratascope.analysis.variables import HEADLINE, TOTALS
+from stratascope.names import AT_WTP, BEST_UNIFORM, BY_SEX, LADDER, PER, verdict
 from stratascope.study.economics import SimplePolicies
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
@@ -48,9 +49,7 @@ def simplify(
     by_row = replace(free, unit=free.tier)
 
     def best(choices: Menu, optimiser: Callable, count: int) -> np.ndarray | None:
-        worth, used = (choices.mass[:, None] * choices.pooled(v) for v in (benefit, use))
-        option = optimiser(worth, used, limit - choices.unaffected(use), count)
-        return None if option is None else choices.assign(option)
+        return best_within(choices, benefit, use, limit, optimiser, count)
 
     def unrestricted(choices: Menu) -> np.ndarray | None:
         return full if choices is free else best(choices, few_schedules, len(choices.options))

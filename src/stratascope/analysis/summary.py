@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from stratascope.analysis.menu import NONE, Menu
-from stratascope.analysis.names import (
+from stratascope.analysis.policies import Policy, difference, untested_steps
+from stratascope.analysis.resampling import COST, QALYS, Replicates, other_half, standard_error
+from stratascope.analysis.variables import HEADLINE, TOTALS
+from stratascope.names import (
     AT_WTP,
     BEST_UNIFORM,
     LADDER,
@@ -18,9 +21,7 @@ from stratascope.analysis.names import (
     UNIFORM,
     verdict,
 )
-from stratascope.analysis.policies import Policy, difference, untested_steps
-from stratascope.analysis.resampling import COST, QALYS, Replicates, other_half, standard_error
-from stratascope.analysis.variables import HEADLINE, TOTALS
+from stratascope.storage.csv import in_order
 
 Figures = dict[str, np.ndarray]
 """Each figure in every sample: the whole, then its halves."""
@@ -58,20 +59,6 @@ COLUMNS = (
         "other_tests",
         *(f"{name}_exact" for name in MIXED),
     ),
-)
-LADDER_COLUMNS = (
-    "net_benefit",
-    "gain",
-    "gain_se",
-    *TOTALS,
-    "risk_test_cost",
-    "total_cost",
-    "gain_crossfit",
-    "verdict",
-    "break_even_price",
-    "strategy",
-    "schedules",
-    "policy",
 )
 
 
@@ -144,7 +131,7 @@ def summarise(
         figures |= _variety(menu, strategies) | {"wtp": np.full(len(best), wtp)}
         offered = names[menu.by_unit(np.array(strategies[0]))]
         below, lower_rows[name] = policy, _row(figures) | {"strategy": " / ".join(offered)}
-    for name in STRATIFIED:
+    for name in filter(chosen[0].__contains__, STRATIFIED):
         policies = [by_name[name] for by_name in chosen]
         totals = [by_group(policy.strategy) for policy in policies]
         policy = valued(totals, fee)
@@ -228,4 +215,4 @@ def ladder(summary: pd.DataFrame, structure: str) -> pd.DataFrame:
     steps = summary.set_index("policy").loc[list(open_steps.values())].reset_index()
     price = ((steps.gain + steps.risk_test_cost) / PER).where(steps.policy == AT_WTP)
     steps = steps.assign(structure=structure, step=list(open_steps), break_even_price=price)
-    return steps.fillna({"schedules": 1})[["structure", "step", *LADDER_COLUMNS]]
+    return in_order("value", steps.fillna({"schedules": 1}))

@@ -11,11 +11,11 @@ from stratascope.errors import InputError, did_you_mean
 from stratascope.inputs import END_AGE, Frozen, Share
 from stratascope.study import Study
 from stratascope.study.layers import Layers, merge
-from stratascope.study.load import by_guideline
 from stratascope.study.modalities import ScreeningAge
 from stratascope.study.number_mistakes import listed
 from stratascope.study.population import PopulationKeys
 from stratascope.study.problems import explain
+from stratascope.study.resolve import by_guideline
 from stratascope.study.schedules import CutoffRule, every_cutoff
 from stratascope.study.screening import COLONOSCOPY, Screening
 

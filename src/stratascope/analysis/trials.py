@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stratascope.analysis.names import PER
 from stratascope.analysis.trial_designs import Arm, Trial
 from stratascope.calibration.fit import checked_fit
 from stratascope.inputs import END_AGE, STAGES, LifeTable
 from stratascope.model.events import FIRST_DURING_YEAR, Event
+from stratascope.names import PER
 from stratascope.population.groups import general_population
 from stratascope.population.life_tables import sex_shares, survival_curves
 from stratascope.simulation.keepers import scratch

@@ -1,8 +1,15 @@
 """What draws of net benefit say about a decision."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from stratascope.analysis.policies import difference
+
+INTERVAL = (0.025, 0.975)
 DEGREE = 2  # few enough terms for a hundred draws
+AT_ONCE = 100  # values of a parameter, which bounds the memory
+ACROSS = 100  # values across a parameter's range, to find the least and the most gain
 
 
 class Regressions:
@@ -34,6 +41,23 @@ class Regressions:
     def expected(self, parameter: int, at: np.ndarray) -> np.ndarray:
         """[value, ...]: the array's mean, given each of these values of one parameter."""
         return np.tensordot(self._terms(parameter, at), self._coefficients[parameter], axes=1)
+
+
+def partial_evpi(
+    best: Callable[[np.ndarray], np.ndarray],
+    regressions: Regressions,
+    parameter: int,
+    values: np.ndarray,
+) -> float:
+    """The worth of choosing for each value of one parameter, over choosing once for all.
+
+    `best` gives the worth of the best choice, from what is regressed.
+    """
+    informed, total = 0.0, np.zeros(())
+    for first in range(0, len(values), AT_ONCE):
+        expected = regressions.expected(parameter, values[first : first + AT_ONCE])
+        informed, total = informed + best(expected).sum(), total + expected.sum(axis=0)
+    return float(difference(np.array(informed), best(total))) / len(values)
 
 
 def noise_variance(halves: np.ndarray) -> np.ndarray:

@@ -9,9 +9,9 @@ import pandas as pd
 
 from stratascope.analysis.cube import pricing_for
 from stratascope.analysis.menu import Menu
-from stratascope.analysis.names import STRATIFIED
 from stratascope.inputs import END_AGE, SEXES
 from stratascope.model.events import Event
+from stratascope.names import TESTED
 from stratascope.population.birth_cohorts import entrants
 from stratascope.population.groups import population_of
 from stratascope.population.life_tables import sex_shares
@@ -137,12 +137,7 @@ def by_strategy(
     """Each strategy as the one for everyone, from its yearly counts."""
     share = choices.uniform_participation
     counts = share * counts + (1 - share) * counts[0]
-    table = _table("strategy", [strategy.name for strategy in strategies], counts, years)
-    costs = table.cost.to_numpy().reshape(len(strategies), -1)
-    return table.drop(columns=list(SCREENING_COSTS)).assign(
-        screening_cost=table[list(SCREENING_COSTS)].sum(axis=1),
-        budget_impact=(costs - costs[0]).ravel(),
-    )
+    return _table("strategy", [strategy.name for strategy in strategies], counts, years)
 
 
 def by_policy(
@@ -157,18 +152,17 @@ def by_policy(
     counted = iter(calendar.count([part for name in parts for part in parts[name]]).yearly)
     counts = np.array([sum(next(counted) for _ in parts[name]) for name in parts])
     for yearly, name in zip(counts, parts, strict=True):
-        if name in STRATIFIED:  # the risk test is for all whom an invitation may still reach
+        if name in TESTED:  # the risk test is for all whom an invitation may still reach
             ages = (each.age for part in parts[name] for each in part.strategy.invitations)
-            yearly[PRICED.index("cost")] += risk_test_cost * calendar.joining(max(ages, default=0))
-    return _table("policy", list(parts), counts, calendar.years)[
-        ["policy", "year", *FIGURES, "cost"]
-    ]
+            paid = [PRICED.index("cost"), PRICED.index("cost_screening")]
+            yearly[paid] += risk_test_cost * calendar.joining(max(ages, default=0))
+    return _table("policy", list(parts), counts, calendar.years)
 
 
 def _parts(
     strategies: Sequence[Strategy], choices: Menu, name: str, chosen: np.ndarray
 ) -> Iterator[Part]:
-    if name not in STRATIFIED:
+    if name not in TESTED:
         choices = choices.untested()
     follows, keeps = (
         np.divide(part, choices.weight, out=np.full(len(part), blank), where=choices.weight > 0)
@@ -185,6 +179,10 @@ def _parts(
 
 
 def _table(label: str, names: list[str], counts: np.ndarray, years: range) -> pd.DataFrame:
+    """No screening comes first."""
     index = pd.MultiIndex.from_product([names, years], names=[label, "year"])
     values = counts.swapaxes(1, 2).reshape(len(index), -1)
-    return pd.DataFrame(values, index, list(PRICED)).reset_index()
+    table, costs = pd.DataFrame(values, index, list(PRICED)), counts[:, PRICED.index("cost")]
+    table["screening_cost"] = table[list(SCREENING_COSTS)].sum(axis=1)
+    table["budget_impact"] = (costs - costs[0]).ravel()
+    return table.drop(columns=list(SCREENING_COSTS)).reset_index()

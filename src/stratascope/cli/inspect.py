@@ -76,7 +76,7 @@ def _overview(results: "Results", scenario: str, complete: bool) -> None:
         f"{simulation.people:,} lives in {study.structures[0]}, {simulation.method} method, "
         f"seed {simulation.seed}, WTP {study.economics.wtp:,.0f}."
     )
-    say(f"Scenarios: {', '.join(study.cases)}.")
+    say(f"Scenarios: {', '.join(['base', *study.scenarios])}.")
     version = f"Format version {results.outcomes.attrs['format_version']}."
     say(f"{version} Complete: every file matches its checksum." if complete else version)
     megabytes = (f"{name} {size:.1f}" for name, size in sizes(results.folder).items())
@@ -123,12 +123,15 @@ def _group(
 
 
 def _compare(results: "Results", other: "Results") -> None:
+    from stratascope.report.brief import laid_out
     from stratascope.report.comparison import input_differences, result_differences
+    from stratascope.report.findings import Findings
     from stratascope.report.terminal import print_rows, say
 
     if inputs := input_differences(results, other):
         print_rows([["Input", "Here", "There"], *inputs])
     else:
         say("The inputs are the same.")
-    for line in result_differences(results, other):
-        say(line)
+    for part in result_differences(Findings(results), Findings(other)):
+        for line in [part] if isinstance(part, str) else laid_out(part, width=120):
+            say(line, wrap=isinstance(part, str))

@@ -8,11 +8,11 @@ import xarray as xr
 
 from stratascope.analysis.cube import Valuer, weigh
 from stratascope.analysis.decision import decide
-from stratascope.analysis.names import AT_WTP, TIE_PRICE
 from stratascope.analysis.trial_designs import Trial
 from stratascope.analysis.trials import Replayed, predictions
 from stratascope.analysis.variables import HEADLINE, TOTALS
 from stratascope.machine import default_cores
+from stratascope.names import AT_WTP, TIE_PRICE
 from stratascope.paths import CONFIG
 from stratascope.population.copula import true_risk
 from stratascope.population.groups import population_of, risk_groups

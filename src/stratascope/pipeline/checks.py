@@ -1,5 +1,7 @@
 """What is checked before a run starts."""
 
+from itertools import product
+
 from stratascope.errors import InputError
 from stratascope.pipeline.cluster.slurm_jobs import check_slurm
 from stratascope.study import Study
@@ -21,7 +23,12 @@ def before_simulating(study: Study) -> None:
     from stratascope.analysis.draws import check_draws
     from stratascope.population.groups import population_of
 
+    studies = [study, *study.apart.values()]
+    for name, threshold in study.thresholds.items():
+        ranges = [each.between for each in (threshold, threshold.by) if each]
+        studies += [study.changed(study.varied[name][-1].at(ends)) for ends in product(*ranges)]
     for structure in study.structures:
-        for valuation in study.cubes.values():
-            population_of(valuation.population, study.model(structure).history)
+        for each in studies:
+            for valuation in each.cubes.values():
+                population_of(valuation.population, each.model(structure).history)
         check_draws(study.under(structure))

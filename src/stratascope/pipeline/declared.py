@@ -26,10 +26,10 @@ if TYPE_CHECKING:
 WILDCARD = "{structure}"
 LONGEST = 200  # characters of a list in a record
 # These only bundle keys, and are left out of the name of what has changed.
-BUNDLES = (Study, Case, Valuation, slices.Care, slices.CubeInputs, slices.BaseCase)
+BUNDLES = (Study, Case, Valuation, slices.Care, slices.CubeInputs, slices.BaseCase, slices.Choose)
 
 Files = str | list[str] | Callable[[str], list[str]]
-"""Patterns, or a function of a structure's folder."""
+"""Patterns, or a function of the job's folder."""
 
 
 class Step:
@@ -41,14 +41,17 @@ class Step:
         name: str,
         slice_of: Callable[[Study], Any],
         modules: tuple[str, ...],
-        in_each: bool,
+        folders: list[str] | None = None,
     ) -> None:
-        """It runs the first of the `modules`, in steps/. Any other is one that it starts."""
-        first, *others = modules or [name]
+        """It runs the first of the `modules`, in steps/. Any other is one that it starts.
+
+        Without `folders` it runs once, for all the structures.
+        """
+        (first, *others), in_each = modules or [name], folders is not None
         self._run, self.name, self.modules = run, name, (f"pipeline.steps.{first}", *others)
         self.rule = f"{name}_each" if in_each else name
-        self.folders = list(run.folders) if in_each else [""]
-        self.reads = cache(lambda folder: slice_of(run.study_in(folder)))
+        self.folders = folders or [""]
+        self.reads = cache(lambda folder: slice_of(run.folders.places[folder].study))
         self.described = cache(self._described)
         self._in_each, self._needs = in_each, dict[str, Files]()
 
@@ -84,17 +87,21 @@ class Step:
         """Three times what it, or a step `like` it, takes on our machine, and time to start."""
 
         def of(wildcards: Any) -> int:
-            cores = int(wildcards.get("parts", 1))
-            seconds = duration.seconds(self._run.study, [like or self.name], cores)
+            cores, place = (
+                int(wildcards.get("parts", 1)),
+                self._run.folders.places[_folder(wildcards)],
+            )
+            seconds = duration.seconds(place.study, [like or self.name], cores)
             return 15 + round(3 * seconds / 60)
 
         return of
 
     def structures(self, folder: str) -> tuple[str, ...]:
-        return (self._run.folders[folder],) if self._in_each else self._run.study.structures
+        structures = self._run.folders.places[folder].study.structures
+        return structures[:1] if self._in_each else structures
 
     def label(self, folder: str) -> str:
-        return f"{self.name} in {self._run.folders[folder]}" if folder else self.name
+        return self.name + self._run.folders.label(folder)
 
     def input_names(self, folder: str) -> dict[str, list[str]]:
         """From the structure's folder."""

@@ -1,9 +1,11 @@
 """How long a run will take, going by the benchmarks' machine."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Sequence
+from functools import partial
 
 from stratascope.study import Study
 from stratascope.study.running import COHORT_ROWS
+from stratascope.study.scenario import WEIGHTS
 from stratascope.study.strategies import Strategy, as_met_at_any_age
 
 LONG = 600  # seconds
@@ -12,6 +14,7 @@ LIFE, INVITATION = 2.1e-6, 1.3e-9  # to draw a life, and to replay one invitatio
 QUANTITATIVE = 8  # how many invitations one to a quantitative test counts as
 STRATEGY_IN_BATCH = 0.002  # to store and price
 POSTERIOR_STEP = 0.1
+NEAR_TIE = 3  # values that a threshold usually tries, besides its grid
 SEARCH = 2.2e-4  # for each life, under all the rules that a search tries
 
 
@@ -22,6 +25,16 @@ def _lives(people: int, strategies: Sequence[Strategy], per_task: int) -> float:
         for s in strategies
     )
     return people * (passes * LIFE + INVITATION * invitations)
+
+
+def _threshold(study: Study, name: str) -> float:
+    threshold, runs = study.thresholds[name], 0
+    for varied in study.varied[name]:
+        simulated = sum(each.places[0][0] not in WEIGHTS for each in varied.inputs)
+        runs += threshold.points**simulated + NEAR_TIE if simulated else 0
+    pair = [study.strategy_called(each) for each in (threshold.option, threshold.against)]
+    strategies = list(filter(None, pair)) if all(pair) else study.base_strategies
+    return runs * _lives(study.simulation.people, strategies, study.execution.strategies_per_task)
 
 
 def seconds(study: Study, due: Container[str], cores: int) -> float:
@@ -40,6 +53,8 @@ def seconds(study: Study, due: Container[str], cores: int) -> float:
         met = list(as_met_at_any_age(study.base_strategies))
         parts = COHORT_ROWS * -(-len(met) // per_task)
         steps["simulate_cohorts"] = _lives(simulation.people, met, per_task) / min(cores, parts)
+    if study.thresholds:
+        steps["thresholds"] = sum(map(partial(_threshold, study), study.thresholds)) / cores
     if study.search:
         steps["search"] = SEARCH * study.search.people / cores
         for step in steps.keys() & {"simulate", "simulate_cohorts"}:
@@ -49,9 +64,11 @@ def seconds(study: Study, due: Container[str], cores: int) -> float:
     return sum(time for step, time in steps.items() if step in due)
 
 
-def forecast(study: Study, due: Container[str], cores: int) -> str:
+def forecast(study: Study, due: Collection[str], cores: int) -> str:
     """Empty for a short run."""
-    if (time := seconds(study, due, cores)) < LONG * 0.8:  # a slower machine must hear of it too
+    again = set(due) - {"search"}
+    time = seconds(study, due, cores) + sum(seconds(s, again, cores) for s in study.apart.values())
+    if time < LONG * 0.8:  # a slower machine must hear of it too
         return ""
     minutes, hours = time / 60, time / 3600
     length = (

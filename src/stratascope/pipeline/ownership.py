@@ -16,8 +16,8 @@ from stratascope.pipeline import records
 from stratascope.report.charts.names import figures
 from stratascope.storage.formats import PARTS, STATE, STORES, attributes, partial_path
 from stratascope.storage.tables import tables_of
-from stratascope.structures import STRUCTURES
 from stratascope.study import Study
+from stratascope.study.scenario import SCENARIOS
 
 RUN_LOCK = f"{STATE}/run.lock"  # only a top folder has it
 REPLACED = f"{STATE}/replaced"
@@ -91,8 +91,8 @@ def _is_our_log(log: Path) -> bool:
 
 def _folders(top: Path) -> list[Path]:
     """That a run into `top` may have written to."""
-    others = (top / name for name in STRUCTURES)
-    return [top, *(f for f in others if f.is_dir() and not (f / RUN_LOCK).exists())]
+    inner = (f for f in records.inner_folders(top) if not (f / RUN_LOCK).exists())
+    return [top, *(folder for each in inner for folder in _folders(each))]
 
 
 def _ours(folder: Path, top: Path) -> set[str]:
@@ -116,7 +116,8 @@ def _unrecorded(folder: Path, top: Path) -> list[str]:
         study = Study.model_validate_json((folder / "study.json").read_bytes())
     except (OSError, ValueError):
         return []
-    names = ["study.json", "natural_history.json", "posterior.json", "search.json", "report.html"]
+    names = ["study.json", "natural_history.json", "posterior.json", "search.json"]
+    names += ["report.html", "results.xlsx"]
     names += [f"tables/{name}.csv" for name in tables_of(study)]
     names += [f"figures/{name}.{kind}" for name in figures(study) for kind in ("svg", "csv", "txt")]
     logged = (
@@ -158,7 +159,7 @@ def retire(folder: Path, record: records.Record, keep: Collection[str]) -> None:
 
 def tidy(planned: Planned, spared: Collection[str]) -> None:
     """Remove the results that the study no longer has, but for the `spared` steps'."""
-    for folder in _folders(next(iter(planned))):
+    for folder in reversed(_folders(top := next(iter(planned)))):
         steps = planned.get(folder, {})
         outputs = {name for step in steps for name in (*steps[step], *logs_of(step))}
         if not (known := records.all_in(folder)):
@@ -181,6 +182,8 @@ def tidy(planned: Planned, spared: Collection[str]) -> None:
             for each in sorted(filter(Path.is_dir, [folder, *folder.rglob("*")]), reverse=True):
                 with suppress(OSError):  # it holds something of somebody else's
                     each.rmdir()
+            with suppress(OSError):
+                (top / SCENARIOS).rmdir()
 
 
 def _remove_store(store: Path) -> None:

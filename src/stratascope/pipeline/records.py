@@ -16,6 +16,7 @@ from stratascope.files import write_text
 from stratascope.storage.formats import STATE, attributes
 from stratascope.structures import STRUCTURES
 from stratascope.study.differences import differences
+from stratascope.study.scenario import SCENARIOS
 
 RECORDS = f"{STATE}/records"
 MOST_NAMED = 3
@@ -90,7 +91,7 @@ def _declared(params: Mapping[str, Any]) -> set[str]:
 
 def whole(name: str) -> str:
     """The store that a file is in, or else the file."""
-    return re.sub(rf"(\.zarr|^{STATE}/search)/.*", r"\1", name)
+    return re.sub(rf"(\.zarr|^{STATE}/(?:search|thresholds))/.*", r"\1", name)
 
 
 def path_of(folder: Path, step: str) -> Path:
@@ -122,6 +123,12 @@ def step_of(file: Path) -> str:
     return file.stem.partition("-")[0]
 
 
+def inner_folders(folder: Path) -> list[Path]:
+    """Those that are there, of further structures and of scenarios."""
+    named = [*(folder / name for name in STRUCTURES), *sorted((folder / SCENARIOS).glob("*"))]
+    return list(filter(Path.is_dir, named))
+
+
 def problems(out: Path, quick: bool = False) -> Iterator[str]:
     """Nothing if the last run finished, and its files are as it left them.
 
@@ -137,11 +144,12 @@ def problems(out: Path, quick: bool = False) -> Iterator[str]:
         if not quick:
             yield "The run's records are gone, so only the stores' own checksums were checked."
         return
-    for name in STRUCTURES:
-        if (out / name / RECORDS).is_dir():
-            yield from (f"In {name}: {text}" for text in problems(out / name, quick))
-    is_a_structures = (out.resolve().parent / RECORDS).is_dir() and out.name in STRUCTURES
-    records.setdefault("decide" if is_a_structures else "report", {"unfinished": True})
+    for inner in inner_folders(out):
+        if (inner / RECORDS).is_dir():
+            yield from (f"In {inner.relative_to(out)}: {text}" for text in problems(inner, quick))
+    here = out.resolve()
+    is_inner = any((f / RECORDS).is_dir() and here in inner_folders(f) for f in here.parents[:2])
+    records.setdefault("decide" if is_inner else "report", {"unfinished": True})
     folder = Folder(out, trusted=records.values() if quick else ())
     if damaged := [name for record in records.values() for name in folder.altered(record, "files")]:
         yield f"Missing or altered: {some(damaged)}."

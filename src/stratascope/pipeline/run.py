@@ -16,6 +16,7 @@ from stratascope.pipeline import checks, duration, ownership, records, snakemake
 from stratascope.pipeline.cluster.slurm_jobs import release_leftovers
 from stratascope.pipeline.cluster.workers import Venue
 from stratascope.pipeline.declared import WILDCARD, Step
+from stratascope.pipeline.folders import Folders
 from stratascope.pipeline.locks import run_lock
 from stratascope.pipeline.server import Server
 from stratascope.pipeline.signals import interrupt_once
@@ -32,7 +33,7 @@ from stratascope.study.load import DEFAULT_STUDY, load_study
 
 NOT_STUDY_KEYS = ("study", "out", "pathvars")
 EVIDENCE = "pipeline.steps.evidence"  # such steps are no part of a study
-SIMULATING = ("search", "simulate", "simulate_cohorts", "sample")
+SIMULATING = ("search", "simulate", "simulate_cohorts", "sample", "thresholds")
 
 
 class Run:
@@ -41,9 +42,7 @@ class Run:
 
     def __init__(self, study: Study, out: str, slurm: Slurm | None, server: Server | None = None):
         self.study, self.out, self.slurm = study, out, slurm
-        first, *others = study.structures
-        self.folders = {"": first} | {f"{name}/": name for name in others}
-        """The structure in each."""
+        self.folders = Folders(study)
         self.steps: dict[str, Step] = {}
         self.staleness: Staleness
         """From when the DAG is built."""
@@ -80,13 +79,17 @@ class Run:
 
     # Declaring the rules
 
-    def each_structure(self, name: str, slice_of: Callable[[Study], Any], *modules: str) -> Step:
-        self.steps[name] = step = Step(self, name, slice_of, modules, in_each=True)
+    def each_structure(
+        self, name: str, slice_of: Callable[[Study], Any], *modules: str, in_scenarios: bool = False
+    ) -> Step:
+        """`in_scenarios` is for a step that a scenario's own folders have too."""
+        folders = list(self.folders.places) if in_scenarios else self.folders.own
+        self.steps[name] = step = Step(self, name, slice_of, modules, folders)
         snakemake_seam.pass_on_settings(self._workflow, name, step.rule)
         return step
 
     def once(self, name: str, slice_of: Callable[[Study], Any], *modules: str) -> Step:
-        self.steps[name] = Step(self, name, slice_of, modules, in_each=False)
+        self.steps[name] = Step(self, name, slice_of, modules)
         return self.steps[name]
 
     @property
@@ -94,17 +97,6 @@ class Run:
         """The first structure's record, for each step that every structure has."""
         each = (step for step in self.steps.values() if WILDCARD in step.record)
         return {step.name: step.record.replace(WILDCARD, "") for step in each}
-
-    def study_in(self, folder: str) -> Study:
-        return self.study.under(self.folders[folder]) if folder else self.study
-
-    def below(self, name: str) -> Callable[[str], list[str]]:
-        """That file of each structure whose folder lies in a given one."""
-        inner = [f"{self.out}/{folder}{name}" for folder in self.folders if folder]
-        return lambda folder: [] if folder else inner
-
-    def at_and_below(self, name: str) -> Callable[[str], list[str]]:
-        return lambda folder: [f"{self.out}/{folder}{name}", *self.below(name)(folder)]
 
     def outputs_of(self, rule: str) -> Any:
         return getattr(self._rules, rule).output
@@ -129,7 +121,9 @@ class Run:
 
     @cached_property
     def _planned(self) -> ownership.Planned:
-        planned: dict[Path, dict[str, list[str]]] = {self.top / f: {} for f in self.folders}
+        planned: dict[Path, dict[str, list[str]]] = {
+            self.top / folder: {} for folder in self.folders.places
+        }
         for step in self.steps.values():
             names = [name for names in step.output_names().values() for name in names]
             if names and EVIDENCE not in step.modules:  # a rule with no figures to draw never runs
@@ -139,10 +133,16 @@ class Run:
 
     def _is_output(self, path: Path) -> bool:
         """Of one of our rules. By its ending, as a storage provider works on a copy elsewhere."""
-        patterns = (file for step in self.steps.values() for file in self.outputs_of(step.rule))
-        names = (os.path.normpath(p.replace(WILDCARD, f)) for p in patterns for f in self.folders)
-        endings = tuple(f"/{name}" for name in names)
-        return f"/{path}".endswith(endings) or f"/{PARTS}/" in f"/{path}"
+        return f"/{path}".endswith(self._endings) or f"/{PARTS}/" in f"/{path}"
+
+    @cached_property
+    def _endings(self) -> tuple[str, ...]:
+        return tuple(
+            f"/{os.path.normpath(file.replace(WILDCARD, folder))}"
+            for step in self.steps.values()
+            for file in self.outputs_of(step.rule)
+            for folder in step.folders
+        )
 
     def open(self) -> None:
         """Check the folder, and take it. Input functions call this, for want of an earlier hook."""
@@ -169,8 +169,9 @@ class Run:
 
     def signal(self, step: Step, folder: str) -> dict[str, Any]:
         staleness, workflow = self.staleness, self._workflow
-        if folder not in self.folders:
-            raise SystemExit(f"error: {folder[:-1]} is not a further structure of the study.")
+        if folder not in step.folders:
+            known = "a further structure of the study, or a scenario with such a result"
+            raise SystemExit(f"error: {folder[:-1]} is not {known}.")
         if workflow.is_main_process:
             forced = snakemake_seam.is_forced(workflow, self._rules, step, folder)
             staleness.judge(step, folder, forced)
@@ -268,7 +269,7 @@ class Run:
             reads=step.reads(folder),
             params=step.described(folder),
             structures=step.structures(folder),
-            top=(here.parent if folder else here).resolve(),
+            top=(here.parents[folder.count("/") - 1] if folder else here).resolve(),
             folder=here.resolve(),
             logs=[os.path.relpath(file, here) for file in log],
             part=part,

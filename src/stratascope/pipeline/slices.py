@@ -18,7 +18,9 @@ from stratascope.study.economics import Economics, SimplePolicies
 from stratascope.study.model import Model, met_under
 from stratascope.study.population import PopulationKeys
 from stratascope.study.programme import Programme
+from stratascope.study.reporting import Reporting
 from stratascope.study.running import Execution, Simulation
+from stratascope.study.scenario import Scenario
 from stratascope.study.schema import BASE, Case, Valuation
 from stratascope.study.screening import Screening
 from stratascope.study.search import Search
@@ -168,14 +170,48 @@ def small_adenomas(study: Study) -> SmallAdenomas:
     return SmallAdenomas(care, study.calibration, study.population, seed, _shipped("*.csv"))
 
 
-class Plan(NamedTuple):
+class Choose(NamedTuple):
     base: BaseCase
-    programme: Programme
+    cap: float | None
+    programme: Programme | None
 
 
-def plan(study: Study) -> Plan:
-    assert study.programme
-    return Plan(base_case(study), study.programme)
+def choose(study: Study) -> Choose:
+    return Choose(base_case(study), study.simple_policies.max_colonoscopies, study.programme)
+
+
+class Scenarios(NamedTuple):
+    names: tuple[str, ...]
+    cases: tuple[tuple[str, Case], ...]
+    """Those that have no folder of their own."""
+    strategies: Catalogue
+    cap: float | None
+
+
+def scenarios(study: Study) -> Scenarios:
+    cases = tuple((name, study.case(name)) for name in study.scenarios if name not in study.apart)
+    cap = study.simple_policies.max_colonoscopies
+    return Scenarios(tuple(study.scenarios), cases, study.catalogue, cap)
+
+
+class Thresholds(NamedTuple):
+    study: Study
+    """Its base case alone, as any of its inputs may be varied."""
+
+
+def thresholds(study: Study) -> Thresholds:
+    unasked = Scenario(simple_policies=SimplePolicies())
+    return Thresholds(
+        study.changed(unasked).replace(
+            thresholds=study.thresholds,
+            varied=study.varied,
+            title="",
+            programme=None,
+            report=Reporting(),
+            execution=Execution(),
+            sources={},
+        )
+    )
 
 
 class PosteriorSteps(NamedTuple):
@@ -212,7 +248,7 @@ def sample(study: Study) -> SampleDraws:
 
 
 class Appraise(NamedTuple):
-    base: BaseCase
+    choice: Choose
     care: Care
     parameters: dict[str, Uncertain]
     draws: int
@@ -220,9 +256,11 @@ class Appraise(NamedTuple):
 
 
 def appraise(study: Study) -> Appraise:
-    base, uncertainty = base_case(study), study.uncertainty
-    care = _care(study, base.strategies)
-    return Appraise(base, care, uncertainty.parameters, uncertainty.draws, study.simulation.seed)
+    choice, uncertainty = choose(study), study.uncertainty
+    if study.programme and not study.programme.limits:
+        choice = choice._replace(programme=None)
+    care = _care(study, choice.base.strategies)
+    return Appraise(choice, care, uncertainty.parameters, uncertainty.draws, study.simulation.seed)
 
 
 class PlotInputs(NamedTuple):
@@ -245,10 +283,6 @@ class Shipped(NamedTuple):
     shipped: str
 
 
-def report(_: Study) -> Shipped:
-    """The page says which inputs are still the shipped ones."""
-    return Shipped(_shipped("*.csv"))
-
-
-def evidence(_: Study) -> Shipped:
+def shipped(_: Study) -> Shipped:
+    """The page says which inputs are still the shipped ones, and the evidence is about them."""
     return Shipped(_shipped("*"))

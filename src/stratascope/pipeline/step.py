@@ -22,11 +22,13 @@ from stratascope.pipeline.usage import write_benchmark
 from stratascope.storage.formats import PARTS, STATE, STORES
 from stratascope.structures import STRUCTURES
 from stratascope.study.running import Execution
+from stratascope.study.scenario import SCENARIOS
 
 LOG_FORMAT = "%(asctime)s %(message)s"
 RESULTS = (
     *STORES,
     *("tables", "figures", "report.html", f"{STATE}/explorer.json", f"{STATE}/search"),
+    *("results.xlsx", f"{STATE}/thresholds"),
     *(f"{name}.json" for name in ("study", "natural_history", "search", "posterior")),
 )
 
@@ -100,7 +102,7 @@ def _run(order: Order, earlier: records.Record) -> bool:
         order.paths("inputs"),
         order.paths("outputs"),
     )
-    name = order.log.stem + order.folder.relative_to(order.top).name
+    name = order.log.stem + "".join(order.folder.relative_to(order.top).parts)
     with (
         workers(order.execution, order.venue, order.top, name) as run_tasks,
         reading_only(_declared(order), _guarded(order.top)),
@@ -133,7 +135,9 @@ def _declared(order: Order) -> Iterator[Path]:
 
 
 def _guarded(top: Path) -> list[Path]:
-    return [CONFIG, *(top / folder / name for folder in ("", *STRUCTURES) for name in RESULTS)]
+    homes = [top, *(top / SCENARIOS).glob("*")]
+    folders = (home / structure for home in homes for structure in ("", *STRUCTURES))
+    return [CONFIG, *(folder / name for folder in folders for name in RESULTS)]
 
 
 def answer(line: Connection) -> None:

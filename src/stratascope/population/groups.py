@@ -15,7 +15,7 @@ from stratascope.population.family_history import family_history_groups
 from stratascope.population.life_tables import sex_shares, survival_curves
 from stratascope.population.unscreened import unscreened_cases
 from stratascope.structures import NaturalHistory
-from stratascope.study.population import Auc, FamilyHistory, PopulationKeys
+from stratascope.study.population import Auc, FamilyHistory, Only, PopulationKeys
 
 EVERYONE = RiskGroups(crc_risk=(1.0,), ccd_risk=(1.0,), weights=((1.0,),))
 
@@ -53,7 +53,7 @@ class Population(NamedTuple):
 
 
 def risk_groups(population: PopulationKeys, history: NaturalHistory) -> RiskGroups:
-    source = population.risk_groups
+    source = population.risk_groups or EVERYONE
     if isinstance(source, Auc):
         people = population.life_table, population.male_share, population.entry_age
         cases = unscreened_cases(history, EVERYONE, *people)
@@ -69,8 +69,9 @@ def whole_true_risk(population: PopulationKeys, history: NaturalHistory) -> True
 def population_of(keys: PopulationKeys, history: NaturalHistory) -> Population:
     groups = risk_groups(keys, history)
     risk = true_risk(groups, history.index, keys.calibration_slope)
-    rows = _select("crc_risk", groups.crc_risk, keys.only.crc_risk)
-    columns = _select("ccd_risk", groups.ccd_risk, keys.only.ccd_risk)
+    only = keys.only if keys.has_score else Only()
+    rows = _select("crc_risk", groups.crc_risk, only.crc_risk)
+    columns = _select("ccd_risk", groups.ccd_risk, only.ccd_risk)
     weight = np.array(groups.weights)[np.ix_(rows, columns)]
     if not weight.any():
         raise InputError("population.only: nobody is in these groups. Pick some with a weight.")

@@ -1,93 +1,132 @@
-"""The ladder in each structure: side by side, and where they agree."""
+"""Whether the structures agree: on the choice, and on the sign of all that the answer quotes."""
 
 from collections.abc import Iterator
 
-from stratascope.analysis.names import GAIN, PER
-from stratascope.report.cells import Rows, gain_cell
+from stratascope.names import BY_RISK, GAIN, PER
+from stratascope.report import programme
+from stratascope.report.cells import Rows, cell, gain_cell
 from stratascope.report.findings import Findings
+from stratascope.report.ladder import STEPS, by_step
 from stratascope.storage.tables import Row
+from stratascope.study.wording import capital, joined, model_words
 
-STEPS = {
-    "current": "The current policy",
-    "best_uniform": "The best schedule for everyone",
-    "sex": "Tailoring to sex",
-    "findings": "Tailoring to findings",
-    "risk_score": "Tailoring to risk",
-}
+QUOTED = ("crc_deaths", "qalys_gained", "cost", "colonoscopies")
+WORDS = dict(zip(QUOTED, ("deaths", "QALYs", "costs", "colonoscopies"), strict=True))
+WORDS["crc_cases"] = "cases"
 
 
-def by_step(findings: Findings) -> dict[str, dict[str, Row]]:
-    """value.csv, by step and then by structure."""
-    steps: dict[str, dict[str, Row]] = {}
-    for row in findings.table("value"):
-        steps.setdefault(row["step"], {})[row["structure"]] = row
-    return steps
+def _sign(value: float) -> int:
+    return (value > 0) - (value < 0)
 
 
-def agreement(findings: Findings) -> Iterator[str]:
-    """They agree on a step if it pays in all of them, or in none."""
-    (_, current), *steps = by_step(findings).items()
-    split = [s for s, rows in steps if len({row["verdict"] == GAIN for row in rows.values()}) > 1]
-    differ = [s for s, rows in steps if len({row["strategy"] for row in rows.values()}) > 1]
-    yield "No." if len(split) == len(steps) else "In part." if split or differ else "Yes."
-    for step, rows in steps:
-        paying = [structure for structure, row in rows.items() if row["verdict"] == GAIN]
-        if step in split:
-            where = f"only in {' and '.join(paying)}"
-        else:
-            where = "in each" if paying else "in none"
-        yield f"{STEPS[step]} pays {where}: a person {_changes(findings, rows)}."
-        if step in differ and step == "best_uniform":
-            words = (f"{findings.in_words(r['strategy'])} in {s}" for s, r in rows.items())
-            yield f"It is {', but '.join(words)}."
-        if step == "risk_score":
-            prices = (f"{findings.money(r['break_even_price'])} in {s}" for s, r in rows.items())
-            yield f"The risk test breaks even at {' and '.join(prices)}."
-    qalys = " and ".join(f"{row['qalys_gained']:.0f} in {s}" for s, row in current.items())
-    yield f"The current policy's QALYs gained per 1000 people are {qalys}."
+def _quoted(findings: Findings, structure: str) -> Iterator[tuple[str, float]]:
+    """The changes that the answer speaks of, as they are in this structure."""
+    lead, choice = findings.choice(), findings.choice(structure)
+    row = lead.recommended or lead.current
+    told = lead.next_step if row["current"] else row
+    if here := told and choice.named(told["strategy"]):
+        yield from ((WORDS[name], here[f"{name}_difference"]) for name in QUOTED)
+    for name, change in programme.quoted(findings, structure):
+        yield f"{WORDS[name]} from {programme.span(findings)}", change
 
 
-def _changes(findings: Findings, rows: dict[str, Row]) -> str:
-    """Such as "gains $5 in stages and loses $3 in growth"."""
-    words, last = [], ""
-    for structure, row in rows.items():
-        verb = "loses " if round(row["gain"] / PER, 2) < 0 else "gains "
-        amount = f"{findings.money(abs(row['gain']) / PER)} in {structure}"
-        words.append(amount if verb == last else verb + amount)
-        last = verb
-    return " and ".join(words)
+def opposed(findings: Findings, structure: str) -> list[str]:
+    """The quoted figures that rise in the first structure and fall in this one, or the reverse."""
+    first, here = (list(_quoted(findings, s)) for s in (findings.study.structures[0], structure))
+    pairs = zip(first, here, strict=False) if len(first) == len(here) else ()
+    return list(dict.fromkeys(name for (name, a), (_, b) in pairs if _sign(a) != _sign(b)))
 
 
-def gains(findings: Findings) -> Rows:
-    """A row for each step, and a column for each structure."""
+def _split_steps(findings: Findings) -> list[str]:
+    """The steps of the ladder that pay in some structures only."""
     _, *steps = by_step(findings).items()
-    return [["Gain over the step above", *findings.study.structures]] + [
-        [STEPS[step], *map(gain_cell, rows.values())] for step, rows in steps
-    ]
+    paying = {step: {row["verdict"] == GAIN for row in rows.values()} for step, rows in steps}
+    return [step for step in paying if step != "best_uniform" and len(paying[step]) > 1]
 
 
-def side_by_side(findings: Findings) -> Rows:
-    header = [
-        "Step",
-        "Structure",
-        "Gain a person",
-        "QALYs gained",
-        "Colonoscopies",
-        "Deaths",
-        "Strategy",
-    ]
-    return [header] + [
-        [
-            STEPS[step],
-            structure,
-            "" if step == "current" else gain_cell(row),
-            f"{row['qalys_gained']:.1f}",
-            f"{row['colonoscopies']:,.0f}",
-            f"{row['crc_deaths']:.1f}",
-            findings.in_words(row["strategy"])
-            if row["strategy"]
-            else f"{row['schedules']:.0f} schedules",
+def _other_choice(findings: Findings, structure: str) -> str:
+    lead, choice = findings.choice().recommended, findings.choice(structure)
+    model, row = capital(model_words(structure)), choice.recommended
+    if not row or not choice.screens_within:
+        return f"In {model_words(structure)} no way of screening stays within the limit."
+    if lead and lead["kind"] == row["kind"] == BY_RISK:
+        return f"{model} also favours a risk test, with schedules of its own."
+    here = lead and choice.named(lead["strategy"])
+    if here and not here["within"]:
+        return f"{model} disagrees: there this option exceeds the limit."
+    if here and here["kind"] != BY_RISK and here["schedule"] == (lead or {})["schedule"]:
+        behind = findings.money(-here["lead"] / PER)
+        return f"{model} disagrees: there another option is {behind} a person better."
+    return f"{model} disagrees, and favours another option."
+
+
+def in_brief(findings: Findings) -> str:
+    """For the recommendation. Empty for a study with one structure."""
+    first, *others = findings.study.structures
+    sentences = []
+    for structure in others:
+        if not findings.choice(first).is_same(findings.choice(structure)):
+            sentences.append(_other_choice(findings, structure))
+        elif signs := opposed(findings, structure):
+            sentences.append(
+                f"{capital(model_words(structure))} makes the same choice, but differs on "
+                f"whether {joined(signs)} rise or fall."
+            )
+    if others and not sentences:
+        models = "Both disease models" if len(others) == 1 else "All the disease models"
+        if _split_steps(findings):
+            return f"{models} make this choice, but differ on whether tailoring pays."
+        return f"{models} agree."
+    return " ".join(sentences)
+
+
+def in_full(findings: Findings) -> Iterator[str]:
+    """The answer to "Do the disease models agree?"."""
+    first, *others = findings.study.structures
+    same = all(findings.choice(first).is_same(findings.choice(other)) for other in others)
+    signs = {other: found for other in others if (found := opposed(findings, other))}
+    split = _split_steps(findings)
+    if same and not signs and not split:
+        yield "Yes. They make the same choice, and each change quoted here goes the same way."
+        return
+    if same:
+        yield "Only in part. They make the same choice."
+    else:
+        yield "No."
+        for structure in findings.study.structures:
+            row = findings.choice(structure).recommended
+            advice = row["schedule"] if row else "no option, as none stays within the limit"
+            yield f"{capital(model_words(structure))} favours {advice}."
+    for other, names in signs.items():
+        models = f"{model_words(first)} and {model_words(other)}"
+        yield f"{capital(models)} differ on whether {joined(names)} rise or fall."
+    for step in split:
+        paying = [
+            model_words(s) for s, r in by_step(findings)[step].items() if r["verdict"] == GAIN
         ]
-        for step, rows in by_step(findings).items()
-        for structure, row in rows.items()
+        yield f"{STEPS[step]} pays only in {joined(paying)}."
+
+
+def table(findings: Findings) -> Rows:
+    """Each structure's recommended option, against the current policy in every structure."""
+    structures = findings.study.structures
+    chosen = (findings.choice(structure).recommended for structure in structures)
+    header = ["Option", "Disease model", "Deaths", "QALYs", "Cost", "Gain a person"]
+    rows = []
+    for name in dict.fromkeys(row["strategy"] for row in chosen if row):
+        for structure in structures:
+            if row := findings.choice(structure).named(name):
+                rows.append([_label(row), capital(model_words(structure)[4:]), *_changes(row)])
+    return [header, *rows]
+
+
+def _label(row: Row) -> str:
+    return capital(row["schedule"]) + ("" if row["within"] else " (over the limit)")
+
+
+def _changes(row: Row) -> list[str]:
+    forms = {"crc_deaths": "+z.1f", "qalys_gained": "+z.1f", "cost": "+z,.0f"}
+    return [
+        *(cell(row[f"{name}_difference"], form) for name, form in forms.items()),
+        gain_cell(row),
     ]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from stratascope.analysis.names import PER
+from stratascope.names import PER
 from stratascope.storage.tables import Row
 
 Rows = list[list[str]]
@@ -12,6 +12,13 @@ Rows = list[list[str]]
 
 def cell(value: float, form: str) -> str:
     return "" if math.isnan(value) else format(value, form)
+
+
+def rounded(number: float, digits: int = 3) -> str:
+    """To so many digits, which is as much as the model can promise, and with no exponent."""
+    if math.isnan(number):
+        return ""
+    return f"{float(f'{number:.{digits}g}'):z,.12f}".rstrip("0").rstrip(".")
 
 
 def plus_minus(figure: str, error: float, form: str) -> str:

@@ -1,53 +1,91 @@
-"""How two output folders differ, in lines of text."""
+"""How two output folders differ: in their inputs, in each option, and in what they recommend."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
-import xarray as xr
-
-from stratascope.analysis.variables import HEADLINE, group_axes
+from stratascope.analysis.variables import group_axes
+from stratascope.names import AT_WTP, PER
+from stratascope.report.cells import Rows, cell
+from stratascope.report.choice import Choice
+from stratascope.report.findings import Findings
+from stratascope.report.options import advice, icer
 from stratascope.report.results import Results
+from stratascope.storage.tables import Row
 from stratascope.study.differences import differences
-from stratascope.study.schema import BASE
+from stratascope.study.wording import joined, model_words
 
 LONGEST = 40
+MOST_NAMED = 6
+FIGURES = {
+    "cost": ("Cost", "+z,.0f", 1),
+    "qalys_gained": ("QALYs gained", "+z,.2f", 1),
+    "colonoscopies": ("Colonoscopies", "+z,.0f", 1),
+    "crc_deaths": ("Cancer deaths", "+z,.2f", 1),
+    "net_benefit": ("Net benefit a person", "+z,.0f", PER),
+}
 
 
-def input_differences(one: Results, other: Results) -> list[list[str]]:
+def input_differences(one: Results, other: Results) -> Rows:
     def short(value: Any) -> str:
         text = f"{value:,.10g}" if isinstance(value, float) else str(value)
         return "not set" if value is None else text if len(text) <= LONGEST else "(a table)"
 
     found = differences(
-        *(r.study.model_dump(mode="json", exclude={"sources"}) for r in (one, other))
+        *(r.study.model_dump(mode="json", exclude={"sources", "varied"}) for r in (one, other))
     )
     return [[key, short(a), short(b)] for key, a, b in found]
 
 
-def result_differences(one: Results, other: Results) -> Iterator[str]:
-    if one.outcomes["weight"].dims != other.outcomes["weight"].dims:
-        yield "Only one of the two is by sex, so their cubes cannot be compared."
+def result_differences(one: Findings, other: Findings) -> Iterator[str | Rows]:
+    """Sentences and tables, for each structure that both have, or else for their first ones."""
+    here, there = one.study, other.study
+    shared = [(s, s) for s in here.structures if s in there.structures]
+    if here.structures[0] != there.structures[0]:
+        shared.insert(0, (here.structures[0], there.structures[0]))
+    if here.economics.currency != there.economics.currency:
+        currencies = f"{here.economics.currency} here, and {there.economics.currency} there"
+        yield f"Money is in {currencies}. Nothing is converted."
+    for ours, theirs in shared:
+        if ours != theirs:
+            yield f"By {model_words(ours)} here, and {model_words(theirs)} there:"
+        elif len(shared) > 1:
+            yield f"By {model_words(ours)}:"
+        yield from _options(one.choice(ours), other.choice(theirs))
+    yield from _moved(one, other)
+
+
+def _options(here: Choice, there: Choice) -> Iterator[str | Rows]:
+    pairs = [(row, same) for row in here.rows if (same := there.named(row["strategy"]))]
+    if changed := [cells for pair in pairs if (cells := _changes(*pair))]:
+        yield "Here minus there, per 1000 people, for each option that differs:"
+        figures = (label for label, *_ in FIGURES.values())
+        yield [["Option", *figures, "ICER here", "ICER there"], *changed]
+    elif pairs:
+        yield f"The {len(pairs)} options that both have give the same results."
+    for place, choice, rest in (("here", here, there), ("there", there, here)):
+        if only := [row["strategy"] for row in choice.rows if not rest.named(row["strategy"])]:
+            more = [f"{len(only) - MOST_NAMED} more"] if len(only) > MOST_NAMED else []
+            yield f"Only {place}: {joined(only[:MOST_NAMED] + more)}."
+    if advice(here) == advice(there):
+        yield f"The recommendation has not changed: {advice(here)}."
+    else:
+        yield f"The recommendation has changed: {advice(here)} here, but {advice(there)} there."
+
+
+def _changes(here: Row, there: Row) -> list[str]:
+    """Empty if there are none that the table would show."""
+    gaps = {name: (here[name] - there[name]) / per for name, (_, _, per) in FIGURES.items()}
+    cells = [cell(gaps[name], form) for name, (_, form, _) in FIGURES.items()]
+    icers = [icer(here, ""), icer(there, "")]
+    is_same = icers[0] == icers[1] and not any(text.strip("+0.,") for text in cells)
+    return [] if is_same else [here["strategy"], *cells, *icers]
+
+
+def _moved(one: Findings, other: Findings) -> Iterator[str]:
+    if not all(each.study.population.has_score for each in (one, other)):
         return
-    a, b = xr.align(one.outcomes, other.outcomes, join="inner")
-    for axis, size in a.sizes.items():
-        extra = [results.outcomes.sizes[axis] - size for results in (one, other)]
-        if any(extra):
-            yield f"{axis}: {size} in common, {extra[0]} only here, {extra[1]} only there."
-    if not a["cost"].size:
-        return
-    gaps = {name: float(abs(a[name] - b[name]).max(skipna=False)) for name in (*HEADLINE, "weight")}
-    if same := [name for name, gap in gaps.items() if not gap]:
-        yield f"The same in every common cell: {', '.join(same)}."
-    for name, gap in gaps.items():
-        if math.isnan(gap):
-            yield f"{name} cannot be compared, as some cells are empty."
-        elif gap:
-            yield f"{name} differs by up to {gap:,.6g}."
-    here, there = (
-        results.policy.query(f"scenario == '{BASE}' and policy == 'stratified_wtp'")
-        for results in (one, other)
-    )
-    both = here.merge(there, on=list(group_axes(a)))
-    changed = both.weight_x[both.strategy_x != both.strategy_y].sum()
-    yield f"{changed:.1%} of people get another schedule at the WTP."
+    if (axes := group_axes(one.cube)) == group_axes(other.cube):
+        both = one.groups(AT_WTP).merge(other.groups(AT_WTP), on=axes)
+        if len(both):
+            changed = both.weight_x[both.strategy_x != both.strategy_y].sum()
+            yield f"After a risk test, {changed:.1%} of people would get another schedule."

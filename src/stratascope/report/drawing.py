@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stratascope.files import write_text
-from stratascope.report.charts.names import BY_AXIS
+from stratascope.report.charts.names import BY_AXIS, of_thresholds
 from stratascope.report.findings import Findings
 from stratascope.report.results import Results
 from stratascope.storage.csv import read_csv
 from stratascope.structures import NaturalHistory
+from stratascope.study import Study
 from stratascope.study.population import PopulationKeys
 
 if TYPE_CHECKING:
@@ -44,15 +45,24 @@ def draw_inputs(
 def draw_results(results: Results, files: Iterable[Path]) -> list[str]:
     """All the other figures, likewise."""
     findings = Findings(results)
-    return _draw(lambda name: _charts()[name](findings), files)
+    return _draw(lambda name: _charts(results.study)[name](findings), files)
 
 
-def _charts() -> dict[str, Callable[[Findings], "Figure"]]:
-    from stratascope.report.charts import accuracy, policy, rules, uncertainty, years
+def _charts(study: Study) -> dict[str, Callable[[Findings], "Figure"]]:
+    from stratascope.report.charts import (
+        accuracy,
+        options,
+        policy,
+        rules,
+        thresholds,
+        uncertainty,
+        years,
+    )
 
     plain = [policy.policy_map, policy.against_uniform, policy.scenarios, policy.simple_policies]
     plain += [policy.ladder, rules.frontier, accuracy.price_by_auc, accuracy.cost_by_auc]
     plain += [uncertainty.acceptability, uncertainty.evpi, uncertainty.tornado]
+    plain += [uncertainty.expected_loss, options.plane]
     plain += [years.colonoscopies_by_year, years.budget_impact, years.cancers_by_year, years.plans]
     charts: dict[str, Callable] = {chart.__name__: chart for chart in plain}
     for axis in policy.AXES:
@@ -60,6 +70,8 @@ def _charts() -> dict[str, Callable[[Findings], "Figure"]]:
             charts[f"{name}_by_{axis}"] = partial(policy.along_axis, variable=name, axis=axis)
     for name in ("percent", "colonoscopies"):
         charts[f"{name}_by_risk_and_auc"] = partial(accuracy.by_risk_and_auc, variable=name)
+    for figure, (kind, name) in of_thresholds(study).items():
+        charts[figure] = partial(getattr(thresholds, kind), name=name)
     return charts
 
 

@@ -11,11 +11,12 @@ import xarray as xr
 
 from stratascope.analysis.frontier import best_strategy, frontier
 from stratascope.analysis.menu import menu
-from stratascope.analysis.names import NEAR_TIE
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.uncertainty import wtp_range
+from stratascope.names import NEAR_TIE
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
+from stratascope.study.wording import in_words
 
 MOST_NUMBERS = 700_000  # about 5 MB. A finer grid shows every n-th group.
 MOST_TIES = 5
@@ -94,7 +95,7 @@ def explorer_data(
         "ccdRisk": cube["ccd_risk"].to_numpy()[::stride].tolist(),
         "stride": stride,
         "weight": choices.weight[shown].round(7).tolist(),
-        "schedules": cube["schedule"].to_numpy()[choices.options].tolist(),
+        "schedules": [in_words(strategies[option]) for option in choices.options],
         "uniform": choices.options.tolist().index(choices.comparator),
         "cost": mean_cost[units].round().astype(int).tolist(),
         "qalys": mean_qalys[units].round(3).tolist(),

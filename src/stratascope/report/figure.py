@@ -12,6 +12,7 @@ import pandas as pd
 
 from stratascope.files import write_text
 from stratascope.storage.csv import write_csv
+from stratascope.structures import STRUCTURES
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it does fine without a writable home
 
@@ -33,6 +34,8 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY = PALETTE = (
     "#666666",
 )
 DASHES = ("-", "--", ":", "-.")
+# By a structure's name, and not by its place in a study, so that it looks the same in every report
+STRUCTURE_STYLES = dict(zip(STRUCTURES, zip(PALETTE, DASHES, strict=False), strict=False))
 WIDTH, HEIGHT = 300, 220  # of one panel, in pixels: still readable when scaled to a phone
 GAP = 75  # between panels
 PIXELS = 72  # to matplotlib's inch

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
-from stratascope.analysis.names import (
+from stratascope.names import (
     AT_WTP,
     BEST_UNIFORM,
     BY_FINDINGS,
@@ -18,11 +18,14 @@ from stratascope.analysis.names import (
     PER,
     UNIFORM,
 )
-from stratascope.report.cells import standard_error
-from stratascope.storage.tables import Row
+from stratascope.report.cells import rounded, standard_error
+from stratascope.report.choice import Choice
+from stratascope.storage.tables import TABLES, Row
+from stratascope.study import Study
 from stratascope.study.cautions import cautions, misses
 from stratascope.study.schema import BASE
 from stratascope.study.strategies import recall_words
+from stratascope.study.wording import in_words, joined, model_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,8 +35,8 @@ if TYPE_CHECKING:
 
 POLICY_LABELS = {
     NO_SCREENING: "No screening",
-    UNIFORM: "Uniform today",
-    BEST_UNIFORM: "Best uniform",
+    UNIFORM: "Current policy",
+    BEST_UNIFORM: "Best for everyone",
     BY_SEX: "By sex",
     BY_FINDINGS: "By findings",
     AT_WTP: "Stratified",
@@ -48,7 +51,37 @@ class Findings:
     def __init__(self, results: Results, summary: Iterable[Row] = ()) -> None:
         """`summary` stands in for the stored one."""
         self.results, self.study, self._summary = results, results.study, summary
-        self.table = cache(results.rows)
+        self.table, self.choice = cache(results.rows), cache(self._choice)
+
+    def _choice(self, structure: str | None = None, scenario: str = BASE) -> Choice:
+        structure = structure or self.study.structures[0]
+        if scenario == BASE:
+            rows = self.table("options", structure)
+        else:
+            rows = [
+                r for r in self.table("scenario_options", structure) if r["scenario"] == scenario
+            ]
+        if not rows:  # an earlier release stored none
+            table = self.results.frontier(scenario=scenario, structure=structure)
+            text = [name for name, kind in TABLES["options"].columns.items() if kind is str]
+            rows = (
+                table.astype(dict.fromkeys(text, object))
+                .fillna(dict.fromkeys(text, ""))
+                .to_dict("records")
+            )
+        return Choice(rows)
+
+    def option_words(self, name: str) -> str:
+        row = self.choice().named(name)
+        return row["schedule"] if row else name
+
+    @cached_property
+    def limits(self) -> str:
+        """Such as "capacity and budget". Empty if the study has none."""
+        names = [n for n in ("capacity", "budget") if getattr(self.study.programme, n, None)]
+        if self.study.simple_policies.max_colonoscopies is not None:
+            names.append("cap on colonoscopies")
+        return joined(names)
 
     @cached_property
     def rows(self) -> dict[str, dict[str, Row]]:
@@ -74,8 +107,8 @@ class Findings:
         return rows[(rows.scenario == scenario) & (rows.policy == policy)]
 
     def where(self, structure: str, lead: str = " in") -> str:
-        """Such as " in growth". Nothing if the study has only one structure."""
-        return f"{lead} {structure}" if len(self.study.structures) > 1 else ""
+        """Such as " in the size-class model". Nothing if the study has only one structure."""
+        return f"{lead} {model_words(structure)}" if len(self.study.structures) > 1 else ""
 
     def cautions(self) -> list[str]:
         """To stand above the answer."""
@@ -94,27 +127,40 @@ class Findings:
         """That step, in words."""
         if BY_FINDINGS in (rows := self.rows[scenario]):
             return "the best rule for each sex" if BY_SEX in rows else "the best rule for everyone"
-        return "the best schedule for each sex" if BY_SEX in rows else "the best uniform strategy"
+        return (
+            "the best schedule for each sex" if BY_SEX in rows else "the best schedule for everyone"
+        )
 
-    def in_words(self, names: str) -> str:
+    def in_words(self, names: str, scenario: str = BASE) -> str:
         """A strategy, or one for each sex."""
-        words = [self.study.strategy(name).words for name in names.split(" / ")]
-        return words[0] if len(set(words)) == 1 else f"{words[0]} for men, and {words[1]} for women"
+        men, *women = map(in_words, map(self.study_of(scenario).strategy, names.split(" / ")))
+        return men if set(women) <= {men} else f"for men, {men}; for women, {women[0]}"
+
+    def study_of(self, scenario: str) -> Study:
+        """The one that has this scenario's strategies."""
+        return self.study.apart[scenario] if scenario in self.study.with_own_ledger else self.study
 
     def recalls(self, names: str) -> Iterator[str]:
         """A sentence for each recall rule of a strategy, or of one for each sex."""
         strategies = map(self.study.strategy, names.split(" / "))
-        for name, recall in dict(each for s in strategies for each in s.recalls.items()).items():
-            yield f"Under {name} {recall_words(recall)}."
+        for recall in dict.fromkeys(each for s in strategies for each in s.recalls.values()):
+            yield f"By the blood in the last sample, {recall_words(recall)}."
 
-    def money(self, amount: float, scenario: str = BASE) -> str:
-        """Whole units, but cents where those would hide a small amount."""
+    def money(self, amount: float, scenario: str = BASE, digits: int = 15) -> str:
+        """Whole units, but cents where those would hide a small amount.
+
+        With fewer `digits`, it is rounded to so many, and has cents if they are among them.
+        """
         if math.isnan(amount):
             return "an unknown amount"
-        currency = self.study.cases[scenario].economics.currency
-        digits = f"{abs(amount):,.{2 if 0.005 <= abs(amount) < 0.995 else 0}f}"
+        currency, size = self.study.case(scenario).economics.currency, abs(amount)
+        size = float(f"{size:.{digits}g}")
+        has_cents = 0.005 <= size < 0.995 or (digits < 15 and size % 1 > 0 and size < 100)
+        number = f"{size:,.{2 if has_cents else 0}f}"
+        if digits < 15 and size >= 1e6:
+            number = f"{rounded(size / 1e6, digits)} million"
         sign = "-" if amount <= -0.005 else ""
-        return f"{sign}${digits}" if currency == "USD" else f"{sign}{digits} {currency}"
+        return f"{sign}${number}" if currency == "USD" else f"{sign}{number} {currency}"
 
     def change(self, row: Row, column: str = "gain", scenario: str = BASE) -> str:
         """Such as "gains $19 a person (standard error $4)"."""

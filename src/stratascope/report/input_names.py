@@ -7,7 +7,7 @@ from stratascope.inputs import STAGES
 from stratascope.structures import Growth, Stages
 from stratascope.study import Study
 from stratascope.study.economics import CARE_ITEMS, INVITATION, SYMPTOMS
-from stratascope.study.strategies import label
+from stratascope.study.wording import capital, rule_words, words_for_test
 
 SHARE = "share"  # shown in percent
 OTHER = "Other inputs"
@@ -147,7 +147,7 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
         "screening.adherence.follow_up": ("Positive tests followed by a colonoscopy", SHARE),
         "screening.adherence.surveillance": ("Surveillance colonoscopies attended", SHARE),
         "screening.surveillance": ("Surveillance after adenomas are removed", ""),
-        "screening.guidelines.*": ("Surveillance under the guideline '{name}'", ""),
+        "screening.guidelines.*": ("Surveillance by {rule}", ""),
         "screening.recalls.*": ("Recall under the rule '{name}'", ""),
         "screening.surveillance_end": ("Last age for surveillance", "years"),
         "screening.cap_surveillance": ("Surveillance is at least as frequent as screening", ""),
@@ -215,13 +215,6 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
     f"Calibration: priors of the {Stages.words}": _under("calibration.prior", _PRIOR),
     OTHER: {},
 }
-_TESTS = {
-    "qfit": "quantitative FIT",
-    "fit_per_person": "FIT (accuracy per person)",
-    "stool_dna": "stool DNA test",
-    "guaiac": "guaiac test",
-    "blood": "blood test",
-}
 _LESIONS = {
     "background": "other causes",
     "small": "an adenoma of 1-5 mm",
@@ -260,7 +253,8 @@ def name_of(key: str, study: Study) -> Name:
     third = parts[2] if len(parts) > 2 else ""
     fields = {
         "name": parts[-1].replace("_", " "),
-        "test": words_for_test(third),
+        "rule": rule_words(parts[-1]),
+        "test": "quantitative FIT" if third == "qfit" else words_for_test(third),
         "harm": _item(third, study),
         "item": _item(parts[-1], study),
         "lesion": next((_LESIONS[part] for part in parts[3:] if part in _LESIONS), ""),
@@ -270,12 +264,8 @@ def name_of(key: str, study: Study) -> Name:
     for section, names in NAMES.items():
         for pattern, (words, unit) in names.items():
             if fnmatchcase(key, pattern):
-                return Name(section, _capital(words.format(**fields)), unit.format(**fields))
-    return Name(OTHER, _capital(": ".join(parts).replace("_", " ")), "")
-
-
-def words_for_test(test: str) -> str:
-    return _TESTS.get(test, label(test))
+                return Name(section, capital(words.format(**fields)), unit.format(**fields))
+    return Name(OTHER, capital(": ".join(parts).replace("_", " ")), "")
 
 
 def _item(item: str, study: Study) -> str:
@@ -285,8 +275,6 @@ def _item(item: str, study: Study) -> str:
         return f"{_CARE[start]}, stage {STAGES[int(end) - 1]}"
     if start in study.screening.tests and end in (INVITATION, "negative", "positive"):
         return f"{words_for_test(start)}: {end}{' result' * (end != INVITATION)}"
-    return _ITEMS.get(item, words_for_test(item))
-
-
-def _capital(words: str) -> str:
-    return words[:1].upper() + words[1:]
+    if item in study.screening.tests:
+        return words_for_test(item)
+    return _ITEMS.get(item, item.replace("_", " "))

@@ -8,7 +8,7 @@ from stratascope.inputs import at
 from stratascope.report.input_values import number_text
 from stratascope.structures import STRUCTURES
 from stratascope.study import Study
-from stratascope.study.input_keys import PRICES, is_under
+from stratascope.study.input_keys import PRICE_CHANGES, PRICES, is_under
 from stratascope.study.schema import Valuation
 
 NOT_VARIED, HELD_FIXED, POSTERIOR = "not varied", "held fixed", "from the calibration"
@@ -26,8 +26,14 @@ class Ranges:
 
     def of(self, key: str, unit: str, value: Any) -> str:
         """What each kind of analysis does to the input. `value` is as the table shows it."""
-        found = [self._in_draws(key, unit, value)]
-        return "; ".join(filter(None, found)) or NOT_VARIED
+        found = [self._in_draws(key, unit, value), *self._in_thresholds(key, unit)]
+        return "; ".join(filter(None, dict.fromkeys(found))) or NOT_VARIED
+
+    def _in_thresholds(self, key: str, unit: str) -> Iterator[str]:
+        for threshold in self._study.thresholds.values():
+            for each in filter(None, (threshold, threshold.by)):
+                if is_under(each.vary.replace(PRICE_CHANGES, PRICES), key):
+                    yield f"{_interval(*each.between, unit)} (threshold analysis)"
 
     def _in_draws(self, key: str, unit: str, value: Any) -> str:
         study = self._study

@@ -6,13 +6,14 @@ from typing import Any
 from scipy.special import expit
 
 from stratascope.inputs import LifeTable, RiskGroups, Survival, at
-from stratascope.report.input_names import SHARE, words_for_test
+from stratascope.report.input_names import SHARE
 from stratascope.structures import STRUCTURES
 from stratascope.study import Study
 from stratascope.study.economics import Complication
 from stratascope.study.input_keys import PRICES, is_under
 from stratascope.study.input_summary import check_figures
 from stratascope.study.strategies import recall_words
+from stratascope.study.wording import in_words, words_for_test
 
 TABLES = (
     *("calibration.incidence", "screening.surveillance", "screening.guidelines"),
@@ -62,7 +63,7 @@ def value_text(key: str, value: Any, unit: str, study: Study) -> str:
         case ["strategies"]:
             return _strategies(study)
         case ["decision", "comparator"]:
-            return study.strategy(value).words.replace("_", " ")
+            return in_words(study.strategy(value))
         case ["screening", "recalls", _]:
             return recall_words(tuple(sorted(value.items())))
         case ["screening", "tests", _, "positivity"]:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from stratascope.analysis.names import BEST_FIXED, BEST_WITHIN, UNIFORM
 from stratascope.inputs import at
+from stratascope.names import BEST_FIXED, BEST_WITHIN
 from stratascope.report.cells import Rows, gain_cell
 from stratascope.report.findings import Findings
-from stratascope.report.programme import count, spending, years_of
+from stratascope.report.programme import count
 from stratascope.storage.tables import Row
+from stratascope.study.wording import capital, model_words
 
 LIMITS = {
     "colonoscopies": "colonoscopies",
@@ -23,8 +24,10 @@ def answers(findings: Findings) -> list[tuple[str, str]]:
     if not (programme and programme.limits and findings.table("plans")):
         return []
     limits = [name for name in ("capacity", "budget") if getattr(programme, name)]
-    question = f"What is the best strategy within your {' and '.join(limits)}, in every year?"
-    within = [*_within(findings, programme.span, first), *_elsewhere(findings, first, others)]
+    question = (
+        f"What is the best strategy for everyone within your {' and '.join(limits)}, in every year?"
+    )
+    within = [*_within(findings, first), *_elsewhere(findings, first, others)]
     found = [(question, " ".join(within))]
     if _screens_within(findings, first):
         where = findings.where(first, ", in")
@@ -64,20 +67,7 @@ def _nearest(findings: Findings) -> Iterator[str]:
             )
 
 
-def _against_today(findings: Findings, strategy: str, span: str) -> str:
-    """Net benefit is a young cohort's, so the years ahead may tell another story."""
-    years = [row for row in findings.table("years_by_strategy") if row["strategy"] == strategy]
-    deaths, cost = (
-        sum(row[figure] for row in years) - sum(row[figure] for row in years_of(findings, UNIFORM))
-        for figure in ("crc_deaths", "cost")
-    )
-    return (
-        f"From {span} it gives {count(abs(deaths))} {'more' if deaths > 0 else 'fewer'} CRC "
-        f"deaths than the current policy, and {spending(findings, cost)}."
-    )
-
-
-def _within(findings: Findings, span: str, structure: str) -> Iterator[str]:
+def _within(findings: Findings, structure: str) -> Iterator[str]:
     limits, fitting = findings.table("limits"), _fitting(findings, structure)
     best, current = _plan(findings, structure, BEST_WITHIN), findings.study.decision.comparator
     where = findings.where(structure)
@@ -96,7 +86,6 @@ def _within(findings: Findings, span: str, structure: str) -> Iterator[str]:
             f"It {findings.change(best)} against the current policy, which "
             f"{'also stays' if current in fitting else 'does not stay'} within it."
         )
-        yield _against_today(findings, best["strategy"], span)
     yield from findings.recalls(best["strategy"])
     if fixed := _plan(findings, structure, BEST_FIXED):
         gain = "" if fixed["strategy"] == current else f", which {findings.change(fixed)}"
@@ -128,20 +117,22 @@ def _elsewhere(findings: Findings, first: str, others: list[str]) -> Iterator[st
     names = {s: best["strategy"] if best else "none" for s, best in bests.items()}
     for other in others:
         if not _screens_within(findings, other):
-            yield f"In {other} no strategy that screens stays within it."
+            yield f"In {model_words(other)} no strategy that screens stays within it."
         elif names[other] == names[first] and _screens_within(findings, first):
-            yield f"In {other} the answer is the same."
+            yield f"In {model_words(other)} the answer is the same."
         else:
-            yield f"In {other} the best is {findings.in_words(names[other])}."
+            yield f"In {model_words(other)} the best is {findings.in_words(names[other])}."
     if len(set(names.values())) == 1:
         return
     fitting = {s: _fitting(findings, s) for s in names}
     shared = [n for n in fitting[first] if n != "none" and all(n in f for f in fitting.values())]
     if shared:
         name = max(shared, key=lambda name: sum(plans[name]["gain"] for plans in fitting.values()))
-        changes = (f"in {s} it {findings.change(plans[name])}" for s, plans in fitting.items())
+        changes = (
+            f"in {model_words(s)} it {findings.change(plans[name])}" for s, plans in fitting.items()
+        )
         yield (
-            "Of those that stay within it in every structure, the best on average is "
+            "Of those that stay within it in every disease model, the best on average is "
             f"{findings.in_words(name)}: {'; '.join(changes)}."
         )
 
@@ -152,7 +143,7 @@ def plan_rows(findings: Findings, most: int = 8) -> Rows:
     header = ["Strategy", "Gain a person", "Most colonoscopies", "Most screening costs"]
     return [header] + [
         [
-            findings.in_words(row["strategy"]),
+            capital(findings.in_words(row["strategy"])),
             gain_cell(row),
             count(row["peak_colonoscopies"]),
             count(row["peak_screening_cost"]),

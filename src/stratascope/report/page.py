@@ -2,22 +2,35 @@
 
 import json
 from collections.abc import Iterator
+from typing import Any
 
-from stratascope.analysis.draws import Draws
-from stratascope.analysis.names import AT_WTP
 from stratascope.calibration.targets import fit_rows
+from stratascope.names import AT_WTP
 from stratascope.population.copula import LEEWAY
 from stratascope.population.groups import whole_true_risk
-from stratascope.report import answer, headline, limits, programme, rules
-from stratascope.report.agreement import side_by_side
+from stratascope.report import (
+    agreement,
+    ladder,
+    limits,
+    options,
+    programme,
+    risk_tables,
+    rules,
+    sureness,
+    tailoring,
+    thresholds,
+)
 from stratascope.report.cells import Rows
-from stratascope.report.charts.names import sections
+from stratascope.report.charts.names import has_ladder, sections
 from stratascope.report.findings import Findings
 from stratascope.report.inputs_section import inputs_section
+from stratascope.report.limitations import limitations
+from stratascope.report.opening import opening
 from stratascope.report.results import Results
 from stratascope.report.simple_policies import simple_tables
 from stratascope.report.templating import render
 from stratascope.study import Study
+from stratascope.study.wording import model_words
 
 RESHAPED = 0.001  # a smaller share of people is not worth a sentence
 
@@ -25,33 +38,67 @@ RESHAPED = 0.001  # a smaller share of people is not worth a sentence
 def page(results: Results, explorer: str) -> str:
     """`explorer` is the policy map's data, as JSON that is safe inside a page."""
     study, findings = results.study, Findings(results)
-    at_wtp = findings.groups(AT_WTP)
+    tailors, several = has_ladder(study) or study.population.has_score, len(study.structures) > 1
+    ties = thresholds.sentences(findings)
+    shown = opening(findings)
     return render(
         "report.html",
         study=study,
-        **answer.opening(findings),
+        model=model_words(study.structures[0]),
+        shown=shown._replace(notes=[note for note in shown.notes if note not in ties]),
         **{section: list(map(results.figure, names)) for section, names in sections(study).items()},
-        scenarios=headline.titled_scenarios(findings),
-        scenario_units=headline.scenario_units(findings),
-        population=[*answer.population(findings), *mapping_notes(study)],
-        inputs=inputs_section(study),
-        held_fixed=Draws.of(study, study.structures[0]).held_fixed()
-        if study.uncertainty.draws
-        else [],
-        near_ties=at_wtp.weight[at_wtp.near_tie].sum(),
-        explorer=explorer,
-        simple_tables=simple_tables(findings),
-        side_by_side=side_by_side(findings),
-        year_rows=programme.year_rows(findings) if study.programme else [],
-        year_units=programme.year_units(findings),
-        observed_rows=programme.observed_rows(findings),
-        plan_rows=limits.plan_rows(findings),
-        card=rules.recommended(findings),
+        ties=ties,
+        limited=findings.limits,
+        all_options={model_words(s): options.whole(findings.choice(s)) for s in study.structures},
+        agreement=list(agreement.in_full(findings)) if several else [],
+        agreement_rows=agreement.table(findings) if several else [],
+        scenario_rows=options.scenarios(findings) if study.scenarios else [],
+        draws=_draws(findings) if study.uncertainty.draws else None,
+        programme=_programme(findings) if study.programme else None,
+        tailors=tailors,
+        tailoring=tailoring.answers(findings) if tailors else [],
+        side_by_side=ladder.side_by_side(findings),
+        card=rules.leading(findings),
         cards=rules.cards(findings),
         rules_table=rules.table(findings),
-        fits={s: fit_rows(results.table("calibration", s)) for s in study.structures},
+        score=_score(findings) if study.population.has_score else None,
+        explorer=explorer,
+        limitations=limitations(findings),
+        inputs=inputs_section(study),
+        fits={model_words(s): fit_rows(results.table("calibration", s)) for s in study.structures},
         provenance=_provenance(results),
     )
+
+
+def _draws(findings: Findings) -> dict[str, Any]:
+    return {
+        "rows": sureness.table(findings),
+        "worth": " ".join([sureness.worth_of_knowing(findings), sureness.leans_on(findings)]),
+        "held_fixed": [row["input"] for row in findings.table("held_fixed")],
+    }
+
+
+def _programme(findings: Findings) -> dict[str, Any]:
+    return {
+        "answers": [*programme.answers(findings), *limits.answers(findings)],
+        "years": programme.year_rows(findings),
+        "year_units": programme.year_units(findings),
+        "observed": programme.observed_rows(findings),
+        "plans": limits.plan_rows(findings),
+    }
+
+
+def _score(findings: Findings) -> dict[str, Any]:
+    at_wtp = findings.groups(AT_WTP)
+    return {
+        "near_ties": at_wtp.weight[at_wtp.near_tie].sum(),
+        "policies": risk_tables.policies(findings),
+        "policy_units": risk_tables.policy_units(findings),
+        "scenarios": risk_tables.scenarios(findings),
+        "scenario_units": risk_tables.scenario_units(findings),
+        "simple_tables": simple_tables(findings),
+        "population": [*tailoring.population(findings), *mapping_notes(findings.study)],
+    }
 
 
 def mapping_notes(study: Study) -> Iterator[str]:

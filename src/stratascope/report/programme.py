@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
-from stratascope.analysis.names import BEST_UNIFORM, NO_SCREENING, UNIFORM
-from stratascope.report.cells import Rows, cell
+from stratascope.names import NO_SCREENING, UNIFORM
+from stratascope.report.cells import Rows, rounded
+from stratascope.report.choice import NONE
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
+from stratascope.structures import STRUCTURES
+from stratascope.study.wording import capital
 
 HEADINGS = {
     "invitations": "Invited",
@@ -16,100 +19,123 @@ HEADINGS = {
     "crc_deaths": "Deaths",
     "cost": "Cost",
 }
-
-
-def _rounded(number: float) -> float:
-    """To three digits, which is more than the model can promise."""
-    return float(f"{number:.3g}")
+SUMMED = ("crc_cases", "crc_deaths", "cost")
+AGAINST = {UNIFORM: "the current policy", NO_SCREENING: "no screening"}
 
 
 def count(number: float) -> str:
-    return cell(_rounded(number), "z,.0f")
+    return rounded(round(number, 0))
 
 
-def years_of(findings: Findings, policy: str, structure: str | None = None) -> list[Row]:
-    return [row for row in findings.table("years", structure) if row["policy"] == policy]
+def span(findings: Findings) -> str:
+    return findings.study.programme.span if findings.study.programme else ""
 
 
-def _shown(findings: Findings) -> tuple[str, str]:
-    """The policy whose years are told, and its words: today's, unless nobody is screened."""
-    if findings.study.strategy(findings.study.decision.comparator).tests:
-        return UNIFORM, "the current policy"
-    return BEST_UNIFORM, "the best uniform strategy"
+def years_of(findings: Findings, name: str, structure: str | None = None) -> list[Row]:
+    """Of a policy or a strategy."""
+    by_policy = [row for row in findings.table("years", structure) if row["policy"] == name]
+    by_strategy = findings.table("years_by_strategy", structure)
+    return by_policy or [row for row in by_strategy if row["strategy"] == name]
 
 
-def answers(findings: Findings) -> list[tuple[str, str]]:
-    if not (programme := findings.study.programme) or not findings.table("years"):
-        return []
-    first, *others = findings.study.structures
-    today = [*_today(findings, first)]
-    today += [f"In {s} {_prevents(findings, s)}, {_peak(findings, s)}." for s in others]
-    policy, words = _shown(findings)
-    if not any(
-        row["invitations"] for s in (first, *others) for row in years_of(findings, policy, s)
-    ):
-        today = ["Nobody is screened in those years."]
-    return [(f"What does {words} take and give, from {programme.span}?", " ".join(today))]
+def _more(findings: Findings, name: str, than: str, figure: str, structure: str | None) -> list:
+    """In each year, under one option than under another."""
+    pairs = zip(*(years_of(findings, each, structure) for each in (name, than)), strict=False)
+    return [one[figure] - other[figure] for one, other in pairs]
 
 
-def _more(findings: Findings, structure: str | None, figure: str) -> list[float]:
-    """In each year, under the policy that is shown than without screening."""
-    policies = _shown(findings)[0], NO_SCREENING
-    pairs = zip(*(years_of(findings, policy, structure) for policy in policies), strict=True)
-    return [today[figure] - unscreened[figure] for today, unscreened in pairs]
+def _told(findings: Findings) -> dict[str, tuple[str, str]]:
+    """By their words: the options whose years are told, and what each is set against."""
+    choice, told = findings.choice(), {}
+    if screens_today := choice.current["strategy"] != NONE:
+        told["the current policy"] = UNIFORM, NO_SCREENING
+    if (row := choice.recommended) and not row["current"] and row["strategy"] != NONE:
+        told["the recommended option"] = row["strategy"], UNIFORM if screens_today else NO_SCREENING
+    return told
 
 
-def _peak(findings: Findings, structure: str) -> str:
-    peak = max(
-        years_of(findings, _shown(findings)[0], structure), key=lambda row: row["colonoscopies"]
-    )
-    return f"with up to {count(peak['colonoscopies'])} colonoscopies a year, in {peak['year']}"
-
-
-def _prevents(findings: Findings, structure: str) -> str:
-    cases, deaths, cost = (
-        sum(_more(findings, structure, figure)) for figure in ("crc_cases", "crc_deaths", "cost")
-    )
-    fewer = (f"{count(abs(n))} {'more' if n > 0 else 'fewer'}" for n in (cases, deaths))
-    money = spending(findings, cost)
-    return "it gives {} cases and {} deaths than no screening, and {}".format(*fewer, money)
+def quoted(findings: Findings, structure: str) -> Iterator[tuple[str, float]]:
+    """The changes over all the years that the sentences give."""
+    for pair in _told(findings).values() if findings.study.programme else ():
+        for figure in SUMMED:
+            yield figure, sum(_more(findings, *pair, figure, structure))
 
 
 def spending(findings: Findings, cost: float) -> str:
-    amount = findings.money(_rounded(abs(cost)))
+    amount = findings.money(round(abs(cost), 2), digits=3)
     return f"costs {amount} more" if cost >= 0 else f"saves {amount}"
 
 
-def _today(findings: Findings, structure: str) -> Iterator[str]:
-    years, more = years_of(findings, _shown(findings)[0]), _more(findings, structure, "cost")
-    lead = f"In {structure}" if len(findings.study.structures) > 1 else "Over those years"
-    yield f"{lead} {_prevents(findings, structure)}, {_peak(findings, structure)}."
-    if (most := max(more)) > 0:
-        dearest = years[more.index(most)]["year"]
-        last = max(row["year"] for row, extra in zip(years, more, strict=True) if extra > 0)
+def _fewer(number: float) -> str:
+    return f"{count(abs(number))} {'more' if number > 0 else 'fewer'}"
+
+
+def against_today(findings: Findings, option: Row) -> str:
+    """Net benefit is a young cohort's, so the years ahead may tell another story."""
+    name = option["strategy"]
+    deaths, cost = (sum(_more(findings, name, UNIFORM, f, None)) for f in ("crc_deaths", "cost"))
+    words = (
+        f"from {span(findings)}, among people of all ages, it gives {_fewer(deaths)} cancer "
+        f"deaths and {spending(findings, cost)}."
+    )
+    return f"But it is chosen for that age alone: {words}" if deaths > 0 else capital(words)
+
+
+def answers(findings: Findings) -> list[tuple[str, str]]:
+    found = []
+    for words, pair in _told(findings).items():
+        structures = [s for s in findings.study.structures if years_of(findings, pair[0], s)]
+        sentences = [each for s in structures for each in _takes_and_gives(findings, *pair, s)]
+        if not any(
+            row["invitations"] for s in structures for row in years_of(findings, pair[0], s)
+        ):
+            sentences = ["Nobody is screened in those years."]
+        found.append(
+            (f"What does {words} take and give, from {span(findings)}?", " ".join(sentences))
+        )
+    return found
+
+
+def _takes_and_gives(findings: Findings, name: str, than: str, structure: str) -> Iterator[str]:
+    years = years_of(findings, name, structure)
+    cases, deaths, costs = (_more(findings, name, than, f, structure) for f in SUMMED)
+    peak = max(years, key=lambda row: row["colonoscopies"])
+    yield (
+        f"{findings.where(structure, 'In') or 'Over those years'} it gives {_fewer(sum(cases))} "
+        f"cases and {_fewer(sum(deaths))} deaths than {AGAINST[than]}, and "
+        f"{spending(findings, sum(costs))}, with up to {count(peak['colonoscopies'])} "
+        f"colonoscopies a year, in {peak['year']}."
+    )
+    if structure == findings.study.structures[0] and (most := max(costs)) > 0:
+        last = max(row["year"] for row, extra in zip(years, costs, strict=True) if extra > 0)
         saving = f", and is a saving from {last + 1} on" if last < years[-1]["year"] else ""
-        peak = f"{findings.money(_rounded(most))} in {dearest}"
-        yield f"The budget impact peaks at {peak}{saving}."
+        dearest = f"{findings.money(round(most), digits=3)} in {years[costs.index(most)]['year']}"
+        yield f"The budget impact peaks at {dearest}{saving}."
 
 
 def year_rows(findings: Findings, brief: bool = False) -> Rows:
-    """The `brief` ones fit a terminal."""
-    years, more = years_of(findings, _shown(findings)[0]), _more(findings, None, "cost")
-    left_out = ("cost", "tests") if brief else ("cost",)
+    """Of the recommended option, or else of today's. The `brief` ones fit a terminal."""
+    if not (told := _told(findings)):
+        return []
+    *_, (name, _) = told.values()
+    years, more = years_of(findings, name), _more(findings, name, NO_SCREENING, "cost", None)
+    left_out = ("cost", "tests", "screen_detected") if brief else ("cost",)
     counts = [name for name in HEADINGS if name not in left_out]
+    wanted = {0, len(years) // 2, len(years) - 1} if brief else range(len(years))
     return [["Year", *(HEADINGS[name] for name in counts), "Budget impact"]] + [
         [str(row["year"]), *(count(row[name]) for name in counts), count(extra)]
-        for row, extra in zip(years, more, strict=True)
-        if not (brief and row["year"] % 5) or row in (years[0], years[-1])
+        for place, (row, extra) in enumerate(zip(years, more, strict=True))
+        if place in wanted
     ]
 
 
-def year_units(findings: Findings) -> str:
-    study = findings.study
-    structure = findings.where(study.structures[0], ", in")
+def year_units(findings: Findings, brief: bool = False) -> str:
+    study, words = findings.study, ["", *_told(findings)][-1]
+    if brief:
+        return f"Under {words}. The budget impact is against no screening."
     return (
-        f"Under {_shown(findings)[1]}, among everyone aged {study.population.entry_age} to 99"
-        f"{structure}. "
+        f"Under {words}, among everyone aged {study.population.entry_age} to 99"
+        f"{findings.where(study.structures[0], ', in')}. "
         f"The budget impact is in {study.economics.currency}, against no screening."
     )
 
@@ -125,4 +151,5 @@ def observed_rows(findings: Findings) -> Rows:
             )
             cells = (count(n) + (f" ({n / observed - 1:+z.0%})" if observed else "") for n in ours)
             rows.append([f"{HEADINGS[name]} in {year}", f"{observed:,.0f}", *cells])
-    return [["Figure", "Observed", *study.structures], *rows] if rows else []
+    models = (capital(STRUCTURES[name].words) for name in study.structures)
+    return [["Figure", "Observed", *models], *rows] if rows else []

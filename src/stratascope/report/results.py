@@ -13,13 +13,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from stratascope.errors import InputError, did_you_mean
-from stratascope.report.answer import opening
+from stratascope.report.brief import brief
 from stratascope.report.findings import Findings
+from stratascope.report.opening import opening
 from stratascope.report.verdict import Verdict, judge
 from stratascope.storage.formats import attributes
 from stratascope.storage.tables import TABLES, Row, read_rows
 from stratascope.study import Study
+from stratascope.study.scenario import folder_of
 from stratascope.study.schema import BASE, Case
+from stratascope.study.strategies import Strategy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,6 +67,18 @@ class Results:
             hint = did_you_mean(structure, self.study.structures)
             raise InputError(f"The study in {self.folder} has no structure '{structure}'. {hint}")
         return self.folder / structure
+
+    def _holding(self, scenario: str, any_folder: bool = False) -> tuple[Results, str]:
+        """The results that hold a scenario's cube, and its name there.
+
+        With `any_folder`, the scenario's own results if it has any.
+        """
+        self._case(scenario)
+        folder = self.folder / folder_of(scenario)
+        has_folder = any_folder and scenario in self.study.apart and folder.is_dir()
+        if has_folder or scenario in self.study.with_own_ledger:
+            return Results(folder), BASE
+        return self, scenario
 
     def _file(self, name: str, structure: str | None) -> Path:
         folder = self._folder(structure)
@@ -143,6 +158,8 @@ class Results:
         """A scenario's cube. Only the base case's has more than the headline variables."""
         from stratascope.analysis.resampling import with_errors
 
+        if scenario in self.study.with_own_ledger:
+            return self._holding(scenario)[0].cube(BASE, structure)
         if self._case(scenario).cube != self._case(BASE).cube:
             return with_errors(self.replicates(scenario, structure))
         return self.read_outcomes(structure) if structure else self.outcomes
@@ -151,24 +168,33 @@ class Results:
         """Independent estimates of a scenario's cube, for standard errors of your own figures."""
         from stratascope.storage.stores import read_store
 
-        return read_store(self._folder(structure) / "replicates.zarr", self._case(scenario).cube)
+        results, name = self._holding(scenario)
+        return read_store(results._folder(structure) / "replicates.zarr", results._case(name).cube)
 
     def decide(self, wtp: float, scenario: str = BASE, structure: str | None = None) -> Tables:
         """The `summary` and `policy` tables at another willingness to pay. Nothing is written."""
         from stratascope.analysis.decision import decide
 
         case, replicates = self._case(scenario, wtp), self.replicates(scenario, structure)
-        strategies = self.study.strategies_in(structure or self.study.structures[0])
-        return decide({case.cube: replicates}, {scenario: case}, strategies)
+        return decide({case.cube: replicates}, {scenario: case}, self._listed(scenario, structure))
+
+    def _listed(self, scenario: str, structure: str | None) -> Sequence[Strategy]:
+        """The strategies of a scenario's cube."""
+        study = self._holding(scenario)[0].study
+        return study.strategies_in(structure or study.structures[0])
 
     def _findings(
         self, scenario: str = BASE, wtp: float | None = None, structure: str | None = None
     ) -> Findings:
         """Of one case, decided anew if need be: a folder of format 1 has no ladder."""
+        if scenario in self.study.with_own_ledger:
+            return self._holding(scenario)[0]._findings(BASE, wtp, structure)
         case = self._case(scenario, wtp)
         if (scenario, wtp, structure) == (BASE, None, None) and self.has("value"):
             return Findings(self)
         summary = self.decide(case.economics.wtp, scenario, structure).summary.assign(scenario=BASE)
+        if (scenario, wtp, structure) == (BASE, None, None):
+            return Findings(self, summary.to_dict("records"))
         study = self.study.replace(**case._asdict(), scenarios={}, programme=None)
         study = study.under(structure or study.structures[0])
         return Findings(Results(self._folder(structure), study), summary.to_dict("records"))
@@ -181,17 +207,55 @@ class Results:
 
     def frontier(
         self,
-        crc_risk: float,
-        ccd_risk: float = 1,
+        crc_risk: float | None = None,
+        ccd_risk: float | None = None,
         scenario: str = BASE,
         wtp: float | None = None,
         sex: str | None = None,
         structure: str | None = None,
     ) -> pd.DataFrame:
-        """The strategies open to the nearest risk group, with the `best` at the WTP marked.
+        """The whole population's options, as in options.csv, if no group is named.
 
-        `attrs` says which group that is. A study by sex needs the `sex`.
+        Otherwise the strategies open to the nearest group, with the `best` at the WTP marked.
+        A risk that is not given is then 1. `attrs` says which group that is. A study by sex needs
+        the `sex`.
         """
+        if (crc_risk, ccd_risk, sex) == (None, None, None):
+            results, name = self._holding(scenario, any_folder=True)
+            return results._options(name, wtp, structure or self.study.structures[0])
+        risks = (1 if risk is None else risk for risk in (crc_risk, ccd_risk))
+        return self._of_group(*risks, scenario=scenario, wtp=wtp, sex=sex, structure=structure)
+
+    def _options(self, scenario: str, wtp: float | None, structure: str) -> pd.DataFrame:
+        from stratascope.analysis.incremental import Limits, all_years, incremental
+        from stratascope.analysis.options import options_of
+        from stratascope.analysis.resampling import Replicates
+        from stratascope.storage.csv import in_order
+
+        if (scenario, wtp) == (BASE, None) and self.has("options"):
+            return self.table("options", structure)
+        case, samples = self._case(scenario, wtp), Replicates(self.replicates(scenario, structure))
+        limits = Limits(self.study.simple_policies.max_colonoscopies)
+        if scenario == BASE and self.has("years", structure):
+            by_policy = self.table("years", structure)
+            # At another WTP the tailored policies are other ones, whose years were never counted.
+            counted = by_policy if case == self._case(BASE) else by_policy[:0]
+            yearly = all_years(counted, self.table("years_by_strategy", structure))
+            limits = limits._replace(programme=self.study.programme, yearly=yearly)
+        options = options_of(samples, case, self._listed(scenario, structure), limits.cap)
+        table = incremental(samples, options, case, limits)
+        return in_order("options", table.assign(structure=structure))
+
+    def _of_group(
+        self,
+        crc_risk: float,
+        ccd_risk: float,
+        *,
+        scenario: str,
+        wtp: float | None,
+        sex: str | None,
+        structure: str | None,
+    ) -> pd.DataFrame:
         from stratascope.analysis.frontier import best_strategy, frontier_table
         from stratascope.analysis.menu import menu
 
@@ -200,8 +264,7 @@ class Results:
             raise InputError(
                 f"sex is {sex!r}, but in this study must be {' or '.join(map(repr, known))}."
             )
-        strategies = self.study.strategies_in(structure or self.study.structures[0])
-        options = menu(cube, case.decision, strategies).options
+        options = menu(cube, case.decision, self._listed(scenario, structure)).options
         group = (
             nearest(cube.sel(sex=sex) if sex else cube, crc_risk=crc_risk, ccd_risk=ccd_risk)
             .isel(strategy=options)
@@ -217,32 +280,22 @@ class Results:
         return table
 
     def _case(self, scenario: str, wtp: float | None = None) -> Case:
-        if scenario not in (cases := self.study.cases):
-            raise InputError(f"There is no scenario '{scenario}'. {did_you_mean(scenario, cases)}")
+        if scenario not in (names := (BASE, *self.study.scenarios)):
+            raise InputError(f"There is no scenario '{scenario}'. {did_you_mean(scenario, names)}")
+        case = self.study.case(scenario)
         if wtp is None:
-            return cases[scenario]
+            return case
         if not 0 <= wtp < np.inf:
             raise InputError(f"A willingness to pay of {wtp} is impossible. Give 0 or more.")
-        return cases[scenario]._replace(
-            economics=cases[scenario].economics.model_copy(update={"wtp": wtp})
-        )
+        return case._replace(economics=case.economics.model_copy(update={"wtp": wtp}))
 
     def __repr__(self) -> str:
-        import pandas as pd
-
-        shown = opening(self._findings())
-        header, *rows = shown["headline"]
-        table = pd.DataFrame(rows, columns=header).to_string(index=False)
-        return "\n".join(
-            [self.study.title, shown["units"], table]
-            + [f"Warning: {caution}" for caution in shown["cautions"]]
-            + [" ".join(parts).strip() for parts in shown["answer"]]
-        )
+        return "\n".join([self.study.title, *brief(self._findings())])
 
     def _repr_html_(self) -> str:
         from stratascope.report.templating import render
 
-        return render("notebook.html", study=self.study, **opening(self._findings()))
+        return render("notebook.html", study=self.study, shown=opening(self._findings()))
 
 
 def nearest(cube: xr.Dataset, **risks: float | None) -> xr.Dataset:

@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from stratascope.analysis.names import BY_FINDINGS, BY_SEX, CURRENT, GAIN, GUIDELINE, PER, verdict
 from stratascope.inputs import SurveillanceRule
+from stratascope.names import BY_FINDINGS, BY_SEX, CURRENT, GAIN, GUIDELINE, PER, verdict
 from stratascope.report.cells import Rows, gain_cell
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
 from stratascope.study.schema import BASE
 from stratascope.study.search import BEST, CAPPED, GOALS, LEAST_REGRET
 from stratascope.study.strategies import Strategy, label
+from stratascope.study.wording import capital, in_words, joined, model_words, rule_words
 
 OVER_TODAY = "gain_over_current"
 ByStructure = dict[str, Row]
@@ -34,13 +35,17 @@ def marked(findings: Findings) -> dict[str, ByStructure]:
 
 def role_words(findings: Findings, row: Row) -> str:
     if row["role"] == GUIDELINE:
-        return f"Guideline {findings.study.strategy(row['strategy']).guideline or 'of the study'}"
-    return {
-        CURRENT: "Current policy",
-        BEST: f"Best in {row['chosen_in']}",
-        CAPPED: f"Best in {row['chosen_in']}, capped",
-        LEAST_REGRET: "Least regret",
-    }[row["role"]]
+        return _guideline_words(findings.study.strategy(row["strategy"]))
+    if row["role"] == CURRENT:
+        return "Current policy"
+    name = LEAST_REGRET if row["role"] == LEAST_REGRET else f"{row['role']}_in_{row['chosen_in']}"
+    return capital(rule_words(name).removeprefix("the "))
+
+
+def _guideline_words(strategy: Strategy) -> str:
+    names = [rule_words(name) for name in strategy.guideline_names]
+    names += [f"the '{name.replace('_', ' ')}' recall rule" for name in strategy.recalls]
+    return capital(joined(names).removeprefix("the ")) or "The study's own guideline"
 
 
 def _winners(findings: Findings, role: str) -> dict[str, ByStructure]:
@@ -78,14 +83,14 @@ def _among_guidelines(findings: Findings) -> Iterator[str]:
 def _lead(paying: list[str], structures: tuple[str, ...]) -> str:
     if len(paying) == len(structures):
         return "Yes."
-    return f"Only in {' and '.join(paying)}." if paying else "No."
+    return f"Only in {joined(list(map(model_words, paying)))}." if paying else "No."
 
 
 def _searched(findings: Findings) -> Iterator[str]:
     best, structures = _winners(findings, BEST), findings.study.structures
     paying = [s for s in structures if best[s][s]["verdict"] == GAIN]
     yield _lead(paying, structures)
-    gains = "; ".join(f"in {s} it {findings.change(best[s][s])}" for s in structures)
+    gains = "; ".join(f"in {model_words(s)} it {findings.change(best[s][s])}" for s in structures)
     yield (
         "The best rule found is valued on lives that the search never saw, against the best "
         f"uniform strategy: {gains}."
@@ -96,21 +101,21 @@ def _searched(findings: Findings) -> Iterator[str]:
             if other != chosen:
                 loss = rows[other]["loss"] / PER
                 yield (
-                    f"If {other} is true, the rule from {chosen} gives {findings.money(abs(loss))} "
-                    f"{'more' if loss < 0 else 'less'} than the rule from {other}."
+                    f"If {model_words(other)} is true, {model_words(chosen)}'s rule gives "
+                    f"{findings.money(abs(loss))} {'more' if loss < 0 else 'less'} than its own."
                 )
     for rows in _winners(findings, LEAST_REGRET).values():
         regret = findings.money(max(0, *(row["loss"] for row in rows.values())) / PER)
-        yield f"The rule with the least regret is at most {regret} behind the best."
+        yield f"The compromise rule, with the least regret, is at most {regret} behind the best."
 
 
 def _overstated(findings: Findings, structures: tuple[str, ...]) -> Iterator[str]:
     for row in findings.table("small_adenomas"):
         if row["structure"] in structures and row["model"] > row["high"]:
             yield (
-                f"The gain in {row['structure']} may be too high: after small adenomas it gives "
-                f"{row['model']:.1f} cancers per 10,000 years, where {row['observed']:g} were "
-                "observed in the US (Click et al. 2018)."
+                f"The gain in {model_words(row['structure'])} may be too high: after small "
+                f"adenomas it gives {row['model']:.1f} cancers per 10,000 years, where "
+                f"{row['observed']:g} were observed in the US (Click et al. 2018)."
             )
 
 
@@ -119,7 +124,8 @@ def _beats_today(row: Row) -> bool:
 
 
 def _against_today(findings: Findings, rows: ByStructure) -> str:
-    return "; ".join(f"in {s} it {findings.change(row, OVER_TODAY)}" for s, row in rows.items())
+    changes = {s: findings.change(row, OVER_TODAY) for s, row in rows.items()}
+    return "; ".join(f"in {model_words(s)} it {change}" for s, change in changes.items())
 
 
 def _capped(findings: Findings) -> Iterator[str]:
@@ -127,15 +133,15 @@ def _capped(findings: Findings) -> Iterator[str]:
     paying = [s for s in structures if s in rules and _beats_today(rules[s][s])]
     everywhere = any(all(map(_beats_today, rows.values())) for rows in rules.values())
     if len(paying) == len(structures) and not everywhere:
-        yield "Yes, but each rule gains only in some of the structures."
+        yield "Yes, but each rule gains only in some of the disease models."
     else:
         yield _lead(paying, structures)
     for s in structures:
         if s in rules:
             gains = _against_today(findings, {s: rules[s][s]} | rules[s])
-            yield f"The best such rule from {s}, against the current policy: {gains}."
+            yield f"The best such rule from {model_words(s)}, against the current policy: {gains}."
         else:
-            yield f"In {s} none of the rules found stays within that number."
+            yield f"In {model_words(s)} none of the rules found stays within that number."
 
 
 def _years(number: int) -> str:
@@ -169,7 +175,7 @@ def _card(
     card = study.found[strategy.guideline].card
     return ShownCard(
         title,
-        f"Offer {strategy.plain.words}. Whoever has an adenoma leaves that "
+        f"Offer {in_words(strategy.plain)}. Whoever has an adenoma leaves that "
         f"schedule, and follows this card. There is no surveillance after age {card.stop_age}.",
         [["The test finds" if strategy.recalls else "The colonoscopy finds", "Next"]]
         + list(_recall_rows(strategy))
@@ -178,7 +184,7 @@ def _card(
     )
 
 
-def recommended(findings: Findings) -> ShownCard | None:
+def leading(findings: Findings) -> ShownCard | None:
     """The rule with the least regret, or the only structure's best."""
     several = len(findings.study.structures) > 1
     if not (rules := _winners(findings, LEAST_REGRET if several else BEST)):
@@ -186,30 +192,24 @@ def recommended(findings: Findings) -> ShownCard | None:
     (rows,) = rules.values()
     paying = tuple(s for s, row in rows.items() if row["verdict"] == GAIN)
     remarks = list(_overstated(findings, paying))
-    if others := " or ".join(s for s in rows if s not in paying):
+    if others := " or ".join(model_words(s) for s in rows if s not in paying):
         remarks.insert(0, f"In {others} it does no better than the best uniform strategy.")
-    title = "The recommended rule, with the least regret" if several else "The recommended rule"
-    return _card(
-        findings, title if paying else "The rule found, which is not recommended", rows, remarks
-    )
+    title = "The compromise rule, with the least regret" if several else "The best rule found"
+    return _card(findings, title if paying else "The rule found, which does not pay", rows, remarks)
 
 
 def cards(findings: Findings) -> list[ShownCard]:
-    """Of every winner, under its role and its name."""
+    """Of every winner, under its role."""
     named = ((words, rows, next(iter(rows.values()))) for words, rows in marked(findings).items())
-    return [
-        _card(findings, f"{words}: {first['strategy']}", rows)
-        for words, rows, first in named
-        if first["role"] in GOALS
-    ]
+    return [_card(findings, words, rows) for words, rows, first in named if first["role"] in GOALS]
 
 
 def table(findings: Findings) -> Rows:
-    header = ["Rule", "Structure", "Over the current policy", "Loss against the best"]
+    header = ["Rule", "Disease model", "Over the current policy", "Loss against the best"]
     return [[*header, "QALYs gained", "Colonoscopies", "Deaths"]] + [
         [
             words,
-            structure,
+            capital(model_words(structure).removeprefix("the ")),
             "" if row["role"] == CURRENT else gain_cell(row, OVER_TODAY),
             f"{row['loss'] / PER:z,.0f}",
             f"{row['qalys_gained']:.1f}",

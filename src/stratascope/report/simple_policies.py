@@ -1,9 +1,10 @@
 """The policies with few schedules or few tiers, as tables for the page."""
 
 from stratascope.analysis.assignments import by_share, by_tier
-from stratascope.analysis.names import PER
+from stratascope.names import PER
 from stratascope.report.cells import Rows, cell
 from stratascope.report.findings import Findings
+from stratascope.study.wording import in_words
 
 KINDS = {"schedules": ("simple_policies", by_share), "tiers": ("risk_tiers", by_tier)}
 
@@ -12,7 +13,7 @@ def simple_tables(findings: Findings) -> dict[str, Rows]:
     assigned = findings.results.table("simple_assignments")
     groups = {name: assigned[name].to_numpy() for name in ("weight", "crc_risk", "ccd_risk")}
     strategies = findings.study.base_strategies
-    places, words = {s.name: i for i, s in enumerate(strategies)}, [s.words for s in strategies]
+    places, words = {s.name: i for i, s in enumerate(strategies)}, [*map(in_words, strategies)]
     tables = {}
     for kind, (name, describe) in KINDS.items():
         tables[kind] = [[kind.capitalize(), "Gain kept", "After the risk test", "Who gets what"]]

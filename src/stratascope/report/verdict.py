@@ -1,8 +1,10 @@
-"""The two questions that every study answers."""
+"""Is the current schedule the best one for everyone, and does a risk test beat the best?"""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from stratascope.analysis.names import (
+from stratascope.names import (
     AT_WTP,
     BEST_UNIFORM,
     BY_FINDINGS,
@@ -13,11 +15,12 @@ from stratascope.analysis.names import (
     TIE,
     verdict,
 )
+from stratascope.report.choice import SHORT_LIST
 from stratascope.report.findings import Findings
 from stratascope.study import Study
 from stratascope.study.economics import Decision
 from stratascope.study.schema import BASE
-from stratascope.study.strategies import label
+from stratascope.study.wording import words_for_test
 
 YES, NO = "yes", "no"
 
@@ -37,28 +40,61 @@ class Answer(NamedTuple):
 
 class Verdict(NamedTuple):
     schedule: Answer
-    tailoring: Answer
+    tailoring: Answer | None
+    """None without a risk score, and the price is then NaN."""
     best_uniform: str
     break_even_price: float
 
     def __str__(self) -> str:
-        return f"{self.schedule}\n{self.tailoring}"
+        return "\n".join(map(str, filter(None, (self.schedule, self.tailoring))))
 
 
 def judge(findings: Findings, scenario: str = BASE) -> Verdict:
     rows = findings.rows[scenario]
     return Verdict(
         _schedule(findings, scenario),
-        _tailoring(findings, scenario),
+        _tailoring(findings, scenario) if AT_WTP in rows else None,
         rows[BEST_UNIFORM]["strategy"],
-        findings.break_even(scenario),
+        findings.break_even(scenario) if AT_WTP in rows else math.nan,
     )
+
+
+def risk_test(findings: Findings) -> str:
+    """In brief. Empty without a risk score, and under a limit, which that price would ignore."""
+    choice = findings.choice()
+    if AT_WTP not in findings.rows[BASE] or len(choice.within) < len(choice.rows):
+        return ""
+    row, fee = findings.rows[BASE][AT_WTP], findings.money(findings.study.economics.risk_test_cost)
+    outcome = {GAIN: "pays", TIE: "about breaks even", LOSS: "does not pay"}[row["verdict"]]
+    return " ".join(
+        [
+            f"The risk test {outcome} at {fee}: it {findings.change(row)} against "
+            f"{findings.below_risk_test(BASE)}.",
+            *_break_even(findings, BASE),
+        ]
+    )
+
+
+def _break_even(findings: Findings, scenario: str) -> Iterator[str]:
+    study, row = findings.study, findings.rows[scenario][AT_WTP]
+    if (price := round(findings.break_even(scenario), 2)) > 0:
+        yield f"The risk test breaks even at a price of {findings.money(price, scenario)}."
+    decision = study.case(scenario).decision
+    count = sum(bool(s.tests) and decision.allows(s) for s in study.all_strategies)
+    if count < SHORT_LIST and row["verdict"] != GAIN:
+        ways = "one way" if count == 1 else f"{count} ways"
+        yield (
+            f"With only {ways} of screening to choose from, the list may be too short to show a "
+            "gain from a risk test. Add lighter and heavier schedules."
+        )
+    elif price <= 0:
+        yield "Even a free risk test would gain nothing."
 
 
 def _schedule(findings: Findings, scenario: str) -> Answer:
     study, row = findings.study, findings.rows[scenario][BEST_UNIFORM]
     wtp = findings.money(study.cases[scenario].economics.wtp, scenario)
-    best = study.strategy(row["strategy"]).words
+    best = findings.in_words(row["strategy"])
     if row["strategy"] == row["comparator"]:
         answer, words = YES, f"Yes. {_unbeaten(study, study.cases[scenario].decision, wtp)}"
     else:
@@ -82,7 +118,7 @@ def _unbeaten(study: Study, decision: Decision, wtp: str) -> str:
         words = "It is the only strategy allowed"
     if compared != allowed:
         words += " with the current surveillance"
-    tests = " or ".join(map(label, sorted(left_out)))
+    tests = " or ".join(map(words_for_test, sorted(left_out)))
     return f"{words}. None of those uses {tests}." if tests else f"{words}."
 
 
@@ -100,14 +136,11 @@ def _tailoring(findings: Findings, scenario: str) -> Answer:
     ]
     if row["schedules"] == 1:
         sentences.append("Everyone would get the same schedule.")
-    if (price := round(findings.break_even(scenario), 2)) > 0:
-        sentences.append(f"It breaks even at a test price of {findings.money(price, scenario)}.")
-    else:
-        sentences.append("Even a free test would gain nothing.")
+    sentences += _break_even(findings, scenario)
     if answer == YES and verdict(row["gain_crossfit"], row["gain_se"]) != GAIN:
         corrected = findings.money(row["gain_crossfit"] / PER, scenario)
         sentences.append(
-            f"Corrected for optimisation bias the gain is {corrected}, so raise simulation.people."
+            f"Corrected for optimisation bias the gain is {corrected}, so simulate more people."
         )
     low, medium, high, uniform = (share for _, share in case.decision.participation)
     if {low, medium, high} != {uniform}:

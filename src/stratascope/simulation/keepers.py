@@ -1,19 +1,20 @@
 """Where a workload's results go on disk, and what of earlier runs is kept."""
 
 import math
+import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from stratascope.errors import StratascopeError
-from stratascope.simulation.store import Filling, Keeper, Layout, Memory, Store, in_memory
+from stratascope.simulation.store import Filling, Keeper, Layout, Memory, Store, View, in_memory
 from stratascope.storage.formats import DamagedError, attributes, partial_path
-from stratascope.storage.stores import swap
+from stratascope.storage.stores import replacing, swap
 
 MOST_IN_MEMORY = 125_000_000  # numbers, of 4 bytes
 
@@ -22,8 +23,8 @@ MOST_IN_MEMORY = 125_000_000  # numbers, of 4 bytes
 class OnDisk:
     """Work goes into a store beside `path`, which takes its place when it is complete.
 
-    That takes over what is valid at `path` and in the `parts`. A store that is right as it stands
-    is not touched.
+    That takes over what is valid at `path`, in the `parts` and at the `lenders`. A store that is
+    right as it stands is not touched.
     """
 
     path: Path
@@ -31,6 +32,8 @@ class OnDisk:
     afresh: bool = False
     """Keep nothing of the store at `path`."""
     quiet: bool = False
+    lenders: Sequence[Path] = ()
+    """Finished stores of other studies, which may hold some of the same columns."""
 
     @contextmanager
     def __call__(self, layout: Layout) -> Iterator[Filling]:
@@ -42,10 +45,13 @@ class OnDisk:
                 yield Filling(store, np.zeros(layout.shape[:2], bool), name)
                 shutil.rmtree(unfinished, ignore_errors=True)
                 return
+        lenders = _opened(self.lenders, layout)
+        if same := next((store for store in lenders if store.fits(layout)), None):
+            _link(same.path, unfinished)
         resumed = (store for store in _opened([unfinished], layout) if store.fits(layout))
         new = next(resumed, None) or Store.create(unfinished, layout)
         missing = ~np.array([new.done(row) for row in rows])
-        for store in earlier + _opened(self.parts, layout):
+        for store in earlier + _opened(self.parts, layout) + lenders:
             for row in np.flatnonzero(missing.any(axis=1)).tolist():
                 for columns, values in store.holding(layout.keys, row):
                     if (wanted := missing[row, columns]).any():
@@ -70,12 +76,39 @@ class PartOf:
         missing[self.rows] = True
         earlier = [] if self.whole.afresh else _opened([whole], layout)
         earlier += [each for each in _opened([partial_path(whole)], layout) if each.fits(layout)]
-        for store in earlier:
+        for store in earlier + _opened(self.whole.lenders, layout):
             for row in range(len(missing))[self.rows]:
                 for columns, _ in store.holding(layout.keys, row):
                     missing[row, columns] = False
         shutil.rmtree(self.path, ignore_errors=True)
         yield Filling(Store.create(self.path, layout), missing, whole.name)
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    """A lender's columns as they lie, if it has them all. Otherwise another keeper takes over."""
+
+    lenders: Sequence[Path]
+    otherwise: Keeper
+
+    def __call__(self, layout: Layout) -> AbstractContextManager[Filling]:
+        for store in _opened(self.lenders, layout):
+            if set(layout.keys) <= set(store.keys):
+                return nullcontext(Filling(View(layout, store), np.zeros(layout.shape[:2], bool)))
+        return self.otherwise(layout)
+
+
+def _link(store: Path, copy: Path) -> None:
+    """A copy that takes no space, where the disk allows. Zarr replaces files, and edits none."""
+
+    def link(source: str, target: str) -> None:
+        try:
+            os.link(source, target)
+        except OSError:
+            shutil.copyfile(source, target)
+
+    with replacing(copy) as new:
+        shutil.copytree(store, new, ignore=shutil.ignore_patterns(".*"), copy_function=link)
 
 
 @contextmanager

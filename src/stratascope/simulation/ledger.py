@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from stratascope.model.events import Event
-from stratascope.simulation.store import Memory, Store
+from stratascope.simulation.store import AnyStore, Store
 from stratascope.study.strategies import Strategy
 
 ARRAY = "events"
@@ -20,7 +20,7 @@ ALL = slice(None)
 class Ledger:
     """Totals over the people of each stratum. A stored one is read piece by piece."""
 
-    def __init__(self, store: Store | Memory, strategies: Sequence[Strategy]) -> None:
+    def __init__(self, store: AnyStore, strategies: Sequence[Strategy]) -> None:
         self._store, self.strategies = store, strategies
         self.rows, self.blocks = store.rows, store.blocks
         """The number of batches, and the runs of strategies that are best read together."""

@@ -227,8 +227,28 @@ class Memory:
         self.values[row, columns] = values
 
 
+class View:
+    """In place of a Store: some of another's columns, which holds them all."""
+
+    def __init__(self, layout: Layout, store: Store) -> None:
+        self.labels, self.rows, self.blocks = layout.labels, store.rows, _blocks(layout.shape[1])
+        self._store, self._columns = store, np.array(list(map(store.keys.index, layout.keys)))
+
+    def read(self, row: int, columns: slice) -> np.ndarray:
+        wanted = self._columns[columns]
+        runs = np.split(wanted, np.flatnonzero(np.diff(wanted) != 1) + 1)
+        parts = [self._store.read(row, slice(int(run[0]), int(run[-1]) + 1)) for run in runs]
+        return np.concatenate(parts) if len(parts) > 1 else parts[0]
+
+    def write(self, row: int, columns: np.ndarray, values: np.ndarray) -> None:
+        raise TypeError("a view lacks nothing")
+
+
+AnyStore = Store | Memory | View
+
+
 class Filling(NamedTuple):
-    store: Store | Memory
+    store: AnyStore
     missing: np.ndarray
     """[row, column]: what is to be written."""
     announced_as: str = ""

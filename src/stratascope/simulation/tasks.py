@@ -16,7 +16,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from stratascope.machine import default_cores
-from stratascope.simulation.store import Keeper, Layout, Memory, Store
+from stratascope.simulation.store import AnyStore, Keeper, Layout
 from stratascope.study.running import PER_TASK
 
 
@@ -63,7 +63,7 @@ class Workload(NamedTuple):
     keeper: Keeper
 
 
-def compute(workloads: Sequence[Workload], runner: Runner) -> list[Store | Memory]:
+def compute(workloads: Sequence[Workload], runner: Runner) -> list[AnyStore]:
     """The stores, with whatever their keepers lacked."""
     with ExitStack() as stack:
         fillings = [stack.enter_context(each.keeper(each.layout)) for each in workloads]

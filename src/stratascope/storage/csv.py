@@ -19,6 +19,11 @@ def csv_text(frame: pd.DataFrame) -> str:
     return "".join((",".join(row) or '""') + "\n" for row in rows)
 
 
+def in_order(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """With all the columns of this result table, in their order."""
+    return frame.reindex(columns=list(TABLES[name].columns))
+
+
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     write_text(path, csv_text(frame))
 

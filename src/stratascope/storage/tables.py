@@ -40,6 +40,10 @@ def _has_draws(study: Study) -> bool:
     return study.uncertainty.draws > 0
 
 
+def _has_score(study: Study) -> bool:
+    return study.population.has_score
+
+
 _OUTCOMES = _typed(float, "colonoscopies crc_cases crc_deaths life_years_gained qalys_gained cost")
 _TOTALS = _OUTCOMES | {"other_tests": float}
 _DIFFERENCES = _typed(float, "qalys_difference cost_difference net_benefit_difference")
@@ -52,8 +56,28 @@ _SIMPLE = (
     | _OUTCOMES
     | {"who_gets_what": str}
 )
-_YEAR = {"year": int} | _typed(
-    float, "invitations tests colonoscopies screen_detected crc_cases crc_deaths cost"
+_YEAR = (
+    {"year": int}
+    | _typed(float, "invitations tests colonoscopies screen_detected crc_cases crc_deaths cost")
+    | _typed(float, "positive_tests surveillance_colonoscopies screening_cost budget_impact")
+)
+_PEAKS = _typed(float, "peak_colonoscopies peak_screening_cost peak_budget_impact peak_cost")
+_OPTION = (
+    {"strategy": str}
+    | _typed(float, "cost qalys_gained colonoscopies crc_deaths")
+    | {"status": str, "icer": float, "net_benefit": float, "icer_se": float, "icer_against": str}
+    | _typed(bool, "current best within recommended")
+    | _typed(str, "kind schedule at_edge")
+    | _TOTALS
+    | _typed(float, "risk_test_cost cost_se qalys_gained_se gain gain_se lead lead_se")
+    | {f"{name}_difference": float for name in _TOTALS}
+    | {"status_within": str, "icer_within": float, "icer_se_within": float}
+    | {"icer_against_within": str}
+    | _PEAKS
+)
+_DRAWN = (
+    *("cost", "qalys_gained", "colonoscopies", "crc_deaths", "net_benefit", "gain"),
+    *(f"{name}_difference" for name in ("cost", "qalys_gained", "colonoscopies", "crc_deaths")),
 )
 
 TABLES = {
@@ -62,6 +86,14 @@ TABLES = {
         | _typed(float, "observed model tolerance misfit")
         | {"fitted": bool}
     ),
+    "inputs": ResultTable(
+        _typed(str, "section input key value")
+        | {"number": float}
+        | _typed(str, "unit range origin source")
+        | {"assumed": bool},
+        each_structure=False,
+    ),
+    "borrowed": ResultTable({"input": str}, each_structure=False),
     "summary": ResultTable(
         _typed(str, "scenario policy comparator note strategy verdict")
         | {"icer": float}
@@ -81,19 +113,39 @@ TABLES = {
         | {"near_tie": bool},
         others=str,
     ),
-    # The top folder's has the rows of every structure.
+    # With a `structure` column, the top folder's has the rows of every structure.
+    "options": ResultTable({"structure": str} | _OPTION),
+    "scenario_options": ResultTable(
+        _typed(str, "structure scenario") | _OPTION, lambda study: study.scenarios
+    ),
+    "thresholds": ResultTable(
+        _typed(str, "structure name")
+        | _typed(float, "value value_se")
+        | _typed(str, "vary option against")
+        | _typed(float, "own_value low high")
+        | _typed(str, "wins_at_low wins_at_high")
+        | {"ties": int},
+        lambda study: study.thresholds,
+    ),
+    "threshold_curves": ResultTable(
+        _typed(str, "structure name") | _typed(float, "value by_value") | _GAIN,
+        lambda study: study.thresholds,
+    ),
     "value": ResultTable(
-        _typed(str, "structure step verdict strategy policy")
+        _typed(str, "structure step")
+        | {"net_benefit": float}
         | _GAIN
         | _TOTALS
-        | _typed(float, "net_benefit risk_test_cost total_cost gain_crossfit break_even_price")
-        | {"schedules": int}
+        | _typed(float, "risk_test_cost total_cost gain_crossfit")
+        | {"verdict": str, "break_even_price": float, "strategy": str, "schedules": int}
+        | {"policy": str}
     ),
-    "simple_policies": ResultTable({"schedules": int} | _SIMPLE),
-    "risk_tiers": ResultTable({"tiers": int} | _SIMPLE),
-    "simple_assignments": ResultTable(_GROUP, others=str),
+    "simple_policies": ResultTable({"schedules": int} | _SIMPLE, _has_score),
+    "risk_tiers": ResultTable({"tiers": int} | _SIMPLE, _has_score),
+    "simple_assignments": ResultTable(_GROUP, _has_score, others=str),
     "capped": ResultTable(
-        _typed(str, "step strategy verdict") | _GAIN | _TOTALS | {"total_cost": float}
+        _typed(str, "step strategy verdict") | _GAIN | _TOTALS | {"total_cost": float},
+        _has_score,
     ),
     "cards": ResultTable(
         _typed(str, "card finding before")
@@ -116,17 +168,12 @@ TABLES = {
         each_structure=False,
     ),
     "years": ResultTable({"policy": str} | _YEAR, lambda study: study.programme),
-    "years_by_strategy": ResultTable(
-        {"strategy": str}
-        | _YEAR
-        | _typed(float, "positive_tests surveillance_colonoscopies screening_cost budget_impact"),
-        lambda study: study.programme,
-    ),
+    "years_by_strategy": ResultTable({"strategy": str} | _YEAR, lambda study: study.programme),
     "plans": ResultTable(
         {"strategy": str, "role": str, "within": bool}
         | _GAIN
         | _typed(float, "net_benefit qalys_gained cost")
-        | _typed(float, "peak_colonoscopies peak_screening_cost peak_budget_impact peak_cost"),
+        | _PEAKS,
         lambda study: study.programme,
     ),
     "limits": ResultTable(
@@ -140,6 +187,19 @@ TABLES = {
         {"parameter": str} | _typed(float, "median mean sd hpd_low hpd_high r_hat ess"),
         lambda study: _has_draws(study) and study.uncertainty.natural_history,
     ),
+    "option_uncertainty": ResultTable(
+        {"strategy": str}
+        | _typed(float, "probability_best expected_loss probability_gain")
+        | {f"{name}_{end}": float for name in _DRAWN for end in ("mean", "low", "high")},
+        _has_draws,
+    ),
+    "option_acceptability": ResultTable(
+        {"wtp": float, "strategy": str} | _typed(float, "probability_best expected_loss"),
+        _has_draws,
+    ),
+    "draws_cost": ResultTable({}, _has_draws, others=float),
+    "draws_qalys": ResultTable({}, _has_draws, others=float),
+    "held_fixed": ResultTable({"input": str}, _has_draws),
     "uncertainty": ResultTable(
         _typed(str, "policy figure")
         | _typed(float, "mean low high probability_positive sd parameter_sd monte_carlo_sd"),
@@ -148,9 +208,12 @@ TABLES = {
     "acceptability": ResultTable({"wtp": float, "policy": str, "probability": float}, _has_draws),
     "evpi": ResultTable(_typed(float, "wtp evpi evpi_crossfit"), _has_draws),
     "evppi": ResultTable(
-        _typed(str, "parameter source")
+        {"parameter": str}
         | _typed(float, "evppi evppi_by_chance low high net_benefit_at_low net_benefit_at_high")
-        | _typed(float, "gain_at_low gain_at_high gain_min gain_max"),
+        | {"source": str}
+        | _typed(float, "gain_at_low gain_at_high gain_min gain_max")
+        | _typed(float, "lead_at_low lead_at_high lead_min lead_max")
+        | _typed(str, "rival_at_low rival_at_high"),
         _has_draws,
     ),
     "draws": ResultTable(

@@ -10,7 +10,7 @@ from stratascope.paths import CONFIG
 from stratascope.study.economics import Economics
 from stratascope.study.naming import schedule_name
 from stratascope.study.number_mistakes import MAYBE_THOUSANDS
-from stratascope.study.schema import Case, Study
+from stratascope.study.schema import BASE, Case, Study
 from stratascope.study.strategies import label
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.people import open_band, single_ages
@@ -51,7 +51,8 @@ def _still_us(study: Study, case: Case) -> list[str]:
 
 
 def cautions(study: Study) -> list[str]:
-    found = [text for case in study.cases.values() for text in _about_money(study, case)]
+    cases = map(study.case, (BASE, *study.scenarios))
+    found = [text for case in cases for text in _about_money(study, case)]
     return list(
         dict.fromkeys(
             [

@@ -24,7 +24,16 @@ PRICES, PRICE_CHANGES = "economics.prices", "economics.price_changes"
 
 NOT_INPUTS = (
     # How the analysis is run and shown
-    *("title", "scenarios", "search", "simple_policies", "simulation", "uncertainty"),
+    *(
+        "title",
+        "scenarios",
+        "thresholds",
+        "varied",
+        "search",
+        "simple_policies",
+        "simulation",
+        "uncertainty",
+    ),
     *("report", "execution", "sources", "found", "calibration.keep", "calibration.allow_misfit"),
     # Labels, checks, and figures that are only set beside the results
     *("economics.currency", "screening.tests.*.short", "screening.*.sometimes"),

@@ -31,16 +31,17 @@ def check_figures(study: Study, key: str) -> str:
     """Of the table under this key."""
     parent: Any = None
     value: Any = study
-    for name in _parts(key):
+    for name in _parts(study, key):
         parent, value = value, value[name] if isinstance(value, dict) else getattr(value, name)
     is_guideline = key.startswith("screening.guidelines.")
     return _figures("surveillance" if is_guideline else name, value, parent)
 
 
-def _parts(key: str) -> list[str]:
+def _parts(study: Study, key: str) -> list[str]:
     """A scenario's name may hold a dot."""
-    if key.startswith("scenarios."):
-        return ["scenarios", *key.removeprefix("scenarios.").rsplit(".", 2)]
+    for name in sorted(study.scenarios, key=len, reverse=True):
+        if key.startswith(prefix := f"scenarios.{name}."):
+            return ["scenarios", name, *key.removeprefix(prefix).split(".")]
     return key.split(".")
 
 

@@ -69,6 +69,13 @@ def merge(below: Any, above: Any) -> Any:
     return type(below)(below | {key: merge(below.get(key), value) for key, value in above.items()})
 
 
+def _copied(value: Any) -> Any:
+    """Only the mappings. A table's name stays the same object, by which its reading is found."""
+    if not isinstance(value, dict):
+        return value
+    return type(value)({key: _copied(inner) for key, inner in value.items()})
+
+
 @dataclass
 class Layers:
     values: dict[str, Any] = field(default_factory=dict)
@@ -92,6 +99,14 @@ class Layers:
         if decoded.guess:
             _check_guess(path, decoded)
         self.values = merge(self.values, layer)
+
+    def copy(self) -> "Layers":
+        return Layers(_copied(self.values), dict(self.origins))
+
+    def with_changes(self, key: Key, changes: dict[str, Any]) -> "Layers":
+        """With what was set under `key`, as if it had been set at the top."""
+        moved = {k[len(key) :]: o for k, o in self.origins.items() if k[: len(key)] == key != k}
+        return Layers(_copied(merge(self.values, changes)), self.origins | moved)
 
     def take(self, other: "Layers", key: Key) -> None:
         """Add one key of other layers, unless what should hold it is not a mapping here."""

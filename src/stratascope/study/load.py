@@ -1,5 +1,6 @@
 """From a study's name or file, and any settings, to a checked Study."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,18 +9,24 @@ from pydantic import ValidationError
 
 from stratascope.errors import InputError, did_you_mean
 from stratascope.paths import CONFIG
-from stratascope.structures import STRUCTURES, Stages
-from stratascope.study.disease import keep_name
-from stratascope.study.economics import CARE_ITEMS, COLONOSCOPY_ITEMS
-from stratascope.study.layers import Key, Layers, Replacing, merge
-from stratascope.study.problems import explain
-from stratascope.study.schema import Scenario, Study
-from stratascope.study.shipped import MODEL_FILES, NEWER_NAMES, supply, supply_targets
+from stratascope.study.layers import Key, Layers
+from stratascope.study.problems import ConflictError, explain
+from stratascope.study.resolve import (
+    DEFAULT_FILE,
+    DEFAULT_STUDY,
+    drop_risk_scenarios,
+    resolved,
+    scenario_values,
+)
+from stratascope.study.scenario import SCENARIOS
+from stratascope.study.schema import Study
+from stratascope.study.shipped import MODEL_FILES, NEWER_NAMES, supply
+from stratascope.study.source_keys import with_checked_sources
 from stratascope.study.table_files import TABLE_KEYS, Reading, TableRead
+from stratascope.study.thresholds import Varied
+from stratascope.study.varying import varied
 
-DEFAULT_STUDY = "gera"
-DEFAULTS = (*MODEL_FILES, f"{DEFAULT_STUDY}.yaml")
-DEFAULT_INPUTS = MODEL_FILES[-1]
+DEFAULTS = (*MODEL_FILES, DEFAULT_FILE)
 GUIDELINES = ("screening", "guidelines")
 _ORDER = list(Study.model_fields)
 
@@ -38,7 +45,7 @@ def load_study(
     for name in DEFAULTS:
         layers.add_file(config / name)
     supply(layers, NEWER_NAMES)
-    if not path.samefile(config / DEFAULTS[-1]):
+    if not path.samefile(config / DEFAULT_FILE):
         layers.add_file(path)
     if isinstance(settings, Mapping):
         for key, value in settings.items():
@@ -46,17 +53,48 @@ def load_study(
     else:
         for setting in settings:
             layers.add_setting(setting)
-    supply_targets(layers)
-    _drop_orphans(layers, config)
-    values = by_guideline(_drop_nulls(_complete_scenarios(_keep_stated(layers, config))))
+    drop_risk_scenarios(layers, config)
     read: list[TableRead] = []
-    try:
-        study = Study.model_validate(values, context=read)
-    except ValidationError as error:
-        raise InputError(explain(error, Study, layers, str(path))) from None
-    study = study.replace(sources=study.sources | _sources(values, read))
+    values = resolved(layers, config)
+    if isinstance(scenarios := layers.values.get(SCENARIOS), dict):
+        values[SCENARIOS] = {
+            name: scenario_values(layers, name, values, config)
+            for name in scenarios
+            if scenarios[name] is not None
+        }
+    study = _validated(values, layers, str(path), read)
+    study = study.replace(
+        sources=study.sources | _sources(values, read),
+        varied={name: _threshold(study, name, layers, config) for name in study.thresholds},
+    )
+    study = with_checked_sources(study, layers)
     files = [path, *(config / name for name in DEFAULTS), *(f for each in read for f in each.files)]
     return study.read_from(files)
+
+
+def _validated(values: dict[str, Any], layers: Layers, source: str, read: list[TableRead]) -> Study:
+    try:
+        return Study.model_validate(values, context=read)
+    except ValidationError as error:
+        raise InputError(explain(error, Study, layers, source)) from None
+
+
+def _threshold(study: Study, name: str, layers: Layers, config: Path) -> tuple[Varied, ...]:
+    def load(settings: Mapping[str, float]) -> Study:
+        changed = layers.copy()
+        changed.values |= dict.fromkeys((SCENARIOS, "thresholds"))
+        for key, value in settings.items():
+            changed.add_value(key, value)
+        try:
+            return _validated(resolved(changed, config), changed, "", [])
+        except InputError as error:
+            raise InputError(re.sub(r"(?m)^setting \S+: ", "", str(error))) from None
+
+    try:
+        return varied(study, name, load)
+    except ConflictError as error:
+        problem = str(error) if str(error).endswith((".", "?")) else f"{error}."
+        raise InputError(f"{layers.origin(error.key)}: {'.'.join(error.key)}: {problem}") from None
 
 
 def _sources(values: dict[str, Any], read: list[TableRead]) -> dict[str, Reading]:
@@ -74,7 +112,7 @@ def _sources(values: dict[str, Any], read: list[TableRead]) -> dict[str, Reading
     return {
         ".".join(key): reading
         for key, reading in found.items()
-        if key[0] != "scenarios" or found.get(key[2:]) != reading
+        if key[0] != SCENARIOS or found.get(key[2:]) != reading
     }
 
 
@@ -99,75 +137,3 @@ def _config_near(folder: Path) -> Path:
         if all((candidate / name).is_file() for name in DEFAULTS):
             return candidate
     return CONFIG
-
-
-def _drop_orphans(layers: Layers, config: Path) -> None:
-    """A shipped disutility goes with the test or the complication that a study drops."""
-    match _drop_nulls(layers.values):
-        case {
-            "screening": {"tests": dict(tests)},
-            "economics": {"complications": dict(harms), "disutilities": dict(losses)},
-        }:
-            results = (f"{test}_{result}" for test in tests for result in ("negative", "positive"))
-            for item in losses.keys() - {*COLONOSCOPY_ITEMS, *CARE_ITEMS, *harms, *results}:
-                origin = layers.origin(("economics", "disutilities", item))
-                if origin and Path(origin.source) in (
-                    config / DEFAULT_INPUTS,
-                    CONFIG / DEFAULT_INPUTS,
-                ):
-                    layers.values["economics"]["disutilities"][item] = None
-
-
-def _keep_stated(layers: Layers, config: Path) -> dict[str, Any]:
-    """Stop calibration from undoing what the study states."""
-
-    def stated(section: str, name: str) -> bool:
-        origin = layers.origins.get((section, name))
-        return origin is not None and origin.source not in (str(config / f) for f in MODEL_FILES)
-
-    def state(section: str, name: str, value: Any) -> None:
-        if not stated(section, name) and isinstance(layers.values.get(section) or {}, dict):
-            layers.add_value(f"{section}.{name}", value)
-
-    # Fitting the multiplier to the paper's cases would cancel a user's own incidence.
-    if stated("calibration", "incidence") and not stated("calibration", "unscreened_cases"):
-        state(Stages.section, "multiplier", 1)
-    keep = []
-    for kind in STRUCTURES.values():
-        if stated(Stages.section, "multiplier"):  # the level of risk is the same in each structure
-            state(kind.section, "multiplier", layers.values[Stages.section]["multiplier"])
-        if stated(kind.section, "sites"):
-            state(kind.section, "rectum_odds", Replacing({"0": 1}))
-        keep += [keep_name(kind, name) for name in kind.fitted if stated(kind.section, name)]
-    calibration = layers.values.get("calibration")
-    if isinstance(calibration, dict) and isinstance(listed := calibration.get("keep", []), list):
-        return merge(layers.values, {"calibration": {"keep": listed + keep}})
-    return layers.values
-
-
-def by_guideline(values: Any) -> Any:
-    """With a guideline's table, if `screening.surveillance` gives its name."""
-    match values:
-        case {"screening": {"surveillance": str(name), "guidelines": dict(known)}} if name in known:
-            return values | {"screening": values["screening"] | {"surveillance": known[name]}}
-    return values
-
-
-def _drop_nulls(value: Any) -> Any:
-    if not isinstance(value, dict):
-        return value
-    return type(value)({key: _drop_nulls(v) for key, v in value.items() if v is not None})
-
-
-def _complete_scenarios(values: dict[str, Any]) -> dict[str, Any]:
-    def complete(scenario: Any) -> Any:
-        if not isinstance(scenario, dict):
-            return scenario
-        return {
-            name: merge(values.get(name), changes) if name in Scenario.model_fields else changes
-            for name, changes in scenario.items()
-        }
-
-    if not isinstance(scenarios := values.get("scenarios"), dict):
-        return values
-    return values | {"scenarios": {name: complete(s) for name, s in scenarios.items()}}

@@ -72,8 +72,9 @@ class PopulationKeys(Frozen):
     `{step: 0.1, last: 4}`."""
     ccd_edges: Edges
     """The same for competing-death risk."""
-    risk_groups: RiskGroups | Auc | FamilyHistory
-    """A joint table, a file of individuals' predicted risks, `{auc: 0.65}`, or family history."""
+    risk_groups: RiskGroups | Auc | FamilyHistory | None = None
+    """A joint table, a file of individuals' predicted risks, `{auc: 0.65}`, or family history.
+    `null` for a study with no risk score."""
     calibration_slope: Annotated[float, Field(ge=0, le=3)] = 1.0
     """True relative CRC risk is the predicted one to this power. Below 1, the score overstates
     the differences between people; at 0 it tells nothing."""
@@ -88,6 +89,10 @@ class PopulationKeys(Frozen):
     """Keep men and women apart: cubes get the dimension `sex`, and a policy may depend on it."""
     only: Only = Only()
     """A part of the grid to run. Its weights are scaled to sum to 1."""
+
+    @property
+    def has_score(self) -> bool:
+        return self.risk_groups is not None
 
     @field_validator("crc_edges", "ccd_edges", mode="before")
     @classmethod
@@ -118,11 +123,13 @@ class PopulationKeys(Frozen):
     @classmethod
     def _pick_the_kind(cls, source: Any, info: ValidationInfo) -> Any:
         """Picked here, since a union would report a mistake once for each kind."""
+        if source is None:
+            return None
         if isinstance(source, dict) and not names_a_file(source):
             kinds: tuple[type[Frozen], ...] = (Auc, FamilyHistory, RiskGroups)
             kind = max(kinds, key=lambda kind: len(source.keys() & kind.model_fields))
             return kind.model_validate(source)
         if not isinstance(source, str | dict | RiskGroups | Auc | FamilyHistory):
-            raise ValueError("give the path of a table, or {auc: 0.65}")
+            raise ValueError("give the path of a table, {auc: 0.65}, or null for no risk score")
         edges = info.data.get("crc_edges"), info.data.get("ccd_edges")
         return read_named(read_risk_groups, source, info, *edges)

@@ -34,6 +34,8 @@ def explain(error: ValidationError, schema: object, layers: Layers, source: str)
     for detail in details:
         cause = detail.get("ctx", {}).get("error")
         key = getattr(cause, "key", None) or tuple(str(p) for p in detail["loc"] if p != "[key]")
+        if detail["loc"][:1] == ("scenarios",) != key[:1]:  # a section knows only its own name
+            key = (*map(str, detail["loc"][:2]), *key)
         problem = _problem(detail, key, schema)
         if isinstance(cause, ChoiceError):
             problems.append(

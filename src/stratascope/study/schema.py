@@ -34,28 +34,17 @@ from stratascope.study.problems import ConflictError
 from stratascope.study.programme import Programme
 from stratascope.study.reporting import Reporting
 from stratascope.study.running import MIN_BATCH, Execution, Simulation
+from stratascope.study.scenario import SCENARIOS, WEIGHTS, Scenario
 from stratascope.study.schedules import Schedules
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.search import WINNERS, Search, Winner
 from stratascope.study.strategies import Strategy
 from stratascope.study.table_files import Reading, SurvivalFile
+from stratascope.study.thresholds import MAX_THRESHOLDS, Threshold, Varied
 from stratascope.study.uncertainty import Uncertainty
 
 BASE = "base"
 MAX_SCENARIOS = 200
-
-
-class Scenario(Frozen):
-    """Each section states only what differs from the base case."""
-
-    title: Annotated[str, Field(max_length=100)] | None = None
-    """Names it in the report. By default, its key in words."""
-    population: PopulationKeys | None = None
-    """Changes to `population`."""
-    economics: Economics | None = None
-    """Changes to `economics`."""
-    decision: Decision | None = None
-    """Changes to `decision`."""
 
 
 class Valuation(NamedTuple):
@@ -118,6 +107,8 @@ class Study(Frozen):
     """Count a whole population in calendar years, and plan within a capacity or a budget."""
     scenarios: dict[str, Scenario] = Field({}, max_length=MAX_SCENARIOS)
     """Variations on the base case, under names of your choice. `null` drops one, or all."""
+    thresholds: dict[str, Threshold] = Field({}, max_length=MAX_THRESHOLDS)
+    """Inputs whose value is sought at which two options tie, under names of your choice."""
     simple_policies: SimplePolicies = SimplePolicies()
     simulation: Simulation
     uncertainty: Uncertainty
@@ -127,6 +118,8 @@ class Study(Frozen):
     """Not yours to set: what each table's key was read from."""
     found: dict[str, Winner] = Field(default_factory=dict)
     """Not yours to set: what the search found, under the names of their surveillance tables."""
+    varied: dict[str, tuple[Varied, ...]] = Field(default_factory=dict)
+    """Not yours to set: what each threshold changes, one way and then two."""
 
     @field_validator("structures")
     @classmethod
@@ -149,7 +142,9 @@ class Study(Frozen):
         screening = info.data.get("screening")
         return {
             name: s.model_copy(
-                update={"decision": s.decision and _with_tests(s.decision, screening)}
+                update={
+                    "decision": s.decision and _with_tests(s.decision, s.screening or screening)
+                }
             )
             for name, s in scenarios.items()
         }
@@ -180,16 +175,45 @@ class Study(Frozen):
     def with_history(self, history: NaturalHistory) -> Self:
         return self.replace(**{history.section: history})
 
+    def changed(self, changes: Scenario) -> Self:
+        """A study of its own, which asks only about its base case."""
+        alone = {"scenarios": {}, "thresholds": {}, "varied": {}, "uncertainty": Uncertainty()}
+        return self.replace(**changes.sections, **alone)
+
+    def case(self, name: str) -> Case:
+        scenario = Scenario() if name == BASE else self.scenarios[name]
+        return Case._make(getattr(scenario, part) or getattr(self, part) for part in WEIGHTS)
+
+    @cached_property
+    def with_own_ledger(self) -> list[str]:
+        """The scenarios that change more than the weights of the base case's lives."""
+        return [
+            name
+            for name, scenario in self.scenarios.items()
+            if scenario.sections.keys() - WEIGHTS
+            or self.case(name).population.entry_age != self.population.entry_age
+        ]
+
     @cached_property
     def cases(self) -> dict[str, Case]:
-        return {
-            name: Case(
-                scenario.population or self.population,
-                scenario.economics or self.economics,
-                scenario.decision or self.decision,
-            )
-            for name, scenario in {BASE: Scenario(), **self.scenarios}.items()
+        """The base case, and the scenarios that share its ledger."""
+        names = (name for name in self.scenarios if name not in self.with_own_ledger)
+        return {name: self.case(name) for name in (BASE, *names)}
+
+    @cached_property
+    def apart(self) -> dict[str, Self]:
+        """The scenarios that run as studies of their own. Under a programme's limits, all do."""
+        names = self.scenarios if self.programme and self.programme.limits else self.with_own_ledger
+        return {name: self._as_study(name) for name in names}
+
+    def _as_study(self, scenario: str) -> Self:
+        prefix = f"{SCENARIOS}.{scenario}."
+        sources = {k: v for k, v in self.sources.items() if not k.startswith(f"{SCENARIOS}.")}
+        sources |= {
+            k.removeprefix(prefix): v for k, v in self.sources.items() if k.startswith(prefix)
         }
+        study = self.changed(self.scenarios[scenario])
+        return study.replace(title=self.case_title(scenario)[:200], sources=sources)
 
     def case_title(self, name: str) -> str:
         if name == BASE:
@@ -248,6 +272,15 @@ class Study(Frozen):
         """Of any of the structures."""
         return next(s for each in self.structures for s in self._strategies[each] if s.name == name)
 
+    def strategy_called(self, name: str) -> Strategy | None:
+        """By its name, or by that of a family which holds no other. Not one from the search."""
+        found = [strategy for strategy in self.catalogue.listed if strategy.name == name]
+        if not found and name in self.strategies:
+            listing = Listing(self.screening, self.population.entry_age)
+            listing.add_family(("strategies", name), self.strategies[name])
+            _, *found = listing.strategies
+        return found[0] if len(found) == 1 else None
+
     @property
     def compares_rules(self) -> bool:
         """Whether the base case has a choice of surveillance tables."""
@@ -265,7 +298,25 @@ class Study(Frozen):
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
         if BASE in self.scenarios:
-            raise ConflictError(("scenarios", BASE), "this is the base case's name; pick another")
+            raise ConflictError((SCENARIOS, BASE), "this is the base case's name; pick another")
+        self._check_cases()
+        for name in self.with_own_ledger:
+            try:
+                self.apart[name]._check_cases()
+                self._check_rules_of(self.apart[name])
+            except ConflictError as error:
+                raise ConflictError(_key(name, *error.key), str(error)) from None
+        return self
+
+    def _check_rules_of(self, scenario: Self) -> None:
+        """It runs through the study's own rules."""
+        if scenario.simulation.method != self.simulation.method:
+            problem = "a scenario has the study's method. For another, run a second study"
+            raise ConflictError(("simulation", "method"), problem)
+        if scenario.programme and not self.programme:
+            raise ConflictError(("programme",), "the base case has none to change. Give it one")
+
+    def _check_cases(self) -> None:
         if self.search:
             self._check_search()
         used = {test for strategy in self.catalogue.listed for test in strategy.referring_tests}
@@ -273,13 +324,9 @@ class Study(Frozen):
         for name, case in self.cases.items():
             for test in case.decision.tests:
                 check_test(_key(name, "decision", "tests"), test, self.screening)
-            if case.population.entry_age != self.population.entry_age:
-                problem = "scenarios share their simulated lives; give it a study of its own"
-                raise ConflictError(_key(name, "population", "entry_age"), problem)
             if isinstance(groups := case.population.risk_groups, RiskGroups):
                 check_groups(_key(name, "population", "risk_groups"), groups, variance)
             check_items(_key(name, "economics"), case.economics, self.screening, sorted(used))
-        return self
 
     def _check_search(self) -> None:
         if not self.schedules(self.decision):
@@ -300,4 +347,4 @@ def _with_tests(decision: Decision, screening: Screening | None) -> Decision:
 
 
 def _key(case: str, *key: str) -> tuple[str, ...]:
-    return key if case == BASE else ("scenarios", case, *key)
+    return key if case == BASE else (SCENARIOS, case, *key)

@@ -1,6 +1,6 @@
 """A strategy: who is invited to which test at which ages, and what follows a result."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -29,8 +29,7 @@ class Offer(NamedTuple):
     test: str
     cutoff: Cutoff = ()
 
-    @property
-    def words(self) -> str:
+    def described(self, label: Callable[[str], str] = label) -> str:
         if not self.cutoff:
             return label(self.test)
         men, women = self.cutoff
@@ -86,18 +85,18 @@ class Phase(NamedTuple):
     def recall_interval(self) -> int:
         return _recall_interval(self.invitations)
 
-    @property
-    def words(self) -> str:
+    def described(self, label: Callable[[str], str] = label, fallback: str = ", or else {}") -> str:
         phrases = []
         for offer, ages, every in runs(self.invitations):
+            test = offer.described(label)
             if every and len(ages) > 5:
                 often = "every year" if every == 1 else f"every {every} years"
-                phrases.append(f"{offer.words} {often} from {ages[0]} to {ages[-1]}")
+                phrases.append(f"{test} {often} from {ages[0]} to {ages[-1]}")
             else:
                 earlier = ", ".join(map(str, ages[:-1]))
-                phrases.append(f"{offer.words} at {earlier}{' and ' if earlier else ''}{ages[-1]}")
+                phrases.append(f"{test} at {earlier}{' and ' if earlier else ''}{ages[-1]}")
         words = ", then ".join(phrases)
-        return f"{words}, or else {self.fallback.words}" if self.fallback else words
+        return words + fallback.format(self.fallback.described(label)) if self.fallback else words
 
 
 class Strategy(NamedTuple):
@@ -184,10 +183,10 @@ class Strategy(NamedTuple):
 
     @property
     def words(self) -> str:
-        """Such as "colonoscopy at 45, 55, 65 and 75"."""
+        """A cube's `schedule`, such as "colonoscopy at 45 and 55". Reports use `wording`."""
         if len(self.phases) > 1:
-            return "; then ".join(_under(p.words, p.names.label) for p in self.phases)
-        return _under(self.phases[0].words if self.phases else "no screening", self.guideline)
+            return "; then ".join(_under(p.described(), p.names.label) for p in self.phases)
+        return _under(self.phases[0].described() if self.phases else "no screening", self.guideline)
 
 
 NO_SCREENING = Strategy("none", ())

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from stratascope.analysis.names import PER
 from stratascope.analysis.pricing import Pricing, survival_ages
+from stratascope.names import PER
 from stratascope.population.groups import population_of
 from stratascope.population.life_tables import sex_shares
 from stratascope.simulation.keepers import Archive

@@ -62,3 +62,14 @@ class Job(NamedTuple):
 
         for name, table in tables.items():
             write_csv(table, *self.output[name])
+
+    def write_with_others(self, tables: Mapping[str, "pd.DataFrame"]) -> None:
+        """Each gets the column `structure`, and the rows of its namesakes in the input `others`."""
+        import pandas as pd
+
+        from stratascope.storage.csv import in_order, read_csv
+
+        for name, table in tables.items():
+            own = in_order(name, table.assign(structure=self.structure))
+            others = (read_csv(file) for file in self.input["others"] if file.stem == name)
+            self.write_tables({name: pd.concat([own, *others])})

@@ -21,7 +21,12 @@ def run(reads: Decide, job: Job) -> None:
     cubes = {key: open_store(replicates, key) for key in study.cubes}
     tables = decide(cubes, study.cases, study.strategies_in(job.structure))
     steps = ladder(tables.summary[tables.summary.scenario == BASE], job.structure)
-    value = pd.concat([steps, *map(read_csv, job.input["ladders"])])
-    job.write_tables(tables._asdict() | {"value": value})
+    job.write_with_others({"value": steps})
+    for name, table in tables._asdict().items():
+        by_case = dict(iter(table.groupby("scenario", sort=False)))
+        for scenario, file in zip(study.with_own_ledger, job.input[name], strict=True):
+            by_case[scenario] = read_csv(file).assign(scenario=scenario)
+        ordered = [by_case[case] for case in (BASE, *study.scenarios) if case in by_case]
+        job.write_tables({name: pd.concat(ordered) if ordered else table})
     resolved = study.model_dump(mode="json", exclude={"execution"})
     write_text(job.output["study"][0], json.dumps(resolved))

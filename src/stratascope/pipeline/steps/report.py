@@ -8,5 +8,5 @@ from stratascope.report.results import Results
 
 
 def run(_: Shipped, job: Job) -> None:
-    explorer = job.input["explorer"][0].read_text(encoding="utf-8")
+    explorer = "".join(file.read_text(encoding="utf-8") for file in job.input["explorer"])
     write_text(job.output["page"][0], page(Results(job.input["study"][0].parent), explorer))

@@ -12,9 +12,9 @@ def runner(job: Job) -> Runner:
 
 def keeper(job: Job) -> Keeper:
     """The step's store, or the part of it that the job is for."""
-    (store,) = job.output["store"]
+    (store,), lenders = job.output["store"], job.input.get("lenders", [])
     if not job.part:
-        return OnDisk(store, sorted(job.parts.glob("*of*")), job.afresh)
+        return OnDisk(store, sorted(job.parts.glob("*of*")), job.afresh, lenders=lenders)
     number, count = job.part
-    whole, rows = OnDisk(store, afresh=job.afresh), slice(number - 1, None, count)
+    whole, rows = OnDisk(store, afresh=job.afresh, lenders=lenders), slice(number - 1, None, count)
     return PartOf(whole, job.parts / f"{number}of{count}", rows)

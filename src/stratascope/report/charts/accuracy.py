@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from stratascope.analysis.names import AT_WTP, EQUAL_QALY
+from stratascope.names import AT_WTP, EQUAL_QALY
 from stratascope.report.charts.names import accuracies
 from stratascope.report.charts.policy import axis_title
 from stratascope.report.figure import Figure, guide, lines

@@ -3,10 +3,13 @@
 from stratascope.inputs import RiskGroups
 from stratascope.study import Study
 from stratascope.study.population import Auc
+from stratascope.study.scenario import safe_name
 
 BY_AXIS = ("qalys_gained", "cost", "colonoscopies")
 BY_YEAR = ("colonoscopies_by_year", "budget_impact", "cancers_by_year")
 BY_AUC = ("price_by_auc", "cost_by_auc", "percent_by_risk_and_auc", "colonoscopies_by_risk_and_auc")
+BY_DRAWS = ("acceptability", "expected_loss", "evpi", "tornado")
+ONE_WAY, TWO_WAY = "one_way", "two_way"
 
 
 def accuracies(study: Study) -> dict[str, float]:
@@ -22,35 +25,55 @@ def accuracies(study: Study) -> dict[str, float]:
 
 
 def has_ladder(study: Study) -> bool:
-    """More of one than the two questions that every study answers."""
-    return len(study.structures) > 1 or study.population.by_sex or study.compares_rules
+    """Whether it tailors in a way, or in a structure, that a risk test's answer leaves out."""
+    if study.population.by_sex or study.compares_rules:
+        return True
+    return study.population.has_score and len(study.structures) > 1
 
 
-def sections(study: Study) -> dict[str, list[str]]:
+def of_thresholds(study: Study) -> dict[str, tuple[str, str]]:
+    """By figure: its kind, and the threshold's name."""
+    return {
+        f"{kind}_{safe_name(name)}": (kind, name)
+        for name, threshold in study.thresholds.items()
+        for kind in ((ONE_WAY, TWO_WAY) if threshold.by else (ONE_WAY,))
+    }
+
+
+def _of_the_score(study: Study) -> dict[str, list[str]]:
     groups, only = study.population.risk_groups, study.population.only
     varies = {"crc_risk": True, "ccd_risk": False}
     if isinstance(groups, RiskGroups):
         varies = {axis: len(getattr(groups, axis)) > 1 for axis in varies}
     axes = [axis for axis in varies if varies[axis] and len(set(getattr(only, axis))) != 1]
-    programme, history = study.programme, study.model(study.structures[0]).history
     gains, risks = ["against_uniform"], [f"distribution_of_{axis}" for axis in axes]
     if study.scenarios:
         gains.append("scenarios")
     if varies["crc_risk"]:
         risks.append("copula")
-    adenomas = "detected" if "prevalence" in history.ignores else "prevalence"
     return {
-        "ladder": ["ladder"] if has_ladder(study) else [],
-        "rules": ["frontier"] if study.compares_rules else [],
-        "years": list(BY_YEAR) if programme else [],
-        "limits": ["plans"] if programme and programme.limits else [],
         "still_map": ["policy_map"],
         "gains": gains,
         "axes": [f"{variable}_by_{axis}" for axis in axes for variable in BY_AXIS],
         "accuracy": list(BY_AUC) if len(accuracies(study)) > 1 else [],
         "simple": ["simple_policies"],
-        "sensitivity": ["acceptability", "evpi", "tornado"] if study.uncertainty.draws else [],
         "risks": risks,
+    }
+
+
+def sections(study: Study) -> dict[str, list[str]]:
+    programme, history = study.programme, study.model(study.structures[0]).history
+    adenomas = "detected" if "prevalence" in history.ignores else "prevalence"
+    has_score = study.population.has_score
+    return {
+        "plane": ["plane"],
+        "thresholds": list(of_thresholds(study)),
+        "ladder": ["ladder"] if has_ladder(study) else [],
+        "rules": ["frontier"] if study.compares_rules else [],
+        "years": list(BY_YEAR) if programme else [],
+        "limits": ["plans"] if programme and programme.limits else [],
+        **{name: shown if has_score else [] for name, shown in _of_the_score(study).items()},
+        "sensitivity": list(BY_DRAWS) if study.uncertainty.draws else [],
         "calibration": ["calibration_incidence", f"calibration_{adenomas}"],
     }
 

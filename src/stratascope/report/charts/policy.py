@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from stratascope.analysis.names import (
+from stratascope.analysis.variables import HEADLINE
+from stratascope.names import (
     AT_WTP,
     BEST_UNIFORM,
     BY_FINDINGS,
@@ -17,12 +18,11 @@ from stratascope.analysis.names import (
     STRATIFIED,
     UNIFORM,
 )
-from stratascope.analysis.variables import HEADLINE
-from stratascope.report.agreement import STEPS
 from stratascope.report.explorer import colours
 from stratascope.report.figure import (
     BLUE,
     PALETTE,
+    STRUCTURE_STYLES,
     Figure,
     guide,
     legend,
@@ -31,7 +31,10 @@ from stratascope.report.figure import (
     number_axis,
 )
 from stratascope.report.findings import POLICY_LABELS, Findings
+from stratascope.report.ladder import STEPS
+from stratascope.structures import STRUCTURES
 from stratascope.study.schema import BASE
+from stratascope.study.wording import capital, in_words
 
 AXES = {"crc_risk": "Predicted CRC risk", "ccd_risk": "Competing-death risk"}
 Z = 2  # standard errors in an error bar
@@ -44,9 +47,9 @@ def axis_title(axis: str) -> str:
 def policy_map(findings: Findings) -> Figure:
     cube, weight = findings.cube, findings.cube["weight"].to_numpy()
     intensity = np.tensordot(weight, cube["colonoscopies"].to_numpy(), weight.ndim) / PER
-    strategies = pd.DataFrame(
-        {"intensity": intensity, "schedule": cube["schedule"]}, cube["strategy"].to_numpy()
-    )
+    names = cube["strategy"].to_numpy()
+    words = [in_words(strategy) for strategy in findings.study.all_strategies]
+    strategies = pd.DataFrame({"intensity": intensity, "schedule": words}, names)
     data = findings.groups(AT_WTP)[[*cube["weight"].dims, "weight", "strategy"]]
     data = data.join(strategies, on="strategy")
     used = data.sort_values("intensity").schedule.unique().tolist()
@@ -68,7 +71,7 @@ def policy_map(findings: Findings) -> Figure:
         keys = [Patch(color=shade) for shade in shades]
         panels[0].legend(keys, used, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.5)
 
-    caption = "Each group's best schedule at the study's WTP. The dots show where people are."
+    caption = "Each group's best schedule at your threshold. The dots show where people are."
     return Figure(caption, data, draw, (520, 380), len(weight))
 
 
@@ -104,8 +107,10 @@ def ladder(findings: Findings) -> Figure:
         keys, height = {}, 0.8 / len(structures)
         for i, (structure, rows) in enumerate(data.groupby("structure", sort=False)):
             places = rows.step.map(steps.index) - 0.4 + (i + 0.5) * height
-            style = {"xerr": Z * rows.gain_se, "color": PALETTE[i], "error_kw": {"lw": 1}}
-            keys[str(structure)] = bars = axes.barh(places, rows.gain, height, **style)
+            colour, _ = STRUCTURE_STYLES[str(structure)]
+            style = {"xerr": Z * rows.gain_se, "color": colour, "error_kw": {"lw": 1}}
+            bars = axes.barh(places, rows.gain, height, **style)
+            keys[capital(STRUCTURES[str(structure)].words)] = bars
             axes.bar_label(bars, [f"{gain:z,.0f}" for gain in rows.gain], padding=3)
         guide(axes.axvline)
         axes.margins(x=0.15)
@@ -154,6 +159,7 @@ def scenarios(findings: Findings) -> Figure:
         {"scenario": name, "title": study.case_title(name)}
         | {column: rows[AT_WTP][column] / PER for column in ("gain", "gain_se")}
         for name, rows in findings.rows.items()
+        if AT_WTP in rows
     )
 
     def draw(axes: Axes) -> None:

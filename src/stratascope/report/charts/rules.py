@@ -5,10 +5,12 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from stratascope.analysis.names import CURRENT, GUIDELINE
+from stratascope.names import CURRENT, GUIDELINE
 from stratascope.report.figure import GREY, PALETTE, Figure, number_axis
 from stratascope.report.findings import Findings
 from stratascope.report.rules import role_words
+from stratascope.structures import STRUCTURES
+from stratascope.study.wording import capital
 
 
 def frontier(findings: Findings) -> Figure:
@@ -39,7 +41,8 @@ def frontier(findings: Findings) -> Figure:
             shown = rows.qalys_gained[rows.efficient & (rows.colonoscopies <= right)]
             low, high = marked.qalys_gained.min(), max(marked.qalys_gained.max(), shown.max())
             margin = 0.15 * (high - low) or 1
-            axes.set(xlim=(left, right), ylim=(low - margin, high + margin), title=structure)
+            title = capital(STRUCTURES[str(structure)].words)
+            axes.set(xlim=(left, right), ylim=(low - margin, high + margin), title=title)
             number_axis(axes.xaxis, "Colonoscopies (per 1000 people)")
             number_axis(axes.yaxis, "QALYs gained (per 1000 people)")
         panels[-1].legend(
@@ -47,7 +50,7 @@ def frontier(findings: Findings) -> Figure:
             keys,
             loc="upper center",
             bbox_to_anchor=(0.45, -0.22),
-            ncols=2,
+            ncols=1,
             columnspacing=0.5,
             handletextpad=0.2,
         )

@@ -5,14 +5,13 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from stratascope.analysis.names import BEST_UNIFORM, BEST_WITHIN, NO_SCREENING, PER, UNIFORM
 from stratascope.inputs import at
+from stratascope.names import BEST_WITHIN, NO_SCREENING, PER, UNIFORM
 from stratascope.report.figure import (
     BLUE,
     DASHES,
     GREEN,
     GREY,
-    ORANGE,
     PURPLE,
     SKY,
     VERMILION,
@@ -23,22 +22,19 @@ from stratascope.report.figure import (
 )
 from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.report.limits import LIMITS
+from stratascope.report.programme import years_of
 
-WITHIN = "Best within the limits"
+CHOSEN = "Recommended"
 TODAY, UNSCREENED = POLICY_LABELS[UNIFORM], POLICY_LABELS[NO_SCREENING]
-COLOURS = {UNSCREENED: GREY, TODAY: BLUE, POLICY_LABELS[BEST_UNIFORM]: ORANGE, WITHIN: GREEN}
+COLOURS = {UNSCREENED: GREY, TODAY: BLUE, CHOSEN: GREEN}
 
 
 def _years(findings: Findings, *figures: str) -> pd.DataFrame:
-    """Of the policies that give everyone the same, and of the plan if there are limits."""
-    years = findings.results.table("years")
-    years = years.assign(policy=years.policy.map(POLICY_LABELS))
-    shown = [years[years.policy.isin(COLOURS)]]
-    if findings.study.programme and findings.study.programme.limits:
-        plans, yearly = findings.results.table("plans"), findings.results.table("years_by_strategy")
-        best = yearly.strategy.isin(plans.strategy[plans.role == BEST_WITHIN])
-        shown.append(yearly[best].assign(policy=WITHIN))
-    return pd.concat(shown)[["policy", "year", *figures]].reset_index(drop=True)
+    names = {UNSCREENED: NO_SCREENING, TODAY: UNIFORM}
+    if (row := findings.choice().recommended) and not row["current"]:
+        names[CHOSEN] = row["strategy"]
+    rows = (row | {"policy": label} for label in names for row in years_of(findings, names[label]))
+    return pd.DataFrame(rows)[["policy", "year", *figures]]
 
 
 def _lines(axes: Axes, data: pd.DataFrame, figure: str, title: str) -> dict[str, Any]:

@@ -1,10 +1,10 @@
-"""A run's whole answer in sentences, for the terminal, the page and the API."""
+"""What each kind of tailoring is worth, in sentences."""
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
-from stratascope.analysis.names import (
+from stratascope.inputs import RiskGroups
+from stratascope.names import (
     AT_WTP,
     BEST_UNIFORM,
     BY_FINDINGS,
@@ -17,51 +17,40 @@ from stratascope.analysis.names import (
     TIE,
     UNIFORM,
 )
-from stratascope.inputs import RiskGroups
-from stratascope.report import headline, limits, programme, rules
-from stratascope.report.agreement import agreement
+from stratascope.report import rules
 from stratascope.report.cells import standard_error
 from stratascope.report.charts.names import accuracies
 from stratascope.report.findings import Findings
 from stratascope.report.verdict import judge
 from stratascope.study.schema import BASE
+from stratascope.study.wording import model_words
 
 MOST_OF_THE_GAIN = 0.9
 UNUSED_CAP = 0.05  # a smaller share of it is not worth a sentence
 FAR_FROM_ONE = 0.15
 
 
-def opening(findings: Findings) -> dict[str, Any]:
-    """What a page shows first."""
-    return {
-        "cautions": findings.cautions(),
-        "answer": paragraphs(findings),
-        "headline": headline.policies(findings),
-        "units": headline.policy_units(findings),
-    }
-
-
-def paragraphs(findings: Findings) -> list[tuple[str, str]]:
-    """The whole answer, each part with its question, if it has one."""
+def answers(findings: Findings) -> list[tuple[str, str]]:
+    """Each step of the ladder, under its question."""
     first, *others = findings.study.structures
 
     def of_first(question: str, words: str) -> tuple[str, str]:
-        return (f"{question[:-1]}, in {first}?" if others else question), words
+        return f"{question[:-1]}{findings.where(first, ', in')}?", words
 
-    schedule, tailoring = judge(findings)[:2]
+    schedule, by_risk = judge(findings)[:2]
     found = [of_first(schedule.question, schedule.words)]
-    found += [*programme.answers(findings), *limits.answers(findings)]
     if BY_SEX in findings.rows[BASE]:
         found.append(of_first("Should men and women be screened differently?", _sex(findings)))
-    found += [*rules.answers(findings), of_first(tailoring.question, tailoring.words)]
-    if others:
-        found.append(("Do the natural histories agree?", " ".join(agreement(findings))))
+    found += rules.answers(findings)
+    if not by_risk:
+        return found
+    found.append(of_first(by_risk.question, by_risk.words))
     if (cap := findings.study.simple_policies.max_colonoscopies) is not None:
         question = f"And within your cap of {cap:,.0f} colonoscopies per 1000 people?"
-        words = " ".join(_within_cap(findings, cap, first))
-        further = [s for s in others if findings.results.has("capped", s)]
-        found.append(of_first(question, words) if further else (question, words))
-        found += [(f"And in {s}?", " ".join(_within_cap(findings, cap, s))) for s in further]
+        found.append(of_first(question, " ".join(_within_cap(findings, cap, first))))
+        for other in others:
+            words = " ".join(_within_cap(findings, cap, other))
+            found.append((f"And in {model_words(other)}?", words))
     rest = [*_matched(findings), *_by_auc(findings), *_simple(findings), *_certainty(findings)]
     return [*found, ("", " ".join(rest))]
 
@@ -72,7 +61,7 @@ def _sex(findings: Findings) -> str:
     if len(set(row["strategy"].split(" / "))) == 1:
         return f"No. The best for both is {best}."
     lead = "Yes" if row["verdict"] == GAIN else "It is a tie"
-    return f"{lead}. With {best}, it {findings.change(row)} over the best uniform strategy."
+    return f"{lead}. With {best}, it {findings.change(row)} over the best for everyone."
 
 
 def _within_cap(findings: Findings, cap: float, structure: str) -> Iterator[str]:
@@ -91,9 +80,8 @@ def _within_cap(findings: Findings, cap: float, structure: str) -> Iterator[str]
         yield "The answers above ignore the cap."
     yield f"These policies exceed it: {', '.join(over)}."
     if single := steps.get("best_uniform"):
-        best = findings.study.strategy(single["strategy"])
         yield (
-            f"Within it the best uniform strategy is {best.words}, "
+            f"Within it the best uniform strategy is {findings.in_words(single['strategy'])}, "
             f"which {findings.change(single)} against the current one."
         )
     else:
@@ -176,20 +164,19 @@ def _certainty(findings: Findings) -> Iterator[str]:
         for row in findings.table("uncertainty", structure)
         if (row["policy"], row["figure"]) == ("stratified", "gain")
     }
-    if not gains:
-        yield "The errors are Monte Carlo errors: they leave out uncertainty in the inputs."
-    below = findings.below_risk_test(BASE)
+    below, aside = findings.below_risk_test(BASE), " and with no limit" if findings.limits else ""
     for structure, row in gains.items():
         share = f"{row['probability_positive']:.0%}"
         low, high = (findings.money(row[end] / PER) for end in ("low", "high"))
         if structure == findings.study.structures[0]:
-            lead = f"In {structure} stratifying" if len(gains) > 1 else "Stratifying"
+            lead = f"Chosen anew in each draw{aside}, stratifying{findings.where(structure)}"
             yield (
                 f"{lead} beats {below} in {share} of {findings.study.uncertainty.draws} "
                 f"draws of the uncertain inputs, with a 95% interval of {low} to {high} a person."
             )
         else:
-            yield f"In {structure} it does in {share}, with an interval of {low} to {high}."
+            model = model_words(structure)
+            yield f"In {model} it does in {share}, with an interval of {low} to {high}."
 
 
 def population(findings: Findings) -> list[str]:

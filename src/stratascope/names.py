@@ -15,6 +15,9 @@ LADDER = {
     "findings": BY_FINDINGS,
     "risk_score": AT_WTP,
 }
+WITHIN_CAP = "_within_cap"  # ends the name of a policy that is the best within the cap
+TESTED = (*STRATIFIED, AT_WTP + WITHIN_CAP)  # the policies that pay for a risk test
+SINGLE, BY_RISK = "single", "by_risk"  # kinds of option, besides BY_SEX
 CURRENT, GUIDELINE = "current", "guideline"  # roles in rules.csv, besides the search's goals
 BEST_WITHIN, BEST_FIXED = "best", "best_fixed"  # roles in plans.csv
 PER = 1000  # people, in every table and cube

@@ -1,0 +1,132 @@
+"""The incremental table of all options, and which of them to recommend."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stratascope.analysis.edges import edges
+from stratascope.analysis.frontier import ROUNDING, best_strategy, frontier, frontier_table
+from stratascope.analysis.limits import needs
+from stratascope.analysis.options import Options
+from stratascope.analysis.policies import difference, lead
+from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
+from stratascope.analysis.variables import TOTALS
+from stratascope.names import BY_RISK, BY_SEX, LOSS, SINGLE, WITHIN_CAP, verdict
+from stratascope.storage.csv import in_order
+from stratascope.study.programme import Programme
+from stratascope.study.schema import Case
+
+
+class Limits(NamedTuple):
+    cap: float | None = None
+    """On lifetime colonoscopies per 1000 people."""
+    programme: Programme | None = None
+    yearly: pd.DataFrame | None = None
+    """That programme's years, with every option in the column `strategy`."""
+
+
+NO_LIMITS = Limits()
+
+
+def _standard_error(values: np.ndarray) -> np.ndarray:
+    return values.std(axis=0, ddof=1) / np.sqrt(len(values))
+
+
+def _increments(names: np.ndarray, cost: np.ndarray, qalys: np.ndarray) -> pd.DataFrame:
+    """By name. `cost` and `qalys` are [replicate, option]."""
+    table = frontier_table(names.tolist(), cost.mean(axis=0), qalys.mean(axis=0))
+    table = table.set_index("strategy")[["status", "icer"]]
+    efficient = table[table.status == "frontier"]
+    steps = pd.Index(names).get_indexer(efficient.index)
+    extra, gain = np.diff(cost[:, steps]), np.diff(qalys[:, steps])
+    # The delta method: the error of the net benefit at the ICER, over the QALYs gained
+    error = _standard_error(extra - efficient.icer.to_numpy()[1:] * gain) / gain.mean(axis=0)
+    return table.assign(
+        icer_se=pd.Series(error, efficient.index[1:]),
+        icer_against=pd.Series(efficient.index[:-1], efficient.index[1:], dtype=object),
+    )
+
+
+def _by_lot(use: np.ndarray, benefit: np.ndarray, cap: float) -> float:
+    """The most net benefit within the cap, if lots decide who gets which of two options."""
+    steps = frontier(use[None], benefit[None]).strategy[0]
+    return float(np.interp(cap, use[steps], benefit[steps]))
+
+
+def recommend(
+    options: Options, totals: np.ndarray, wtp: float, within: np.ndarray, cap: float | None
+) -> int | None:
+    """Of the options within the limits, the simplest that is not clearly behind the best.
+
+    The current policy is the simplest, then one strategy for everyone, then one for each sex.
+    """
+    benefit, mean = wtp * totals[QALYS] - totals[COST], totals.mean(axis=1)
+    is_open, untested = within.copy(), options.kinds != BY_RISK
+    for i, name in enumerate(options.names):
+        # Even a worthless score gains by filling the cap, which drawing lots would do for free.
+        if cap and name.endswith(WITHIN_CAP) and not untested[i] and within[untested].any():
+            worth = benefit.mean(axis=0)
+            is_open[i] &= worth[i] > _by_lot(mean[USE, untested], worth[untested], cap)
+
+    def best_of(wanted: np.ndarray) -> int | None:
+        among = np.flatnonzero(wanted & is_open)
+        best = best_strategy(mean[COST, among], mean[QALYS, among], wtp) if len(among) else None
+        return None if best is None else int(among[best])
+
+    if (best := best_of(is_open)) is None:
+        return None
+    gain, error = lead(benefit, best)
+    is_current = np.arange(len(within)) == options.current
+    simpler = map(best_of, (is_current, options.kinds == SINGLE, options.kinds == BY_SEX))
+    return next((i for i in simpler if i is not None and verdict(gain[i], error[i]) != LOSS), best)
+
+
+def incremental(samples: Replicates, options: Options, case: Case, limits: Limits) -> pd.DataFrame:
+    """A row for each option, by rising cost, with the columns of options.csv."""
+    names, wtp = np.array(options.names), case.economics.wtp
+    totals, fees = options.totals(samples.values), options.fees(case.economics.risk_test_cost)
+    totals[COST] += fees
+    cost, qalys, mean, places = (
+        totals[COST],
+        totals[QALYS],
+        totals.mean(axis=1),
+        np.arange(len(fees)),
+    )
+    benefit = wtp * qalys - cost
+    yearly = pd.DataFrame({"within": True}, names)
+    if limits.programme and limits.yearly is not None:
+        yearly = needs(limits.programme, limits.yearly, options.names)
+    cap = np.inf if limits.cap is None else limits.cap * (1 + ROUNDING)
+    within = yearly.within.to_numpy() & (mean[USE] <= cap)
+    chosen = recommend(options, totals, wtp, within, limits.cap)
+    columns = {
+        **dict(zip(TOTALS, mean, strict=True)),
+        "net_benefit": benefit.mean(axis=0),
+        "best": places == best_strategy(mean[COST], mean[QALYS], wtp),
+        "within": within,
+        "recommended": places == chosen,
+        "current": places == options.current,
+        "kind": options.kinds,
+        "schedule": [option.words for option in options.all],
+        "risk_test_cost": fees,
+        "cost_se": _standard_error(cost),
+        "qalys_gained_se": _standard_error(qalys),
+        "at_edge": edges(options),
+    }
+    for name, over in (("gain", options.current), ("lead", chosen)):
+        if over is not None:
+            columns[name], columns[f"{name}_se"] = lead(benefit, over)
+    for name, values in zip(TOTALS, mean, strict=True):
+        columns[f"{name}_difference"] = difference(values, values[options.current])
+    table = _increments(names, cost, qalys).join(pd.DataFrame(columns, names))
+    if within.any():
+        feasible = _increments(names[within], cost[:, within], qalys[:, within])
+        table = table.join(feasible.add_suffix("_within"))
+    table = table.join(yearly.drop(columns="within")).reset_index(names="strategy")
+    return in_order("options", table).drop(columns="structure")
+
+
+def all_years(by_policy: pd.DataFrame, by_strategy: pd.DataFrame) -> pd.DataFrame:
+    """years.csv and years_by_strategy.csv together, for `Limits`."""
+    return pd.concat([by_strategy, by_policy.rename(columns={"policy": "strategy"})])

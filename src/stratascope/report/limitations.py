@@ -1,0 +1,86 @@
+"""The limits of the model and the method that bear on one study."""
+
+from collections.abc import Iterator
+
+from stratascope.names import AT_WTP, WITHIN_CAP
+from stratascope.report.findings import Findings
+from stratascope.study import Study
+from stratascope.study.modalities import QuantitativeTest
+from stratascope.study.screening import COLONOSCOPY
+from stratascope.study.wording import joined, model_words, words_for_test
+
+
+def limitations(findings: Findings) -> list[str]:
+    study = findings.study
+    return [*_of_the_model(study), *_of_the_tests(study), *_of_the_analysis(findings)]
+
+
+def _of_the_model(study: Study) -> Iterator[str]:
+    yield (
+        "The disease models are fitted to cancer and adenomas without screening, and not to what "
+        "screening does. Every cancer in them starts as an adenoma: there are no serrated lesions."
+    )
+    if len(study.structures) == 1:
+        yield (
+            f"Only {model_words(study.structures[0])} was run. Another model of how cancer "
+            "develops can give another answer."
+        )
+    if study.compares_rules:
+        yield (
+            "What follow-up is worth depends on the risk that is left after a colonoscopy, which "
+            "the disease models do not predict well."
+        )
+
+
+def _of_the_tests(study: Study) -> Iterator[str]:
+    screening = study.screening
+    used = list(dict.fromkeys(test for s in study.base_strategies for test in s.tests))
+    certain = [words_for_test(test) for test in used if screening.attendance(test).is_certain]
+    if certain and study.decision.participation.uniform == 1:
+        yield (
+            f"Everyone takes up every invitation ({joined(certain)}). A real programme would "
+            "gain less, and spend less."
+        )
+    referring = [screening.tests[test] for test in used if test != COLONOSCOPY]
+    if referring and screening.adherence.follow_up == 1:
+        yield "Every positive test is followed by a colonoscopy, which is not so in practice."
+    if any(getattr(test, "per", "") == "person" for test in referring):
+        yield (
+            "Where accuracy is given per person, each round is a new chance to find a lesion. If "
+            "a test tends to miss the same lesions again, it does less than is shown."
+        )
+    if any(isinstance(test, QuantitativeTest) for test in referring):
+        yield (
+            "FIT's readings are fitted to first rounds. What later rounds find is less certain, "
+            "and so is any interval that depends on the last result."
+        )
+
+
+def _of_the_analysis(findings: Findings) -> Iterator[str]:
+    study = findings.study
+    yield (
+        f"Costs and QALYs are those of people who enter at {study.population.entry_age} and were "
+        "never screened before."
+    )
+    if study.programme:
+        yield (
+            "The options are ranked for those people, and not for everyone alive today, so the "
+            "calendar years can tell another story. Nobody was screened before the first year. "
+            "Colonoscopies are those of the programme, and one for each cancer with symptoms."
+        )
+    if not study.uncertainty.draws:
+        yield (
+            "Uncertainty in the inputs was not analysed. Standard errors show only the noise of "
+            "the simulation."
+        )
+    if study.population.has_score:
+        yield (
+            "The risk score is taken to predict how many adenomas people get, and its schedules "
+            "are chosen on the same simulated people as they are valued on."
+        )
+    if findings.choice().named(AT_WTP + WITHIN_CAP):
+        yield (
+            "Under a cap, a risk test also gains by using all of the cap. It is recommended only "
+            "if it beats drawing lots between two strategies."
+        )
+    yield "Differences between social or ethnic groups are not modelled."

@@ -1,0 +1,26 @@
+"""What the terminal, the page and a notebook show first."""
+
+from typing import NamedTuple
+
+from stratascope.report import options, sureness, thresholds
+from stratascope.report.cells import Rows
+from stratascope.report.findings import Findings
+from stratascope.report.recommendation import Recommendation, recommend
+from stratascope.report.verdict import risk_test
+
+
+class Opening(NamedTuple):
+    cautions: list[str]
+    recommendation: Recommendation
+    table: Rows
+    units: str
+    notes: list[str]
+    """The study's other answers, those that it asked for by name first."""
+
+
+def opening(findings: Findings) -> Opening:
+    recommendation, table = recommend(findings), options.leading(findings)
+    notes = [*thresholds.sentences(findings), *recommendation.notes]
+    notes += filter(None, [risk_test(findings), options.in_scenarios(findings)])
+    cautions = [*findings.cautions(), *sureness.cautions(findings)]
+    return Opening(cautions, recommendation, table, options.units(findings, table), notes)

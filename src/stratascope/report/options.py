@@ -1,0 +1,107 @@
+"""The incremental table as text, with its header first, and what the scenarios make of it."""
+
+from stratascope.names import BY_RISK, PER
+from stratascope.report.cells import Rows, cell, gain_cell
+from stratascope.report.choice import Choice
+from stratascope.report.findings import Findings
+from stratascope.storage.tables import Row
+from stratascope.study.schema import BASE
+from stratascope.study.wording import capital, joined
+
+STATUS = {"dominated": "dominated", "extended_dominated": "ruled out"}
+HEADER = ("Option", "Cost", "QALYs gained", "Colonoscopies", "Cancer deaths", "Cost per QALY")
+MOST_NAMED = 3
+
+
+def label(row: Row) -> str:
+    marks = [mark for mark in ("recommended", "current") if row[mark]]
+    return capital(row["schedule"]) + (f" ({', '.join(marks)})" if marks else "")
+
+
+def icer(row: Row, among: str = "_within") -> str:
+    """By default, among the options that stay within the limits."""
+    if not (status := row[f"status{among}"]):
+        return "over limit"
+    return STATUS.get(status) or cell(row[f"icer{among}"], "z,.0f") or "cheapest"
+
+
+def _cells(row: Row, among: str) -> list[str]:
+    figures = ("cost", ",.0f"), ("qalys_gained", "z.1f"), ("colonoscopies", ",.0f")
+    numbers = (cell(row[name], form) for name, form in (*figures, ("crc_deaths", ".1f")))
+    return [label(row), *numbers, icer(row, among)]
+
+
+def leading(findings: Findings, steps: int = 2) -> Rows:
+    """The recommended option, and so many `steps` of the frontier on each side."""
+    return [list(HEADER), *(_cells(row, "_within") for row in findings.choice().around(steps))]
+
+
+def units(findings: Findings, shown: Rows) -> str:
+    """What a reader needs to read that table."""
+    study, choice, icers = findings.study, findings.choice(), {row[-1] for row in shown}
+    within = " within the limit" if len(choice.within) < len(choice.rows) else ""
+    words = [
+        f"For 1,000 people followed for life from age {study.population.entry_age}, in "
+        f"{study.economics.currency}{findings.where(study.structures[0], ', by')}.",
+        f"Cost per QALY is against the next cheaper efficient option{within}.",
+    ]
+    if "dominated" in icers:
+        words.append("Dominated: another option gains more for less.")
+    if "ruled out" in icers:
+        words.append("Ruled out: a mix of two others would gain more for less.")
+    if len(shown) <= len(choice.rows):
+        words.append(f"These are {len(shown) - 1} of {len(choice.rows)} options.")
+    return " ".join(words)
+
+
+def whole(choice: Choice) -> Rows:
+    """Every option, whatever the limits."""
+    is_limited = len(choice.within) < len(choice.rows)
+    rows = [[*HEADER, "Gain a person", *(["Within the limit"] if is_limited else [])]]
+    for row in choice.rows:
+        fits = ["yes" if row["within"] else "no"] if is_limited else []
+        rows.append([*_cells(row, ""), "" if row["current"] else gain_cell(row), *fits])
+    return rows
+
+
+def advice(choice: Choice) -> str:
+    """What it recommends. A policy by risk counts as one option, however its schedules fall."""
+    if not (row := choice.recommended):
+        return "no option"
+    return "screening by a risk test" if row["kind"] == BY_RISK else row["schedule"]
+
+
+def in_scenarios(findings: Findings) -> str:
+    """Whether the recommendation holds in them."""
+    study = findings.study
+    if not findings.table("scenario_options"):
+        return ""
+    base, count = advice(findings.choice()), len(study.scenarios)
+    changed = [name for name in study.scenarios if advice(findings.choice(scenario=name)) != base]
+    if not changed:
+        which = "the scenario" if count == 1 else f"all {count} scenarios"
+        return f"The recommendation holds in {which}."
+    titles = [f"'{study.case_title(name)}'" for name in changed[:MOST_NAMED]]
+    titles += [f"{len(changed) - MOST_NAMED} more"] if len(changed) > MOST_NAMED else []
+    share = f" {len(changed)} of {count} scenarios:" if count > 1 else " the scenario"
+    return f"The recommendation changes in{share} {joined(titles)}."
+
+
+def scenarios(findings: Findings) -> Rows:
+    """What each recommends, and what would be lost there by keeping to the base case's choice."""
+    study, base = findings.study, findings.choice().recommended
+    header = ["Scenario", "Recommended there", "Cost per QALY", "Gain over today"]
+    rows = [[*header, "Base case's choice loses"]]
+    for name in (BASE, *study.scenarios):
+        choice = findings.choice(scenario=name)
+        if not (row := choice.recommended):
+            rows.append([study.case_title(name), "No option stays within the limit", "", "", ""])
+            continue
+        kept = base and choice.named(base["strategy"])
+        loss = "not an option" if not kept else "over limit" if not kept["within"] else ""
+        if kept and not loss:
+            loss = cell(-kept["lead"] / PER, "z,.0f")
+        gain = "" if row["current"] else gain_cell(row)
+        words = capital(row["schedule"]) + (" (current)" if row["current"] else "")
+        rows.append([study.case_title(name), words, icer(row), gain, loss])
+    return rows

@@ -1,0 +1,81 @@
+"""What a reader calls a parameter of the draws, or an input that a threshold varies."""
+
+import re
+
+from stratascope.report.input_names import SHARE, name_of
+from stratascope.study import Study
+from stratascope.study.thresholds import Range
+from stratascope.study.wording import words_for_test
+
+SHIPPED = {
+    "risk_test_accuracy": "accuracy of the risk test",
+    "risk_test_price": "price of the risk test",
+    "crc_death_hazard": "survival after diagnosis",
+    "onset_multiplier": "the population's level of risk",
+    "colonoscopy_sensitivity_small": "colonoscopy's sensitivity to small adenomas",
+    "colonoscopy_sensitivity_medium": "colonoscopy's sensitivity to medium adenomas",
+    "colonoscopy_sensitivity_advanced": "colonoscopy's sensitivity to advanced lesions",
+    "colonoscopy_specificity": "colonoscopy's specificity",
+    "fit_sensitivity_adenomas": "FIT's sensitivity to adenomas",
+    "fit_sensitivity_cancer": "FIT's sensitivity to cancer",
+    "fit_specificity": "FIT's specificity",
+    "colonoscopy_prices": "price of colonoscopy",
+    "complication_prices": "cost of complications",
+    "care_prices": "cost of cancer care",
+    "fit_price": "price of FIT",
+    "colonoscopy_disutilities": "burden of colonoscopy",
+    "care_disutilities": "quality of life with cancer",
+}
+MONEY = "money"
+NO_COUNTS = ("chance", "yearly", "part", "its")  # shares whose names count no people or things
+
+
+def _small(words: str) -> str:
+    return words if words[:2].isupper() else words[:1].lower() + words[1:]
+
+
+def parameter_words(study: Study, name: str, structure: str | None = None) -> str:
+    """`name` is a column of draws.csv."""
+    if name in study.uncertainty.parameters:
+        return SHIPPED.get(name) or re.sub(r"\bfit\b", "FIT", name.replace("_", " "))
+    history = study.model(structure or study.structures[0]).history
+    key, _, part = (name, "", "") if name in history.fitted else name.rpartition("_")
+    words = _small(name_of(f"{history.section}.{key}", study).words)
+    if isinstance(getattr(history, key, None), dict):
+        return f"{words.removesuffix(', by age').removesuffix(', by age of onset')}, at age {part}"
+    return f"{words} (value {part})" if part else words
+
+
+def varied_words(study: Study, varied: Range) -> tuple[str, str]:
+    """Its name within a sentence, and its unit: MONEY, SHARE, or any other."""
+    match varied.vary.split("."):
+        case ["economics", "prices" | "price_changes", item, *age]:
+            thing = _small(name_of(f"economics.prices.{item}", study).words)
+            words, unit = f"the price of {'the ' * (item in study.screening.tests)}{thing}", MONEY
+            words += f" from age {age[0]}" if age else ""
+        case ["economics", "risk_test_cost"]:
+            words, unit = "the price of the risk test", MONEY
+        case ["economics", "wtp"]:
+            words, unit = "the willingness to pay for a QALY", MONEY
+        case ["economics", "disutilities", _]:
+            words, unit = f"the QALY loss for {_small(name_of(varied.vary, study).words)}", ""
+        case ["population", "risk_groups", "auc"]:
+            words, unit = "the risk test's accuracy (AUC)", ""
+        case ["strategies", _, *_, part]:
+            known = {
+                "cutoff": "cut-off",
+                "start": "first age",
+                "end": "last age",
+                "every": "interval",
+            }
+            words, unit = f"the {known.get(part, 'age')}", "µg/g" if part == "cutoff" else "years"
+        case ["screening", "tests", test, "specificity" | "sensitivity", *_]:
+            _, _, what = name_of(varied.vary, study).words.partition(": ")
+            words, unit = f"the {words_for_test(test)}'s {what}", SHARE
+        case _:
+            _, name, unit = name_of(varied.vary, study)
+            whose, _, what = name.rpartition(": ")
+            counts = unit == SHARE and not what.lower().startswith(NO_COUNTS)
+            words = f"the {'share of ' if counts else ''}{_small(what)}"
+            words += f" ({_small(whose)})" if whose else ""
+    return varied.label or words, unit

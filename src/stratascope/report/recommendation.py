@@ -1,0 +1,188 @@
+"""The recommendation that a report opens with."""
+
+import math
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from stratascope.names import BY_RISK, BY_SEX, PER
+from stratascope.report import agreement, programme, sureness
+from stratascope.report.cells import rounded
+from stratascope.report.choice import NONE, SHORT_LIST, Choice
+from stratascope.report.findings import Findings
+from stratascope.storage.tables import Row
+from stratascope.study.cautions import US_DOLLARS
+from stratascope.study.wording import capital, joined
+
+MOST_WORDS = 120
+LONGEST_NAME = 40  # words, which leaves room to say why
+
+
+class Need(IntEnum):
+    """How much a sentence matters. The least needed move below the table if there is no room."""
+
+    MOST, MUCH, SOME, LITTLE = range(4)
+
+
+Sentence = tuple[Need, str]
+
+
+class Recommendation(NamedTuple):
+    lead: str
+    reasons: str
+    """With the lead, at most MOST_WORDS."""
+    notes: list[str]
+    """The sentences for which that left no room."""
+
+    def __str__(self) -> str:
+        return f"{self.lead} {self.reasons}".strip()
+
+
+def recommend(findings: Findings) -> Recommendation:
+    choice = findings.choice()
+    lead, sentences = _lead(findings, choice), [s for s in _reasons(findings, choice) if s[1]]
+    room, kept = MOST_WORDS - len(lead.split()), set()
+    for place, (_, words) in sorted(enumerate(sentences), key=lambda each: each[1][0]):
+        if len(words.split()) <= room:
+            room -= len(words.split())
+            kept.add(place)
+    reasons = " ".join(words for place, (_, words) in enumerate(sentences) if place in kept)
+    notes = [words for place, (_, words) in enumerate(sentences) if place not in kept]
+    return Recommendation(lead, reasons, notes)
+
+
+def _named(row: Row) -> str:
+    words = row["schedule"]
+    return words if len(words.split()) <= LONGEST_NAME else "the option marked in the table"
+
+
+def _lead(findings: Findings, choice: Choice) -> str:
+    row, screens_today = choice.recommended, choice.current["strategy"] != NONE
+    if not row or (choice.ways_of_screening and not choice.screens_within):
+        return f"None of these ways of screening stays within your {findings.limits}."
+    if row["strategy"] == NONE:
+        return "Stop screening." if screens_today else "Do not start screening with these options."
+    if row["current"]:
+        return f"Keep the current policy: {_named(row)}."
+    if row["kind"] == BY_RISK:
+        return f"Offer {_named(row)}."
+    if row["kind"] == BY_SEX:
+        return f"Screen men and women differently: {_named(row)}."
+    return f"{'Change to' if screens_today else 'Start screening, with'} {_named(row)}."
+
+
+def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
+    row = choice.recommended
+    if not row or (choice.ways_of_screening and not choice.screens_within):
+        slower = ", phase in more slowly," if findings.study.programme else ","
+        yield Need.MOST, f"Raise the limit{slower} or add lighter strategies."
+        yield Need.MUCH, agreement.in_brief(findings)
+        return
+    if not row["current"]:
+        yield Need.MOST, _effects(findings, row)
+    yield Need.MOST, _price(findings, choice, row)
+    yield from _limits(findings, choice, row)
+    if choice.is_close and (rival := choice.rival):
+        words = f"{capital(rival['schedule'])} is too close to tell apart from it"
+        yield Need.SOME, f"{words} with this many simulated people."
+    yield Need.MUCH, sureness.in_draws(findings, row)
+    yield Need.MUCH, agreement.in_brief(findings)
+    yield Need.SOME, _edge(choice, row)
+    yield Need.LITTLE, sureness.leans_on(findings)
+    yield Need.LITTLE, _borrowed(findings)
+
+
+def _effects(findings: Findings, row: Row) -> str:
+    deaths, qalys, cost = (row[f"{name}_difference"] for name in agreement.QUOTED[:3])
+    interval = ""
+    if drawn := sureness.drawn(findings, row):
+        ends = (drawn[f"crc_deaths_difference_{end}"] for end in ("low", "high"))
+        low, high = sorted(end if deaths > 0 else -end for end in ends)
+        interval = f" (95% interval {rounded(low, 2)} to {rounded(high, 2)})"
+    parts = [
+        f"{'adds' if deaths > 0 else 'prevents'} {rounded(abs(deaths), 2)} cancer deaths{interval}",
+        f"{'loses' if qalys < 0 else 'gains'} {rounded(abs(qalys), 2)} quality-adjusted life years"
+        " (QALYs)",
+        programme.spending(findings, cost),
+    ]
+    if not findings.study.programme:
+        use = row["colonoscopies_difference"]
+        parts.append(f"needs {rounded(abs(use))} {'fewer' if use < 0 else 'more'} colonoscopies")
+    today = "no screening" if findings.choice().current["strategy"] == NONE else "today"
+    age = findings.study.population.entry_age
+    return f"Against {today}, for 1,000 people aged {age} it {joined(parts)}."
+
+
+def _price(findings: Findings, choice: Choice, row: Row) -> str:
+    """By the incremental table, and never against the current policy unless that is next."""
+    wtp, step = findings.study.economics.wtp, choice.next_step
+    threshold, among = f"your threshold of {findings.money(wtp)}", ""
+    if len(choice.within) < len(choice.rows):
+        among = " within the limit"
+    if not (row["current"] or row["strategy"] == NONE) and row["icer_within"] <= wtp:
+        cheaper = choice.named(row["icer_against_within"])
+        assert cheaper
+        over = f"the next cheaper option{among}"
+        if cheaper["current"] or cheaper["strategy"] == NONE:
+            over = "no screening" if cheaper["strategy"] == NONE else "today"
+        icer = findings.money(row["icer_within"], digits=3)
+        return f"Each QALY gained over {over} costs {icer}, under {threshold}."
+    if step and step["icer_within"] > wtp:
+        icer = findings.money(step["icer_within"], digits=3)
+        return (
+            f"The next more effective option{among}, {step['schedule']}, costs {icer} for each "
+            f"{_qaly(row)} that it adds, above {threshold}."
+        )
+    if len(choice.within) == 1:
+        return f"It is the only option{among}."
+    if all(other["qalys_gained"] <= row["qalys_gained"] for other in choice.within):
+        return f"No other option{among} gains more {_qaly(row, 's')}."
+    return f"No other option{among} is clearly better value at {threshold} a {_qaly(row)}."
+
+
+def _qaly(row: Row, plural: str = "") -> str:
+    """Spelt out, unless the sentence on a change has done so."""
+    return (
+        f"quality-adjusted life year{plural} (QALY{plural})" if row["current"] else f"QALY{plural}"
+    )
+
+
+def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
+    if findings.study.programme and not math.isnan(peak := row["peak_colonoscopies"]):
+        fits = f", and stays within your {findings.limits}" if findings.limits else ""
+        if row["strategy"] != NONE:
+            yield Need.MUCH, f"It needs up to {rounded(peak)} colonoscopies a year{fits}."
+        if not row["current"]:
+            yield Need.MOST, programme.against_today(findings, row)
+    elif findings.limits:
+        yield Need.MUCH, f"It stays within your {findings.limits}."
+    if not choice.current["within"]:
+        yield Need.MUCH, "The current policy exceeds that limit."
+    best = next(other for other in choice.rows if other["best"])
+    if not best["within"]:
+        forgone = findings.money(best["lead"] / PER)
+        yield Need.LITTLE, f"Without the limit, another option would be {forgone} a person better."
+    is_ahead = any(other["kind"] == BY_RISK and other["lead"] > 0 for other in choice.within)
+    if is_ahead and not choice.is_close:
+        yield Need.SOME, "A risk test gains only by filling the cap, as drawing lots would."
+
+
+def _edge(choice: Choice, row: Row) -> str:
+    if row["at_edge"]:
+        whom = "Many people get" if row["kind"] == BY_RISK else "It has"
+        edges = joined(row["at_edge"].split("; "))
+        return f"{whom} the {edges} on your lists, so a better option may lie beyond them."
+    count = choice.ways_of_screening
+    if (row["current"] or row["strategy"] == NONE) and 0 < count < SHORT_LIST:
+        ways = "one way of screening was" if count == 1 else f"{count} ways of screening were"
+        return f"Only {ways} tried, so the list may be too short to show a gain."
+    return ""
+
+
+def _borrowed(findings: Findings) -> str:
+    """Only for a study that is not of the US, as far as its currency tells."""
+    names = [row["input"] for row in findings.table("borrowed")]
+    if not names or findings.study.economics.currency.upper() in US_DOLLARS:
+        return ""
+    shown = names[:3] + ["other inputs"] * (len(names) > 3)
+    return f"The figures for {joined(shown)} are borrowed from the US."

@@ -1,0 +1,119 @@
+"""What the draws say of the recommendation, and why they may say too little."""
+
+import math
+from collections.abc import Iterator
+from statistics import median
+
+from stratascope.names import PER
+from stratascope.report.cells import Rows, cell
+from stratascope.report.findings import Findings
+from stratascope.report.parameters import parameter_words
+from stratascope.storage.tables import Row
+from stratascope.study.wording import capital, joined, model_words
+
+CONVERGED = 1.1  # R-hat
+ENOUGH = 400  # effective draws from the posterior
+FEW_DRAWS = 100
+CLEAR_OF_CHANCE = 2  # times what shuffled parameters seem to be worth
+MOST_NAMED = 6
+
+
+def drawn(findings: Findings, option: Row, structure: str | None = None) -> Row | None:
+    """Its row of option_uncertainty.csv."""
+    rows = findings.table("option_uncertainty", structure)
+    return next((row for row in rows if row["strategy"] == option["strategy"]), None)
+
+
+def _unconverged(findings: Findings, structure: str) -> str:
+    """What shows that its posterior is poorly sampled. Empty if nothing does."""
+    rows = findings.table("posterior", structure)
+    r_hat = max((row["r_hat"] for row in rows if not math.isnan(row["r_hat"])), default=1)
+    if r_hat > CONVERGED:
+        return f"R-hat up to {r_hat:.2f}"
+    effective = median(row["ess"] for row in rows) if rows else math.inf
+    is_enough = effective >= min(findings.study.uncertainty.draws, ENOUGH) / 2
+    return "" if is_enough else f"effective sample size {effective:.0f}"
+
+
+def cautions(findings: Findings) -> Iterator[str]:
+    study = findings.study
+    if not findings.table("uncertainty"):
+        return
+    poor = {s: found for s in study.structures if (found := _unconverged(findings, s))}
+    if poor:
+        models = joined([f"{model_words(structure)} ({poor[structure]})" for structure in poor])
+        yield (
+            f"The draws have not converged for {models}, so the intervals may be too narrow. "
+            "Raise uncertainty.posterior_steps."
+        )
+    if fixed := [row["input"] for row in findings.table("held_fixed")]:
+        more = [f"{len(fixed) - MOST_NAMED} more"] if len(fixed) > MOST_NAMED else []
+        yield (
+            "The draws hold these inputs fixed, so the answer is less sure than it looks: "
+            f"{joined(fixed[:MOST_NAMED] + more)}. Give them a spread in uncertainty.parameters."
+        )
+    if study.uncertainty.draws < FEW_DRAWS:
+        yield f"With only {study.uncertainty.draws} draws, intervals and chances are rough."
+
+
+def in_draws(findings: Findings, recommended: Row) -> str:
+    if not (row := drawn(findings, recommended)):
+        return ""
+    draws = f"{findings.study.uncertainty.draws:,} draws of the uncertain inputs"
+    words = f"It is the best option in {row['probability_best']:.0%} of {draws}"
+    if not recommended["current"]:
+        words += f", and beats today's in {row['probability_gain']:.0%}"
+    competing = (r for r in findings.table("option_uncertainty") if r["expected_loss"] >= 0)
+    least = min(competing, key=lambda each: each["expected_loss"])
+    if (behind := (row["expected_loss"] - least["expected_loss"]) / PER) >= 0.5:
+        other = findings.option_words(least["strategy"])
+        return (
+            f"{words}; on average over them, {other} is {findings.money(behind)} a person better."
+        )
+    return f"{words}."
+
+
+def leans_on(findings: Findings) -> str:
+    """Only if knowing the input is worth clearly more than chance would make it seem."""
+    rows = findings.table("evppi")
+    if not rows or not rows[0]["evppi"] > max(
+        CLEAR_OF_CHANCE * rows[0]["evppi_by_chance"], PER / 2
+    ):
+        return ""
+    words = parameter_words(findings.study, rows[0]["parameter"])
+    return f"The choice leans most on this input: {words}."
+
+
+def worth_of_knowing(findings: Findings) -> str:
+    wtp = findings.study.economics.wtp
+    row = min(findings.table("evpi"), key=lambda row: abs(row["wtp"] - wtp))
+    if math.isnan(row["evpi"]):
+        return ""
+    return (
+        "Knowing every uncertain input before choosing would be worth "
+        f"{findings.money(row['evpi'] / PER)} a person: the expected value of perfect information."
+    )
+
+
+def table(findings: Findings) -> Rows:
+    """The options that are best in some draw, with the recommended and the current one."""
+    header = ["Option", "Chance of being best", "Expected loss", "Gain over today"]
+    rows = [[*header, "QALYs gained", "Cost", "Cancer deaths"]]
+    for option in findings.choice().rows:
+        row = drawn(findings, option)
+        if row and (row["probability_best"] > 0 or option["recommended"] or option["current"]):
+            figures = ("gain", PER, "z,.0f"), ("qalys_gained", 1, "z.1f"), ("cost", 1, ",.0f")
+            rows.append(
+                [
+                    capital(option["schedule"]),
+                    cell(row["probability_best"], ".0%") or "over the limit",
+                    cell(row["expected_loss"] / PER, ",.0f"),
+                    *(_interval(row, *each) for each in (*figures, ("crc_deaths", 1, ".1f"))),
+                ]
+            )
+    return rows
+
+
+def _interval(row: Row, name: str, per: float, form: str) -> str:
+    mean, low, high = (cell(row[f"{name}_{end}"] / per, form) for end in ("mean", "low", "high"))
+    return mean if low == high else f"{mean}\n({low} to {high})"

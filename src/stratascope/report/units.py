@@ -1,0 +1,50 @@
+"""The unit of each column of the result tables."""
+
+import re
+
+from stratascope.storage.tables import TABLES
+
+MONEY, COUNT = "{currency} per 1000 people, discounted", "per 1000 people"
+PER_QALY, YEARLY = "{currency} per QALY", "{currency} a year"
+OF_INPUT = "the input's own unit"
+COUNTED = "colonoscopies|crc_cases|crc_deaths|other_tests"
+
+# The first pattern that matches the start of "table.column" counts. Text has no unit.
+UNITS = {
+    r"draws_cost\.": "{currency} a person, discounted",
+    r"draws_qalys\.": "QALYs gained a person, discounted",
+    r"years\w*\.(cost|screening_cost|budget_impact)|\w+\.peak_(cost|screening|budget)": YEARLY,
+    r"\w+\.(year|lightest_year)$": "calendar year",
+    r"years\w*\.|\w+\.peak_": "a year",
+    r"limits\.shadow_price": "{currency} for each unit of the limit",
+    r"limits\.(more_needed|lightest_needs)": "the limit's own unit, a year",
+    r"threshold\w+\.(value|by_value|own_value|low|high)|evppi\.(low|high)": OF_INPUT,
+    r"inputs\.number": "in that row's unit",
+    r"calibration\.misfit": "standard deviations",
+    r"calibration\.": "the target's own unit",
+    r"posterior\.(r_hat|ess)|draws\.draw$": "",
+    r"posterior\.": OF_INPUT,
+    r"small_adenomas\.": "cancers per 10,000 person-years",
+    r"cards\.(interval|from_age|stop_age)": "years",
+    r"\w+\.(probability|weight|share_)": "share",
+    r"uncertainty\.": "QALYs or {currency} per 1000 people, as `figure` says",
+    r"\w+\.(wtp|icer)": PER_QALY,
+    r"\w+\.break_even_price": "{currency} a test",
+    r"\w+\.(crc_risk|ccd_risk)$": "relative to the population's mean",
+    r"\w+\.(schedules|tiers|ties|min_adenomas)": "number",
+    rf"(?!draws\.)\w+\.({COUNTED})": COUNT,
+    r"(?!draws\.)\w+\.life_years": "years per 1000 people, discounted",
+    r"\w+\.qalys_(gained|difference)": "QALYs per 1000 people, discounted",
+    r"draws\.(?!(cost_difference|net_benefit_difference|(best_uniform|by_sex|stratified)_gain)$)": (
+        OF_INPUT
+    ),
+    r"\w+\.\w*(cost|benefit|gain|lead|loss|margin|evp)": MONEY,
+}
+
+
+def unit_of(table: str, column: str, currency: str) -> str:
+    """Empty for text, for yes or no, and for a bare number."""
+    if TABLES[table].columns.get(column, TABLES[table].others) not in (float, int):
+        return ""
+    unit = next(unit for start, unit in UNITS.items() if re.match(start, f"{table}.{column}"))
+    return unit.format(currency=currency)

@@ -1,0 +1,115 @@
+"""What follows from the keys that a study, or one of its scenarios, states."""
+
+from pathlib import Path
+from typing import Any
+
+from stratascope.paths import CONFIG
+from stratascope.structures import STRUCTURES, Stages
+from stratascope.study.disease import keep_name
+from stratascope.study.economics import CARE_ITEMS, COLONOSCOPY_ITEMS
+from stratascope.study.layers import Layers, Replacing, merge
+from stratascope.study.scenario import SCENARIOS, SECTIONS, WEIGHTS
+from stratascope.study.shipped import MODEL_FILES, supply_targets
+
+DEFAULT_STUDY = "gera"
+DEFAULT_FILE, DEFAULT_INPUTS = f"{DEFAULT_STUDY}.yaml", MODEL_FILES[-1]
+
+
+def resolved(layers: Layers, config: Path) -> dict[str, Any]:
+    """The values, with all that follows from what was stated."""
+    layers = layers.copy()
+    supply_targets(layers)
+    _drop_orphans(layers, config)
+    return by_guideline(_drop_nulls(_keep_stated(layers, config)))
+
+
+def scenario_values(layers: Layers, name: str, base: dict[str, Any], config: Path) -> Any:
+    """With its sections in full, just as if the study itself had stated its changes."""
+    if not isinstance(given := layers.values[SCENARIOS][name], dict):
+        return given
+    changes = {key: value for key, value in given.items() if key in SECTIONS and value is not None}
+    values = resolved(layers.with_changes((SCENARIOS, name), changes), config)
+    return _drop_nulls({key: value for key, value in given.items() if key not in SECTIONS}) | {
+        section: values[section]
+        for section in SECTIONS
+        if _differs(values.get(section), base.get(section)) or (section in changes.keys() & WEIGHTS)
+    }
+
+
+def _differs(one: Any, other: Any) -> bool:
+    """Two files of one name may lie in different folders."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() != other.keys() or any(_differs(one[key], other[key]) for key in one)
+    return bool(one != other) or getattr(one, "folder", None) != getattr(other, "folder", None)
+
+
+def drop_risk_scenarios(layers: Layers, config: Path) -> None:
+    """The default study's scenarios are about its risk score, and go where a study drops that."""
+    match layers.values:
+        case {"population": {"risk_groups": None}, "scenarios": dict(scenarios)}:
+            default = str(config / DEFAULT_FILE)
+            if layers.origins["population", "risk_groups"].source != default:
+                stated = {
+                    k[1]
+                    for k, o in layers.origins.items()
+                    if k[0] == SCENARIOS and len(k) > 1 and o.source != default
+                }
+                layers.values[SCENARIOS] = {k: v for k, v in scenarios.items() if k in stated}
+
+
+def _drop_orphans(layers: Layers, config: Path) -> None:
+    """A shipped disutility goes with the test or the complication that a study drops."""
+    match _drop_nulls(layers.values):
+        case {
+            "screening": {"tests": dict(tests)},
+            "economics": {"complications": dict(harms), "disutilities": dict(losses)},
+        }:
+            results = (f"{test}_{result}" for test in tests for result in ("negative", "positive"))
+            for item in losses.keys() - {*COLONOSCOPY_ITEMS, *CARE_ITEMS, *harms, *results}:
+                origin = layers.origin(("economics", "disutilities", item))
+                if origin and Path(origin.source) in (
+                    config / DEFAULT_INPUTS,
+                    CONFIG / DEFAULT_INPUTS,
+                ):
+                    layers.values["economics"]["disutilities"][item] = None
+
+
+def _keep_stated(layers: Layers, config: Path) -> dict[str, Any]:
+    """Stop calibration from undoing what the study states."""
+
+    def stated(section: str, name: str) -> bool:
+        origin = layers.origins.get((section, name))
+        return origin is not None and origin.source not in (str(config / f) for f in MODEL_FILES)
+
+    def state(section: str, name: str, value: Any) -> None:
+        if not stated(section, name) and isinstance(layers.values.get(section) or {}, dict):
+            layers.add_value(f"{section}.{name}", value)
+
+    # Fitting the multiplier to the paper's cases would cancel a user's own incidence.
+    if stated("calibration", "incidence") and not stated("calibration", "unscreened_cases"):
+        state(Stages.section, "multiplier", 1)
+    keep = []
+    for kind in STRUCTURES.values():
+        if stated(Stages.section, "multiplier"):  # the level of risk is the same in each structure
+            state(kind.section, "multiplier", layers.values[Stages.section]["multiplier"])
+        if stated(kind.section, "sites"):
+            state(kind.section, "rectum_odds", Replacing({"0": 1}))
+        keep += [keep_name(kind, name) for name in kind.fitted if stated(kind.section, name)]
+    calibration = layers.values.get("calibration")
+    if isinstance(calibration, dict) and isinstance(listed := calibration.get("keep", []), list):
+        return merge(layers.values, {"calibration": {"keep": listed + keep}})
+    return layers.values
+
+
+def by_guideline(values: Any) -> Any:
+    """With a guideline's table, if `screening.surveillance` gives its name."""
+    match values:
+        case {"screening": {"surveillance": str(name), "guidelines": dict(known)}} if name in known:
+            return values | {"screening": values["screening"] | {"surveillance": known[name]}}
+    return values
+
+
+def _drop_nulls(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    return type(value)({key: _drop_nulls(v) for key, v in value.items() if v is not None})

@@ -1,0 +1,58 @@
+"""A strategy in words for a reader who has not seen the study: no key stands as a word."""
+
+from stratascope.structures import STRUCTURES
+from stratascope.study.screening import COLONOSCOPY
+from stratascope.study.search import BEST, LEAST_REGRET, WINNERS
+from stratascope.study.strategies import Phase, Strategy, label
+
+TESTS = {"fit_per_person": "FIT (accuracy per person)", "stool_dna": "stool DNA test"}
+GUIDELINES = {
+    "us_2020": "the 2020 US guideline",
+    "us_2020_longest": "the longest intervals of the 2020 US guideline",
+    "us_2012": "the 2012 US guideline",
+    "esge_2020": "the 2020 European guideline",
+    "britain_2020": "the 2020 British guideline",
+    "netherlands": "the Dutch guideline",
+}
+
+
+def joined(parts: list[str], last: str = "and") -> str:
+    return f"{', '.join(parts[:-1])} {last} {parts[-1]}" if len(parts) > 1 else "".join(parts)
+
+
+def capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def model_words(structure: str) -> str:
+    return f"the {STRUCTURES[structure].words}"
+
+
+def words_for_test(test: str) -> str:
+    words = TESTS.get(test, label(test))
+    is_whole = test == COLONOSCOPY or words.endswith(("FIT", "test", "scopy", "graphy", ")"))
+    return words if is_whole else f"{words} test"
+
+
+def rule_words(name: str) -> str:
+    """Of a surveillance table."""
+    if name == LEAST_REGRET:
+        return "the compromise rule"
+    if found := WINNERS.fullmatch(name):
+        kind, number = "best" if found[1] == BEST else "sparing", (found[3] or "").replace("_", " ")
+        return f"the {STRUCTURES[found[2]].words}'s {kind} rule{number}"
+    return GUIDELINES.get(name, f"the '{name.replace('_', ' ')}' rule")
+
+
+def _phase(phase: Phase, guideline: str) -> str:
+    words = phase.described(words_for_test, ", or a {} for those who stay away")
+    if phase.recall:
+        years = joined(list(dict.fromkeys(str(years) for _, years in phase.recall)), "or")
+        words += f" ({years} years by the last result)"
+    return f"{words}, with surveillance by {rule_words(guideline)}" if guideline else words
+
+
+def in_words(strategy: Strategy) -> str:
+    """Such as "blood test every 3 years from 45 to 75"."""
+    phases = (_phase(phase, phase.names.guideline) for phase in strategy.phases)
+    return "; then ".join(phases) or "no screening"
