@@ -16,6 +16,7 @@ from stratascope.analysis.policies import (
     untested_steps,
 )
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
+from stratascope.analysis.variables import RISK_AXES, group_axes
 from stratascope.names import (
     AT_WTP,
     BEST_UNIFORM,
@@ -32,6 +33,8 @@ from stratascope.names import (
 from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
 from stratascope.study.wording import in_words
+
+WHOM = {"male": "men", "female": "women"}
 
 Policies = dict[str, np.ndarray]
 """Each group's strategy under each policy, as its place in the cube."""
@@ -94,8 +97,12 @@ class Option(NamedTuple):
 class Options:
     """The strategies come first. A policy that only repeats an earlier option is left out."""
 
-    def __init__(self, choices: Menu, strategies: Sequence[Strategy], found: Policies) -> None:
-        self.choices, self.strategies, groups = choices, strategies, len(choices.weight)
+    def __init__(
+        self, choices: Menu, strategies: Sequence[Strategy], found: Policies, whom: Sequence[str]
+    ) -> None:
+        """`whom` names each class of people that is known without a risk test, such as men."""
+        self.choices, self.strategies, self._whom = choices, strategies, whom
+        groups = len(choices.weight)
         self.all = [
             Option(strategies[i].name, SINGLE, in_words(strategies[i]), np.broadcast_to(i, groups))
             for i in choices.options
@@ -112,10 +119,8 @@ class Options:
         self.current = choices.options.tolist().index(choices.comparator)
 
     def _by_sex(self, strategy: np.ndarray) -> str:
-        men, women = (
-            in_words(self.strategies[i]) for i in self.choices.untested().by_unit(strategy)
-        )
-        return f"for men, {men}; for women, {women}"
+        offered = zip(self._whom, self.choices.untested().by_unit(strategy), strict=True)
+        return "; ".join(f"for {whom}, {in_words(self.strategies[i])}" for whom, i in offered)
 
     def _by_risk(self, strategy: np.ndarray) -> str:
         if not self.choices.needs_test(strategy):
@@ -144,4 +149,7 @@ def options_of(
     samples: Replicates, case: Case, strategies: Sequence[Strategy], cap: float | None = None
 ) -> Options:
     choices = menu(samples.cube, case.decision, strategies)
-    return Options(choices, strategies, with_capped(choices, samples.mean, case, cap))
+    known = [samples.groups[axis] for axis in group_axes(samples.cube) if axis not in RISK_AXES]
+    firsts = np.unique(choices.known, return_index=True)[1]
+    whom = [", ".join(WHOM.get(labels[i], str(labels[i])) for labels in known) for i in firsts]
+    return Options(choices, strategies, with_capped(choices, samples.mean, case, cap), whom)

@@ -19,22 +19,23 @@ def _sign(value: float) -> int:
     return (value > 0) - (value < 0)
 
 
-def _quoted(findings: Findings, structure: str) -> Iterator[tuple[str, float]]:
-    """The changes that the answer speaks of, as they are in this structure."""
-    lead, choice = findings.choice(), findings.choice(structure)
+def _quoted(findings: Findings, structure: str) -> dict[tuple[str, str], float]:
+    """The changes that the answer speaks of, as they are in this structure, by option and words."""
+    lead, found = findings.choice(), {}
     row = lead.recommended or lead.current
     told = lead.next_step if row["current"] else row
-    if here := told and choice.named(told["strategy"]):
-        yield from ((WORDS[name], here[f"{name}_difference"]) for name in QUOTED)
-    for name, change in programme.quoted(findings, structure):
-        yield f"{WORDS[name]} from {programme.span(findings)}", change
+    if here := told and findings.choice(structure).named(told["strategy"]):
+        found = {(here["strategy"], WORDS[name]): here[f"{name}_difference"] for name in QUOTED}
+    for option, name, change in programme.quoted(findings, structure):
+        found[option, f"{WORDS[name]} from {programme.span(findings)}"] = change
+    return found
 
 
 def opposed(findings: Findings, structure: str) -> list[str]:
     """The quoted figures that rise in the first structure and fall in this one, or the reverse."""
-    first, here = (list(_quoted(findings, s)) for s in (findings.study.structures[0], structure))
-    pairs = zip(first, here, strict=False) if len(first) == len(here) else ()
-    return list(dict.fromkeys(name for (name, a), (_, b) in pairs if _sign(a) != _sign(b)))
+    first, here = (_quoted(findings, each) for each in (findings.study.structures[0], structure))
+    differing = (key for key in first if key in here and _sign(first[key]) != _sign(here[key]))
+    return list(dict.fromkeys(words for _, words in differing))
 
 
 def _split_steps(findings: Findings) -> list[str]:

@@ -60,7 +60,8 @@ def _extras(findings: Findings) -> list[Block]:
     tables = []
     if findings.study.programme and (years := programme.year_rows(findings, brief=True)):
         tables.append(["", *laid_out(years), programme.year_units(findings, brief=True)])
-    if has_ladder(findings.study) and findings.table("value") and not findings.limits:
+    gains = any(row["gain"] > 0 for row in findings.table("value"))
+    if has_ladder(findings.study) and gains and not findings.limits:
         tables.append(["", *laid_out(ladder.gains(findings))])
     return tables
 

@@ -61,7 +61,7 @@ class Choice(NamedTuple):
         return bool(rival and verdict(rival["lead"], rival["lead_se"]) == TIE)
 
     def around(self, steps: int) -> list[Row]:
-        """The frontier near the recommended option, with that and the current policy.
+        """The frontier near the recommended option, with that, today's and no screening.
 
         A short frontier leaves room for the best of the rest.
         """
@@ -73,7 +73,7 @@ class Choice(NamedTuple):
         for row in sorted(self.within, key=lambda row: -row["net_benefit"]):
             if len(names) <= 2 * steps:
                 names.add(row["strategy"])
-        return [row for row in self.rows if row["strategy"] in names]
+        return [row for row in self.rows if row["strategy"] in (NONE, *names)]
 
     def is_same(self, other: "Choice") -> bool:
         """Whether both recommend the same. Policies by risk differ in who gets what."""

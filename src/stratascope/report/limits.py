@@ -55,7 +55,7 @@ def _screens_within(findings: Findings, structure: str) -> bool:
     return any(name != "none" for name in _fitting(findings, structure))
 
 
-def _nearest(findings: Findings) -> Iterator[str]:
+def nearest(findings: Findings) -> Iterator[str]:
     """For each limit that no strategy that screens can keep."""
     limits = findings.study.programme.limits if findings.study.programme else {}
     for row in findings.table("limits"):
@@ -73,9 +73,9 @@ def _within(findings: Findings, structure: str) -> Iterator[str]:
     where = findings.where(structure)
     if not best or not _screens_within(findings, structure):
         yield f"No strategy that screens stays within it{where}."
-        if not (nearest := list(_nearest(findings))) and any(row["lightest"] for row in limits):
+        if not (lightest := list(nearest(findings))) and any(row["lightest"] for row in limits):
             yield "Each limit can be kept alone, but not both."
-        yield from nearest
+        yield from lightest
         yield "Raise the limit, phase in more slowly, or add lighter strategies."
         return
     if best["strategy"] == current:

@@ -54,11 +54,11 @@ def _told(findings: Findings) -> dict[str, tuple[str, str]]:
     return told
 
 
-def quoted(findings: Findings, structure: str) -> Iterator[tuple[str, float]]:
-    """The changes over all the years that the sentences give."""
+def quoted(findings: Findings, structure: str) -> Iterator[tuple[str, str, float]]:
+    """The changes over all the years that the sentences give, with their option and figure."""
     for pair in _told(findings).values() if findings.study.programme else ():
-        for figure in SUMMED:
-            yield figure, sum(_more(findings, *pair, figure, structure))
+        for figure in SUMMED if years_of(findings, pair[0], structure) else ():
+            yield pair[0], figure, sum(_more(findings, *pair, figure, structure))
 
 
 def spending(findings: Findings, cost: float) -> str:

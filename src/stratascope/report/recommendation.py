@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from stratascope.names import BY_RISK, BY_SEX, PER
-from stratascope.report import agreement, programme, sureness
+from stratascope.report import agreement, limits, programme, sureness
 from stratascope.report.cells import rounded
 from stratascope.report.choice import NONE, SHORT_LIST, Choice
 from stratascope.report.findings import Findings
@@ -60,6 +60,8 @@ def _lead(findings: Findings, choice: Choice) -> str:
     row, screens_today = choice.recommended, choice.current["strategy"] != NONE
     if not row or (choice.ways_of_screening and not choice.screens_within):
         return f"None of these ways of screening stays within your {findings.limits}."
+    if not choice.ways_of_screening:
+        return "No way of screening is among the options, so there is nothing to recommend."
     if row["strategy"] == NONE:
         return "Stop screening." if screens_today else "Do not start screening with these options."
     if row["current"]:
@@ -75,8 +77,11 @@ def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     row = choice.recommended
     if not row or (choice.ways_of_screening and not choice.screens_within):
         slower = ", phase in more slowly," if findings.study.programme else ","
+        yield from ((Need.MUCH, words) for words in limits.nearest(findings))
         yield Need.MOST, f"Raise the limit{slower} or add lighter strategies."
         yield Need.MUCH, agreement.in_brief(findings)
+        return
+    if not choice.ways_of_screening:
         return
     if not row["current"]:
         yield Need.MOST, _effects(findings, row)

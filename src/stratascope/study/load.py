@@ -14,7 +14,7 @@ from stratascope.study.problems import ConflictError, explain
 from stratascope.study.resolve import (
     DEFAULT_FILE,
     DEFAULT_STUDY,
-    drop_risk_scenarios,
+    drop_risk_question,
     resolved,
     scenario_values,
 )
@@ -53,7 +53,7 @@ def load_study(
     else:
         for setting in settings:
             layers.add_setting(setting)
-    drop_risk_scenarios(layers, config)
+    drop_risk_question(layers, config)
     read: list[TableRead] = []
     values = resolved(layers, config)
     if isinstance(scenarios := layers.values.get(SCENARIOS), dict):

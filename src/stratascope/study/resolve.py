@@ -43,18 +43,18 @@ def _differs(one: Any, other: Any) -> bool:
     return bool(one != other) or getattr(one, "folder", None) != getattr(other, "folder", None)
 
 
-def drop_risk_scenarios(layers: Layers, config: Path) -> None:
-    """The default study's scenarios are about its risk score, and go where a study drops that."""
-    match layers.values:
-        case {"population": {"risk_groups": None}, "scenarios": dict(scenarios)}:
-            default = str(config / DEFAULT_FILE)
-            if layers.origins["population", "risk_groups"].source != default:
-                stated = {
-                    k[1]
-                    for k, o in layers.origins.items()
-                    if k[0] == SCENARIOS and len(k) > 1 and o.source != default
-                }
-                layers.values[SCENARIOS] = {k: v for k, v in scenarios.items() if k in stated}
+def drop_risk_question(layers: Layers, config: Path) -> None:
+    """The default study's title and scenarios are about its risk score, and go with that."""
+    default, population = str(config / DEFAULT_FILE), layers.values.get("population")
+    stated = {key[:2] for key, origin in layers.origins.items() if origin.source != default}
+    if ("population", "risk_groups") not in stated or not isinstance(population, dict):
+        return
+    if population.get("risk_groups") is None:
+        if ("title",) not in stated:
+            layers.values["title"] = "Options for colorectal cancer screening"
+        if isinstance(scenarios := layers.values.get(SCENARIOS), dict):
+            own = (name for name in scenarios if (SCENARIOS, name) in stated)
+            layers.values[SCENARIOS] = {name: scenarios[name] for name in own}
 
 
 def _drop_orphans(layers: Layers, config: Path) -> None:

@@ -63,6 +63,8 @@ def _curves(
 
 def acceptability(findings: Findings) -> Figure:
     data = findings.results.table("option_acceptability")
+    words = {row["strategy"]: row["schedule"] for row in findings.choice().rows}
+    data = data.assign(policy=data.strategy.map(words), probability=data.probability_best)
     caption = "The leading options' chances of being the best, at each willingness to pay."
     return _curves(findings, data, "probability_best", "Chance of being best", caption)
 
