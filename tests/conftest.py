@@ -2,6 +2,7 @@ import html
 import io
 import logging
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -247,3 +248,15 @@ def tailoring():
 @pytest.fixture(scope="session")
 def tailored(tiny, tailoring, once):
     return stratascope.open_results(once("tailored", partial(stratascope.run, tiny(*tailoring))))
+
+
+@pytest.fixture(scope="session")
+def page_text():
+    """What a reader sees of a report, figures included, on one line."""
+
+    def page_text(folder):
+        page = (folder / "report.html").read_text()
+        shown = re.sub(r"<(script|style|desc)\b.*?</\1>|<[^>]*>", " ", page, flags=re.S)
+        return " ".join(html.unescape(shown).split())
+
+    return page_text

@@ -11,7 +11,8 @@ from scipy.stats import norm
 from stratascope.analysis import value_of_information as voi
 from stratascope.analysis.contest import Contest
 from stratascope.analysis.menu import menu
-from stratascope.analysis.uncertainty import appraise, partial_evpi
+from stratascope.analysis.uncertainty import appraise
+from stratascope.analysis.value_of_information import partial_evpi
 from stratascope.analysis.variables import HEADLINE, RISK_AXES
 
 MEAN = 1.0
@@ -27,12 +28,12 @@ def normal_loss(sd):
 def test_partial_evpi(tiny):
     study = tiny("strategies={fit: null, colonoscopy: null}", "scenarios=null")
     one_group = xr.Dataset({"weight": (RISK_AXES, [[1.0]])}, {"crc_risk": [1.0]})
-    contest = Contest(menu(one_group, study.decision, study.base_strategies))
+    contest = Contest(menu(one_group, study.decision, study.base_strategies), True)
     parameters = np.array([big, small, idle, 0 * idle])
     regressions = voi.Regressions(parameters)
     for draw, benefit in enumerate(MEAN + big + small):
         regressions.add(draw, np.array([[0, benefit], [-99, -99]]))  # stratifying never wins
-    found = [partial_evpi(contest, regressions, *each) for each in enumerate(parameters)]
+    found = [partial_evpi(contest.best, regressions, *each) for each in enumerate(parameters)]
     assert found[:2] == pytest.approx([normal_loss(4), normal_loss(3)], rel=0.015)
     assert found[2:] == [0, 0]
 

@@ -10,7 +10,6 @@ from scipy.optimize import linprog
 from stratascope.analysis.decision import decide
 from stratascope.analysis.summary import ladder
 from stratascope.analysis.variables import HEADLINE, RISK_AXES
-from stratascope.report.agreement import agreement
 from stratascope.report.findings import Findings
 from stratascope.report.results import Results
 from stratascope.report.verdict import judge
@@ -114,46 +113,9 @@ def test_at_the_break_even_price_it_is_a_tie(study):
     assert answers == ["yes", "tie", "no"]
 
 
-def agreed(study, verdicts, gains):
-    rows = [
-        {"step": step, "structure": structure, "verdict": verdict, "strategy": ""}
-        | {"gain": gain, "qalys_gained": 100, "break_even_price": 101}
-        for step in ("current", "risk_score")
-        for structure, verdict, gain in zip(("stages", "growth"), verdicts, gains, strict=True)
-    ]
-    findings = Findings(Results("nowhere", study))
-    findings.table = lambda _: rows
-    return " ".join(agreement(findings))
-
-
-@pytest.mark.parametrize(
-    ("verdicts", "words"),
-    [
-        (("gain", "gain"), "Yes. Tailoring to risk pays in each"),
-        (("loss", "tie"), "Yes. Tailoring to risk pays in none"),
-        (("loss", "gain"), "No. Tailoring to risk pays only in growth"),
-    ],
-)
-def test_structures_agree_only_if_a_step_pays_in_all_or_none(study, verdicts, words):
-    assert agreed(study, verdicts, (1000, 1000)).startswith(words)
-
-
-@pytest.mark.parametrize(
-    ("gains", "words"),
-    [
-        ((5000, 3000), "gains $5 in stages and $3 in growth"),
-        ((5000, -3000), "gains $5 in stages and loses $3 in growth"),
-        ((-5000, -3000), "loses $5 in stages and $3 in growth"),
-        ((-1e-9, 0), "gains $0 in stages and $0 in growth"),
-    ],
-)
-def test_a_loss_in_a_structure_is_called_a_loss(study, gains, words):
-    assert f"a person {words}." in agreed(study, ("tie", "tie"), gains)
-
-
 def test_rounding_is_no_gain(study):
     for seed in range(10):
         cube = random_cube(np.random.default_rng(seed), 0)
         tailoring = decided(study, *cube, fee=0, tiers=1)[1].tailoring
         assert (tailoring.answer, tailoring.gain) == ("tie", 0)
-        assert "Even a free test would gain nothing" in tailoring.words
+        assert "too short to show a gain" in tailoring.words

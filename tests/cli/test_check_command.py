@@ -66,5 +66,5 @@ def test_a_bad_fit_stops_the_run_unless_allowed(cli, tiny_file, tmp_path):
     page = (tmp_path / "results/report.html").read_text()
     assert "Lifetime CRC risk" in said
     assert "Lifetime CRC risk" in page
-    assert said.index("misses these targets") < said.index("best one for everyone")
+    assert said.index("misses these targets") < said.index("your threshold")
     assert page.index("misses these targets") < page.index('id="answer"')

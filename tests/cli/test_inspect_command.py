@@ -80,13 +80,13 @@ def test_the_api_decides_as_a_rerun_does_and_inspect_tells_the_runs_apart(
     rerun = stratascope.run(tiny("economics.wtp=20000"), out)
     decided = stratascope.open_results(tiny_results).decide(20_000).summary
     assert decided.total_cost.tolist() == pytest.approx(rerun.summary.total_cost[:6].tolist())
-    assert "$20,000 per QALY" in repr(rerun)
+    assert "your threshold of $20,000" in repr(rerun)
     assert "<table" in rerun._repr_html_()
 
     told = cli("inspect", tiny_results, "--against", out).stdout
     assert told.count("economics.wtp") == 1
-    assert "The same in every common cell: colonoscopies" in told
-    assert "100.0% of people get another schedule" in told
+    assert "The recommendation has changed" in told
+    assert "100.0% of people would get another schedule" in told
 
 
 def test_a_run_that_stopped_half_way_is_not_read_in_silence(

@@ -120,7 +120,8 @@ class Project:
         screening = before.screening
         words = [*screening.tests, *screening.guidelines, *screening.recalls, *before.structures]
         words += [strategy.name for strategy in before.listed_strategies]
-        words += ["other", "mean_dwell", "economics.prices.polypectomy"]
+        words += ["other", "mean_dwell", "economics.prices.polypectomy", "economics.prices.fit"]
+        words.append("screening.adherence.follow_up")
         # A section first, so that the few keys of the top level get their share.
         sections = sorted({name.partition(".")[0] for name in kinds})
         section = random.choice(["Study", "Study", *sections])

@@ -39,6 +39,15 @@ scenarios:
         efficacy: 0.6
         uptake_history: 0.7
         uptake_others: 0.5
+  uptake: {screening: {adherence: {follow_up: 0.5}}}
+thresholds:
+  price:
+    vary: economics.prices.polypectomy
+    between: [500, 5000]
+    option: best_uniform
+    against: none
+    points: 3
+    by: {vary: screening.adherence.surveillance, between: [0.5, 1]}
 simulation: {people: 1000, batches: 2}
 simple_policies: {schedules: 2}
 search:

@@ -21,14 +21,17 @@ from stratascope.pipeline import run
 from stratascope.pipeline.cluster.workers import Venue
 from stratascope.pipeline.records import problems
 from stratascope.pipeline.steps import posterior, small_adenomas
+from stratascope.study.scenario import SECTIONS
 
 SEEDS = range(*map(int, os.environ.get("SEQUENCES", "0:4").split(":")))
-FEATURES = {"search": None, "programme": None, "scenarios": None}
+FEATURES = {"search": None, "programme": None, "scenarios": None, "thresholds": None}
 FEATURES |= {"uncertainty.draws": 0, "structures": ["growth"]}
 FEATURES |= {"screening.tests.qfit.positivity": None}
 EDITS = 3
 # Not the user's to set, or a scheduler elsewhere
-UNEDITED = ("Study.sources", "Study.found", "Execution.scheduler", "Execution.tls", "Tls.")
+UNEDITED = ("Study.sources", "Study.found", "Study.varied")
+UNEDITED += ("Execution.scheduler", "Execution.tls", "Tls.")
+UNEDITED += tuple(f"Scenario.{name}" for name in SECTIONS)  # these have the study's own keys
 _known = {}
 
 
@@ -114,7 +117,7 @@ def sections(kind):
     if is_model and kind.__module__ != inputs.__name__:
         yield kind
         for name, field in kind.model_fields.items():
-            if name not in ("sources", "found", "then"):
+            if name not in ("sources", "found", "varied", "then"):
                 yield from sections(field.annotation)
     for inner in get_args(kind):
         yield from sections(inner)

@@ -43,7 +43,9 @@ def test_they_give_both_answers(stored):
     ).sum(["crc_risk", "ccd_risk"])
     assert results.verdict().best_uniform == totals.idxmax().item()
     assert results.value.net_benefit[1] == pytest.approx(float(totals.max()))
-    assert str(results.verdict().tailoring) in repr(results)
+    options = results.frontier().set_index("strategy").net_benefit
+    assert options[totals.idxmax().item()] == pytest.approx(float(totals.max()))
+    assert f"${abs(results.verdict().tailoring.gain):,.0f} a person" in repr(results)
 
 
 def test_their_tables_open_as_stored_and_their_rows_have_every_column(stored):

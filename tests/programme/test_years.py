@@ -30,7 +30,8 @@ def again(planned, tmp_path):
 def test_the_table_has_every_policy_and_year(planned):
     years, summary = planned.table("years"), planned.summary.dropna(subset="cost")
     counts = ["invitations", "tests", "colonoscopies", "screen_detected", *FIGURES[1:], "cost"]
-    assert list(years) == ["policy", "year", *counts]
+    assert list(years)[:9] == ["policy", "year", *counts]
+    assert list(years)[1:] == list(planned.table("years_by_strategy"))[1:]
     assert list(years.policy.unique()) == list(summary.policy)
     assert list(years.year.unique()) == list(range(2020, 2032))
     assert not years.query("policy == 'no_screening'").invitations.any()
@@ -136,7 +137,7 @@ def test_people_who_are_not_in_the_table_are_missed_aloud(programme, tmp_path):
         ("programme.population_year=1980", "a nearer year"),
         ("programme.observed.2020.invited=5", "'invitations'"),
         ("population.entry_age=76", "less than or equal to 75"),
-        ("scenarios.old.population.entry_age=50", "a study of its own"),
+        ("scenarios.late.programme.budget={2050: 5}", "scenarios.late.programme.budget.2050: the"),
     ],
 )
 def test_mistakes_are_named(programme, setting, message):

@@ -19,6 +19,9 @@ def whole(cli, tiny_file, once):
         f"programme={{population: {table}, start: 2020, years: 3, capacity: 60000}}",
         "uncertainty={draws: 3, posterior_steps: 100}",
         "simple_policies={schedules: 3, max_colonoscopies: 3000}",
+        "uncertainty.parameters.crc_death_hazard=null",
+        "thresholds.wtp={vary: economics.wtp, between: [0, 1e6], option: col_60, against: uniform}",
+        "thresholds.wtp={points: 3, by: {vary: economics.discount_rate, between: [0, 0.05]}}",
         "scenarios.medicare={economics: {prices_at_age: 65}}",
     )
     options = [f"--set={setting}" for setting in settings]

@@ -85,7 +85,7 @@ def test_every_key_of_the_schema_that_affects_results_has_a_row(everything):
     """A key without one belongs in these lists, or needs a setting in `everything`."""
     how_it_is_run = (
         *("title", "scenarios", "search", "simple_policies", "simulation", "uncertainty"),
-        *("report", "execution", "calibration.keep", "calibration.allow_misfit"),
+        *("thresholds", "report", "execution", "calibration.keep", "calibration.allow_misfit"),
     )
     only_shown = (
         *("economics.currency", "*.short", "*.sometimes", "programme.observed"),

@@ -41,8 +41,8 @@ def results(tiny_file, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser(results):
-    """After the run, as Snakemake cannot start inside Playwright's event loop."""
+def browser(results, tailored, whole):
+    """After the runs, as Snakemake cannot start inside Playwright's event loop."""
     with sync_playwright() as playwright:
         path = shutil.which("chromium") or shutil.which("chromium-browser")
         yield playwright.chromium.launch(
@@ -64,7 +64,8 @@ def page(browser, results):
 
 def test_it_opens_with_the_answer_and_names_stay_text(page, results):
     benefit = results.summary.gain[2] / 1000
-    assert f"${abs(benefit):.0f} a person" in page.inner_text("#answer")
+    assert f"${abs(benefit):.0f} a person" in page.inner_text("#notes + ul")
+    assert page.locator("h1 + #answer + .scroll + .note + .figures figure").count() == 1
     assert page.inner_text("h1") == page.title() == HOSTILE
     assert page.locator("img").count() == 0
     assert page.locator("svg text", has_text=HOSTILE).count() == 1
@@ -136,15 +137,37 @@ def test_each_figure_is_saved_with_its_data(page, results):
 
 
 @pytest.mark.parametrize("width", [1280, 375])
-def test_a_search_opens_with_the_ladder_and_the_card(browser, tailored, width):
+def test_a_search_shows_the_ladder_and_the_card(browser, tailored, width):
     page = browser.new_page(viewport={"width": width, "height": 800})
     page.goto((tailored.folder / "report.html").as_uri())
-    assert "Tailoring to" in page.locator("h1 + .opening figure").text_content()
+    assert "Tailoring to" in page.locator("#tailoring ~ .figures").first.text_content()
     years = tailored.study.found["least_regret"].card.after_high_risk
     assert f"in {years} year" in page.locator("#card tr", has_text="High-risk: ").inner_text()
-    assert page.locator("svg text", has_text="Guideline ").count() == 5
+    assert page.locator("svg text", has_text="guideline").count() == 5
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate(MISPLACED) == []
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_a_report_with_every_section_is_whole_and_fits(browser, whole, width):
+    page = browser.new_page(viewport={"width": width, "height": 800})
+    page.goto((whole.folder / "report.html").as_uri())
+    assert "could not be drawn" not in page.inner_text("main")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(MISPLACED) == []
+    targets = page.eval_on_selector_all("a", "all => all.map(a => a.getAttribute('href'))")
+    assert all(page.locator(target).count() == 1 for target in set(targets))
+    assert page.locator("#cheers ~ .scroll").first.locator("tbody tr").count() == 28
+
+
+def test_on_a4_nothing_is_cut_off_or_folded_away(browser, whole):
+    page = browser.new_page(viewport={"width": 688, "height": 1000})  # 182 mm, within the margins
+    page.goto((whole.folder / "report.html").as_uri())
+    page.emulate_media(media="print")
+    assert b"/MediaBox [0 0 594.9" in page.pdf(prefer_css_page_size=True)
+    assert page.locator("details:not([open]):visible").count() == 0
+    ends = "all => all.map(each => each.getBoundingClientRect().right)"
+    assert max(page.eval_on_selector_all("table, figure", ends)) <= 688.5
 
 
 def test_one_note_names_each_case_that_the_copula_cannot_serve(gera):

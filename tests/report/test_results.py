@@ -30,6 +30,8 @@ def test_a_further_structure_has_the_tables_of_each_structure(whole):
 @pytest.mark.parametrize("name", TABLES)
 def test_a_table_has_the_columns_and_types_that_are_listed(whole, name):
     table, plain = TABLES[name], pd.read_csv(whole.folder / f"tables/{name}.csv")
+    if name == "inputs":  # a value's text may start with a minus, which a spreadsheet must not run
+        plain["value"] = plain.value.str.removeprefix("'")
     assert set(plain) > set(table.columns) if table.others else set(plain) == set(table.columns)
     typed = whole.table(name)
     pd.testing.assert_frame_equal(typed, plain, check_dtype=False)
@@ -89,5 +91,5 @@ def test_the_headline_needs_no_heavy_library(whole):
         "print({'pandas', 'xarray', 'zarr', 'matplotlib', 'numba'} & set(sys.modules))"
     )
     told = subprocess.check_output([sys.executable, "-c", code, whole.folder], text=True)
-    assert "Do the natural histories agree?" in told
+    assert "Cost per QALY is against" in told
     assert told.endswith("set()\n")

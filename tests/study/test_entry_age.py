@@ -33,7 +33,7 @@ def test_invitations_before_entry_are_left_out(tiny, tmp_path):
     assert [strategy.name for strategy in study.all_strategies] == names
     (said,) = cautions(study)
     assert "enter at 62 as if never screened, and then get colonoscopy at 65 and 75" in said
-    assert "Per 1000 62-year-olds" in repr(run(study, tmp_path))
+    assert "followed for life from age 62" in repr(run(study, tmp_path))
 
 
 def test_a_comparator_that_ends_before_entry_is_refused(tiny):

@@ -138,7 +138,7 @@ def test_a_home_that_cannot_be_written(command, tiny_file, results):
     done = command(
         "run", tiny_file, "--out", results, "--set", "economics.wtp=50000", env=environment
     )
-    assert "At $50,000 per QALY" in done.stdout
+    assert "your threshold of $50,000" in " ".join(done.stdout.split())
 
 
 def test_tensorstore_reads_a_cube_and_its_labels(tiny_results):

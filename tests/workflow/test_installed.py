@@ -64,5 +64,5 @@ def test_an_install_from_git_holds_the_workflow(command, tiny_file, results, tmp
     told = command(
         "run", tiny_file, "--set=economics.wtp=5e4", env=environment, cwd=tmp_path
     ).stdout
-    assert "equal cost" in told
+    assert "No screening" in told
     assert "At $50,000 per QALY" in (results / "report.html").read_text()

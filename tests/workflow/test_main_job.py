@@ -16,7 +16,7 @@ from stratascope.analysis.variables import HEADLINE
 def out(cli, tmp_path_factory):
     out = tmp_path_factory.mktemp("main") / "results"
     done = cli("run", "--out", out, "--set", "simulation.people=1e6")
-    assert "equal QALYs" in done.stdout
+    assert "The risk test breaks even" in " ".join(done.stdout.split())
     return out
 
 

@@ -82,12 +82,13 @@ def test_a_dry_run_gives_no_hashes_and_says_when_it_would_be_long(cli, tiny_file
     assert "This will take about" in told
 
 
-def test_a_cap_is_in_the_headline(cli, tiny_file, results):
+def test_a_cap_binds_the_recommendation(cli, tiny_file, results, page_text):
     def told(cap):
-        setting = f"--set=simple_policies.max_colonoscopies={cap}"
-        return cli("run", tiny_file, "--out", results, setting).stdout
+        cli("run", tiny_file, "--out", results, f"--set=simple_policies.max_colonoscopies={cap}")
+        return page_text(results)
 
-    assert "cap of 2,500 colonoscopies per 1000 people?\nThe answers above ignore" in told(2500)
+    assert "It stays within your cap on colonoscopies. The current policy exceeds" in told(2500)
+    assert open_results(results).frontier().query("recommended").colonoscopies.item() <= 2500
     assert "The cap does not bind" in told(25_000)
 
 
@@ -168,11 +169,11 @@ def test_the_api_runs_in_a_process_of_its_own(tiny, results):
         launch_apart(tiny("population.only.crc_risk=[0.31]"), results, 1)
 
 
-def test_a_score_that_only_fills_a_cap_gets_no_silent_credit(cli, tiny_file, results):
+def test_a_score_that_only_fills_a_cap_gets_no_silent_credit(cli, tiny_file, results, page_text):
     def told(cap):
         settings = "population.calibration_slope=0", f"simple_policies.max_colonoscopies={cap}"
-        done = cli("run", tiny_file, "--out", results, *(f"--set={s}" for s in settings))
-        return " ".join(done.stdout.split())
+        cli("run", tiny_file, "--out", results, *(f"--set={s}" for s in settings))
+        return page_text(results)
 
     assert "which a mix of strategies would do with no test" in told(900)
     assert "a mix of strategies" not in told(25_000)

@@ -45,8 +45,8 @@ def test_each_structures_ladder_is_the_brute_force_one(both):
 
 def test_the_page_sets_the_structures_side_by_side(both):
     page = (both.folder / "report.html").read_text()
-    assert "Do the natural histories agree?" in page
-    assert "Every target, under growth" in page
+    assert "Do the disease models agree?" in page
+    assert "Every target, in the growth-curve model" in page
     assert "could not be drawn" not in page
 
 

@@ -11,7 +11,7 @@ SMALL = "uncertainty={draws: 12, people: 40_000, posterior_steps: 40}"
 def analysed(cli, tiny_file, tiny_results, tmp_path_factory):
     out = shutil.copytree(tiny_results, tmp_path_factory.mktemp("psa") / "results")
     told = cli("run", tiny_file, "--out", out, "--set", SMALL).stdout
-    assert "of 12 draws" in told
+    assert "of 12 draws" in " ".join(told.split())
     return out
 
 
@@ -47,13 +47,14 @@ def test_the_tables_follow_from_the_cube_of_draws(analysed):
     varied = {"mean_dwell", "colonoscopy_prices", "risk_test_accuracy", "onset_multiplier"}
     assert varied < set(tables["evppi"].parameter)
     assert (analysed / "figures/tornado.svg").exists()
-    assert "have no spread" not in (analysed / "report.html").read_text()
+    assert "hold these inputs fixed" not in (analysed / "report.html").read_text()
 
 
 def test_a_new_wtp_samples_nothing(tiny, analysed, reasons):
     due = reasons(tiny(SMALL, "economics.wtp=1"), analysed)
+    tables = {"decide", "choose", "scenarios", "simplify", "appraise"}
     plots = {"plot_gains", "plot_groups", "plot_draws"}
-    assert due.keys() == {"decide", "simplify", "appraise", "explore", *plots, "report"}
+    assert due.keys() == {*tables, *plots, "explore", "workbook", "report"}
 
 
 def test_more_draws_keep_the_earlier_ones_and_none_leaves_nothing_stale(

@@ -100,7 +100,7 @@ def test_the_answer_is_no_if_every_card_is_worse(tiny, copy):
     search = f"search={{people: 2000, {worse}, after_milder: 30, stop_age: 50, high_risk_from: 9}}"
     findings = Findings(run(tiny(search), copy))
     assert [words[:3] for _, words in rules.answers(findings)] == ["No.", "No."]
-    assert "not recommended" in rules.recommended(findings).title
+    assert "does not pay" in rules.leading(findings).title
 
     # Without the search, its tables go.
     run(tiny("strategies.other={test: colonoscopy, once: 60, surveillance: esge_2020}"), copy)
@@ -116,9 +116,11 @@ def test_a_gain_in_one_structure_is_told_as_that(tailored, copy):
     table.to_csv(copy / "tables/rules.csv", index=False)
     (copy / "tables/small_adenomas.csv").write_text("structure,model,observed,high\nstages,12,9,11")
     words = rules.answers(Findings(open_results(copy)))[0][1]
-    assert words.startswith("Only in stages.")
-    assert "The gain in stages may be too high" in words
-    assert "In growth it does no better" in rules.recommended(Findings(open_results(copy))).note
+    assert words.startswith("Only in the size-class model.")
+    assert "The gain in the size-class model may be too high" in words
+    assert (
+        "growth-curve model it does no better" in rules.leading(Findings(open_results(copy))).note
+    )
     (copy / "tables/small_adenomas.csv").write_text("structure,model,observed,high\nstages,10,9,11")
     assert "too high" not in rules.answers(Findings(open_results(copy)))[0][1]
 
