@@ -71,8 +71,8 @@ def test_inputs_without_a_spread_are_named(tiny):
     )
     assert draws_of(blood).held_fixed() == [
         "the risk test's price",
-        "the sensitivity of blood",
-        "the specificity of blood",
+        "the sensitivity of the blood test",
+        "the specificity of the blood test",
     ]
 
 
@@ -185,4 +185,4 @@ def test_shipped_spreads_go_with_their_inputs(tiny):
     check_draws(study)
     draws = draws_of(study)
     assert "complication_prices" not in draws.parameters
-    assert draws.held_fixed() == ["the price of complication"]
+    assert draws.held_fixed() == ["the cost of complications"]

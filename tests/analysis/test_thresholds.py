@@ -60,6 +60,21 @@ def test_of_two_ties_it_gives_the_one_nearer_to_the_studys_value():
         assert (row["ties"], row["value"]) == (2, pytest.approx(expected, abs=1e-3))
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_where_two_options_are_one_the_tie_is_where_they_part(sign):
+    random = np.random.default_rng(3)
+    for start in random.uniform(0.05, 0.8, 20):
+        gain = lambda x: sign * (x > start) * (x - start + np.array([0.01, -0.01]))  # noqa: B023, E731
+        row = found(gain)
+        assert (row["value"], row["value_se"]) == pytest.approx((start, 0.01), abs=2e-4)
+        assert (row["wins_below"], row["wins_above"]) == ("", "a" if sign > 0 else "b")
+
+
+def test_options_that_meet_in_one_point_tie_once():
+    row = found(lambda age: -abs(age - 10) * np.array([0.9, 1.1]), (4, 16), whole=True)
+    assert (row["ties"], row["value"], row["wins_below"], row["wins_above"]) == (1, 10, "b", "b")
+
+
 def test_whole_numbers_are_never_split():
     tried = []
 

@@ -77,7 +77,7 @@ def test_one_more_colonoscopy_is_worth_the_dual_of_the_linear_programme(
     )
     told = f"it gives {abs(more):.0f} {'more' if more > 0 else 'fewer'} cancer deaths"
     assert (told if more else "Keep the current policy") in repr(results)
-    assert f"One more colonoscopy a year is worth ${row.shadow_price:,.0f}" in page(results)
+    assert f"Room for one more colonoscopy is worth ${row.shadow_price:,.0f}" in page(results)
 
 
 def test_a_capacity_that_does_not_bind_is_worth_nothing(limited, benefit, page):
@@ -95,7 +95,7 @@ def test_an_impossible_capacity_is_said_to_be(limited, yearly, unscreened_fits):
     for text in (repr(results), (results.folder / "report.html").read_text()):
         assert "None of these ways of screening stays within your capacity and budget." in text
         assert f"needs {np.ceil(peaks.iloc[1]):,.0f} colonoscopies in 20" in text
-        assert "One more colonoscopy" not in text
+        assert "one more colonoscopy" not in text
         assert "The nearest on screening costs" not in text  # that limit is kept
 
 

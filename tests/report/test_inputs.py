@@ -264,18 +264,19 @@ def test_a_range_holds_95_percent_of_the_draws(tiny):
     [
         ("gera", [], ["Medicare from 65", "USD of 2017.", "from age 40", "at 3% a year"]),
         ("polygenic", [], ["(commercial insurers)", "USD of 2014."]),
-        ("netherlands", [], ["patients' time", "set report.price_year", "effects at 1.5%"]),
-        ("gera", ABROAD, ["set report.perspective", "set report.price_year"]),
+        ("netherlands", [], ["patients' time", "does not state their year", "effects at 1.5%"]),
+        ("gera", ABROAD, ["perspective is not stated", "does not state their year"]),
         (
             "gera",
             [*ABROAD, "report={perspective: the health service, price_year: 2023}"],
-            ["that of the health service; prices are in EUR of 2023."],
+            ["that of the health service. The study gives its prices as EUR of 2023. People"],
         ),
         (
             "gera",
             ["economics.price_changes.polypectomy=900", "report.price_year=2023"],
-            ["perspective is not stated", "22 of the 23 are still in US dollars of 2017"],
+            ["USD of 2023. But 22 of the 23 are still in US dollars of 2017"],
         ),
+        ("gera", ["economics.price_changes.polypectomy=900"], ["US payers", "2017, but for 1 of"]),
         ("gera", ["economics.currency=EUR"], ["all are still in US dollars of 2017"]),
     ],
 )

@@ -132,8 +132,8 @@ def test_each_figure_is_saved_with_its_data(page, results):
     names = {file.stem for file in results.folder.glob("figures/*.svg")}
     assert names == {file.stem for file in results.folder.glob("figures/*.csv")}
     captions = {file.read_text() for file in results.folder.glob("figures/*.txt")}
-    assert captions > set(page.locator("figcaption").all_text_contents())
-    assert len(names) == page.locator("figure").count() + 1  # the still map shows without scripts
+    assert captions == set(page.locator("figcaption").all_text_contents())
+    assert len(names) == page.locator("figure").count()
 
 
 @pytest.mark.parametrize("width", [1280, 375])

@@ -5,6 +5,7 @@ import textwrap
 
 import pytest
 
+from stratascope.report import scenarios
 from stratascope.report.agreement import in_brief, in_full
 from stratascope.report.brief import brief
 from stratascope.report.choice import Choice
@@ -68,7 +69,7 @@ def test_a_change_says_what_it_gives_and_costs(findings):
             "Stop screening. Against today, for 1,000 people aged 40 it adds 2",
         ),
         (options("old", over=["new"]), 100_000, "No other option within the limit gains more"),
-        (options("none", over=["old", "new"]), 100_000, "None of these ways of screening stays"),
+        (options("", over=["old", "new"]), 100_000, "None of these ways of screening stays"),
         (options("", over=["none", "old", "new"]), 100_000, "Raise the limit, or add lighter"),
     ],
 )
@@ -89,7 +90,7 @@ def test_where_the_answer_is_no_it_says_no(findings, choice, wtp, words):
             "same choice, but differs on whether deaths rise",
             "Only in part",
         ),
-        (options("old"), "disagrees: there another option is $500 a person better", "No."),
+        (options("old"), "disagrees: there the current policy is $500 a person better", "No."),
         (options("old", over=["new"]), "disagrees: there this option exceeds the limit", "No."),
     ],
 )
@@ -97,6 +98,25 @@ def test_structures_agree_only_on_the_choice_and_on_every_sign(findings, other, 
     made = findings(options("new"), other)
     assert briefly in in_brief(made)
     assert next(in_full(made)).startswith(fully)
+
+
+def test_what_the_draws_favour_is_named_and_never_called_it(findings):
+    drawn = [{"strategy": "old", "probability_best": 1, "expected_loss": 0}]
+    made = findings(options("old"), settings=["economics.wtp=40000"], option_uncertainty=drawn)
+    assert "your threshold of $40,000. The current policy is the best option in 100%" in str(
+        recommend(made)
+    )
+
+
+def test_a_scenario_that_turns_only_the_second_structure_is_told(findings):
+    made = findings(options("new"), options("new"), scenario_options=[{}])
+    made.choice = lambda structure, name="": options(
+        "old" if name and structure == "growth" else "new"
+    )
+    assert scenarios.in_brief(made) == (
+        "In the size-class model the choice holds in the scenario. In the growth-curve model the "
+        "choice changes in the scenario 'Test cost 0', to the old test."
+    )
 
 
 def test_nor_do_they_if_a_step_of_tailoring_pays_in_only_one(findings):

@@ -13,6 +13,7 @@ HOSTILE = ['=HYPERLINK("x")', "+1+1", "http://example.org/", "007", "{=SUM(A1)}"
 def test_it_holds_every_table_of_every_structure(whole):
     sheets = pd.read_excel(whole.folder / "results.xlsx", sheet_name=None)
     tables = {name: whole.by_structure(name) for name in tables_of(whole.study)}
+    tables["policy"] = tables["policy"].query("scenario == 'base'")
     assert set(sheets) == {"answer", *(name for name, table in tables.items() if len(table))}
     for name in sheets.keys() - {"answer"}:
         sheet = sheets[name].rename(columns=lambda heading: heading.partition("\n")[0])
@@ -49,8 +50,8 @@ def test_a_users_text_stays_text(tiny_file, tmp_path, undrawn):
 
 
 def test_a_table_that_is_too_large_is_named_and_left_out(whole, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_CELLS", whole.by_structure("policy").size - 1)
+    monkeypatch.setattr(workbook, "MOST_CELLS", whole.by_structure("options").size - 1)
     (file := tmp_path / "small.xlsx").write_bytes(workbook.workbook(whole))
     book = openpyxl.load_workbook(file)
-    assert "policy" not in book
-    assert any("tables/policy.csv has over" in text for (text,) in book["answer"].values)
+    assert "options" not in book
+    assert any("tables/options.csv has over" in text for (text,) in book["answer"].values)

@@ -3,7 +3,10 @@
 import pytest
 
 from stratascope import InputError, Study, load_study
+from stratascope.calibration.fit import calibrated
 from stratascope.paths import CONFIG
+from stratascope.report.changed_inputs import of_scenarios
+from stratascope.study.cautions import cautions
 from stratascope.study.scenario import SECTIONS, folder_of
 
 DUTCH = CONFIG / "tables"
@@ -40,16 +43,28 @@ def test_a_scenario_is_the_study_with_that_setting(tiny, change):
         ("screening.adherence.invitation=70", "scenarios.x.screening.adherence.invitation: should"),
         ("screening.tests.fit=null", "scenarios.x.strategies.fit.test: 'fit' is not in"),
         ("simulation.method=direct", "scenarios.x.simulation.method: a scenario has the study's"),
-        ("structures=[growth]", "scenarios.x.structures: unknown key"),
-        (
-            f"programme={{population: {DUTCH}/netherlands_population.csv, start: 2020}}",
-            "scenarios.x.programme: the base case has none",
-        ),
+        ("structures=[growth]", "scenarios.x.structures: this holds for the whole study"),
+        ("economics={prices: {fit: 5}}", "Set one price with economics.price_changes.fit"),
+        ("economics={price_changes.fit: 5}", "keys are nested. Write price_changes: {fit: ...}"),
+        ("programme.capacity=5", "scenarios.x.programme: the base case has none"),
     ],
 )
 def test_a_mistake_in_a_scenario_is_placed_there(tiny, change, words):
     with pytest.raises(InputError, match=words):
         tiny(f"scenarios.x.{change}")
+
+
+def test_a_scenario_is_named_in_its_own_warnings_and_says_what_it_changes(tiny):
+    study = tiny("scenarios=!replace {low_wtp: {economics: {wtp: 50}}, idle: {title: Idle}}")
+    assert [text[:55] for text in cautions(study)] == [
+        "In the scenario 'Low WTP': economics.wtp is only 50 a Q",
+        "In the scenario 'Idle': Nothing differs from the base c",
+    ]
+    study = calibrated(tiny(*(f"scenarios.x.{change}" for change in CHANGES[1:5])))
+    changed = of_scenarios(study)[-1][1].splitlines()
+    assert "People who take up an invitation: 50%" in changed
+    assert "Cancer incidence without screening: other figures" in changed
+    assert not [line for line in changed if line.startswith("New adenomas")]
 
 
 def test_every_scenario_has_a_folder_of_its_own_inside_the_results():
@@ -79,6 +94,7 @@ def test_without_a_score_only_the_studys_own_scenarios_stay(tiny):
         ("vary=economics.currency", "the study cannot have economics.currency at 1"),
         ("vary=screening.tests.fit.specificity", "cannot have .*specificity at 2. .*less than or"),
         ("vary=population.crc_edges.step", "no number that the model takes as it stands"),
+        ("between=[100, 1,495]", "no commas within a number"),
         ("between=[2, 1]", "the lower first"),
         ("option=fit_45_75_2", "thresholds.t.option: .*Did you mean 'fit_45_75_1'"),
         ("option=colonoscopy", "That family has several strategies"),

@@ -87,7 +87,7 @@ def test_a_cap_binds_the_recommendation(cli, tiny_file, results, page_text):
         cli("run", tiny_file, "--out", results, f"--set=simple_policies.max_colonoscopies={cap}")
         return page_text(results)
 
-    assert "It stays within your cap on colonoscopies. The current policy exceeds" in told(2500)
+    assert "policy stays within your cap on colonoscopies. The current policy exceeds" in told(2500)
     assert open_results(results).frontier().query("recommended").colonoscopies.item() <= 2500
     assert "The cap does not bind" in told(25_000)
 

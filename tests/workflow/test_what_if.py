@@ -9,6 +9,7 @@ import xarray as xr
 
 import stratascope
 from stratascope.paths import CONFIG
+from stratascope.pipeline.records import problems
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 SMALL = ("simulation={people: 8000, batches: 2}", "decision.tests=[colonoscopy, fit]")
@@ -142,3 +143,4 @@ def test_a_scenario_is_held_to_its_own_capacity(tiny, tmp_path):
     for name in ("roomy", "few"):
         log = (results.folder / f"scenarios/{name}/logs/simulate_cohorts.log").read_text()
         assert " 0 chunks" in log
+    assert not list(problems(results.folder))  # the borrowed files are as they were

@@ -27,8 +27,9 @@ from stratascope.study.population import PopulationKeys
 from stratascope.study.schema import Valuation
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.shipped import shipped_spreads
-from stratascope.study.strategies import Strategy, label
+from stratascope.study.strategies import Strategy
 from stratascope.study.uncertainty import Uncertain
+from stratascope.study.wording import harm_words, words_for_test
 
 DRAW_COLUMNS = (
     *("draw", "qalys_difference", "cost_difference", "net_benefit_difference", "best_uniform"),
@@ -115,13 +116,14 @@ class Draws:
         if screening.adherence.follow_up < 1:
             inputs["follow-up after a positive test"] = "screening.adherence.follow_up"
         for harm in self._valuation.economics.complications:
-            inputs[f"the price of {harm.replace('_', ' ')}"] = f"economics.prices.{harm}"
+            inputs[f"the cost of {harm_words(harm)}s"] = f"economics.prices.{harm}"
         for test in self._tests:
+            name = re.sub("^(.* test)$", r"the \1", words_for_test(test))
             quantitative = isinstance(screening.tests[test], QuantitativeTest)
             for key in ["bleeding"] if quantitative else ["sensitivity", "specificity"]:
                 words = "accuracy" if quantitative else key
-                inputs[f"the {words} of {label(test)}"] = f"screening.tests.{test}.{key}"
-            inputs.setdefault(f"the price of {label(test)}", f"economics.prices.{test}")
+                inputs[f"the {words} of {name}"] = f"screening.tests.{test}.{key}"
+            inputs.setdefault(f"the price of {name}", f"economics.prices.{test}")
         return [
             words
             for words, patterns in inputs.items()

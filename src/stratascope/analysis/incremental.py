@@ -61,6 +61,9 @@ def recommend(
 
     The current policy is the simplest, then one strategy for everyone, then one for each sex.
     """
+    screens = np.array([option.strategy.any() for option in options.all])
+    if screens.any() and not (screens & within).any():
+        return None  # that is a finding about the limits, and no case for not screening
     benefit, mean = wtp * totals[QALYS] - totals[COST], totals.mean(axis=1)
     is_open, untested = within.copy(), options.kinds != BY_RISK
     for i, name in enumerate(options.names):

@@ -81,7 +81,7 @@ class OptionDraws:
         chosen = np.flatnonzero(self._table.recommended)
         rivals = np.setdiff1d(self._open, chosen)
         for parameter, (low, high) in enumerate(ends):
-            if not len(rivals):
+            if not len(rivals) or not len(chosen):
                 yield {}
                 continue
             expected = regressions.expected(parameter, np.linspace(low, high, ACROSS))

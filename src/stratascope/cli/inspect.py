@@ -126,12 +126,11 @@ def _compare(results: "Results", other: "Results") -> None:
     from stratascope.report.brief import laid_out
     from stratascope.report.comparison import input_differences, result_differences
     from stratascope.report.findings import Findings
-    from stratascope.report.terminal import print_rows, say
+    from stratascope.report.terminal import say
 
-    if inputs := input_differences(results, other):
-        print_rows([["Input", "Here", "There"], *inputs])
-    else:
-        say("The inputs are the same.")
+    for line in list(input_differences(results, other)) or ["The inputs are the same."]:
+        say(line)
+    print()
     for part in result_differences(Findings(results), Findings(other)):
-        for line in [part] if isinstance(part, str) else laid_out(part, width=120):
+        for line in [part] if isinstance(part, str) else laid_out(part, width=100):
             say(line, wrap=isinstance(part, str))

@@ -48,7 +48,7 @@ def _split_steps(findings: Findings) -> list[str]:
 def _other_choice(findings: Findings, structure: str) -> str:
     lead, choice = findings.choice().recommended, findings.choice(structure)
     model, row = capital(model_words(structure)), choice.recommended
-    if not row or not choice.screens_within:
+    if not row:
         return f"In {model_words(structure)} no way of screening stays within the limit."
     if lead and lead["kind"] == row["kind"] == BY_RISK:
         return f"{model} also favours a risk test, with schedules of its own."
@@ -57,7 +57,8 @@ def _other_choice(findings: Findings, structure: str) -> str:
         return f"{model} disagrees: there this option exceeds the limit."
     if here and here["kind"] != BY_RISK and here["schedule"] == (lead or {})["schedule"]:
         behind = findings.money(-here["lead"] / PER)
-        return f"{model} disagrees: there another option is {behind} a person better."
+        other = "the current policy" if row["current"] else "another option"
+        return f"{model} disagrees: there {other} is {behind} a person better."
     return f"{model} disagrees, and favours another option."
 
 
@@ -93,7 +94,8 @@ def in_full(findings: Findings) -> Iterator[str]:
     if same:
         yield "Only in part. They make the same choice."
     else:
-        yield "No."
+        kinds = {(findings.choice(s).recommended or {}).get("kind") for s in (first, *others)}
+        yield "Only in part. Each has its own schedules." if kinds == {BY_RISK} else "No."
         for structure in findings.study.structures:
             row = findings.choice(structure).recommended
             advice = row["schedule"] if row else "no option, as none stays within the limit"

@@ -25,11 +25,15 @@ def _height(block: Block) -> int:
     return sum(len(textwrap.wrap(each, WIDTH, break_on_hyphens=False)) or 1 for each in block)
 
 
-def laid_out(rows: Rows, width: int = WIDTH) -> Block:
+def laid_out(rows: Rows, width: int = WIDTH, ruled: bool = True) -> Block:
     """Words on the left, wrapped to what the numbers leave them."""
     heads, body = [HEADINGS.get(name, name) for name in rows[0]], rows[1:]
     _, *columns = zip(heads, *body, strict=True)
-    widths = [max(map(len, [*cells, *textwrap.wrap(head, HEAD)])) for head, *cells in columns]
+    widths = [max(map(len, column)) for column in columns]
+    if sum(widths) + len(GAP) * len(widths) + max(len(row[0]) for row in rows) > width:
+        widths = [max(map(len, [*cells, *textwrap.wrap(head, HEAD)])) for head, *cells in columns]
+    else:
+        heads = rows[0]
     taken = sum(widths) + len(GAP) * len(widths)
     left = min(max(len(row[0]) for row in rows), max(width - taken, NARROWEST))
 
@@ -39,7 +43,8 @@ def laid_out(rows: Rows, width: int = WIDTH) -> Block:
         for start, *rest in zip_longest(first, *cells, fillvalue=""):
             yield GAP.join([start.ljust(left), *map(str.rjust, rest, widths)]).rstrip()
 
-    return [*lines(*heads), "-" * (left + taken), *(line for row in body for line in lines(*row))]
+    rule = ["-" * (left + taken)] if ruled else []
+    return [*lines(*heads), *rule, *(line for row in body for line in lines(*row))]
 
 
 def _warnings(cautions: list[str]) -> Block:
@@ -59,29 +64,30 @@ def _table(findings: Findings, steps: int) -> Block:
 def _extras(findings: Findings) -> list[Block]:
     tables = []
     if findings.study.programme and (years := programme.year_rows(findings, brief=True)):
-        tables.append(["", *laid_out(years), programme.year_units(findings, brief=True)])
+        tables.append(
+            ["", *laid_out(years, ruled=False), programme.year_units(findings, brief=True)]
+        )
     gains = any(row["gain"] > 0 for row in findings.table("value"))
     if has_ladder(findings.study) and gains and not findings.limits:
-        tables.append(["", *laid_out(ladder.gains(findings))])
+        tables.append(["", *laid_out(ladder.gains(findings), ruled=False)])
     return tables
 
 
 def brief(findings: Findings, warned: Container[str] = ()) -> Block:
     """`warned` holds the cautions that were printed before the run, and are left out here."""
     shown = opening(findings)
-    lines = _warnings([caution for caution in shown.cautions if caution not in warned])
+    lines = _warnings(
+        [f"{c} {fix}".strip() for c, fix in shown.cautions.items() if c not in warned]
+    )
     lines += [*([""] if lines else []), str(shown.recommendation)]
     notes = [[note] if place else ["", note] for place, note in enumerate(shown.notes)]
     rest = [*notes, *_extras(findings)]
-    # The widest table that leaves room for all the rest, or else a middling one
+    # The longest table that leaves room for all the rest, or else as much as fits
     tables = [_table(findings, steps) for steps in (2, 1, 0)]
     room = MOST_LINES - _height(lines) - sum(map(_height, rest))
-    table = next((each for each in tables[:2] if _height(each) <= room), None)
-    if not table:
-        table = tables[1] if _height(lines + tables[1]) < MOST_LINES else tables[2]
-    if _height(lines + table) + sum(map(_height, rest)) <= MOST_LINES:
+    if table := next((each for each in tables if _height(each) <= room), None):
         return lines + table + [line for block in rest for line in block]
-    for block in (table, *rest):
+    for block in (tables[-1], *rest):
         if _height(lines + block) < MOST_LINES:
             lines += block
     return [*lines, MORE]

@@ -18,7 +18,7 @@ class Choice(NamedTuple):
 
     @property
     def recommended(self) -> Row | None:
-        """None if no option stays within the limits."""
+        """None if no way of screening stays within the limits."""
         return next((row for row in self.rows if row["recommended"]), None)
 
     @property
@@ -28,10 +28,6 @@ class Choice(NamedTuple):
     @property
     def within(self) -> list[Row]:
         return [row for row in self.rows if row["within"]]
-
-    @property
-    def screens_within(self) -> bool:
-        return any(row["strategy"] != NONE for row in self.within)
 
     @property
     def ways_of_screening(self) -> int:
@@ -55,6 +51,12 @@ class Choice(NamedTuple):
         return max(others, key=lambda row: row["lead"], default=None)
 
     @property
+    def best_untested(self) -> Row | None:
+        """The best option within the limits that needs no risk test."""
+        untested = (row for row in self.within if row["kind"] != BY_RISK)
+        return max(untested, key=lambda row: row["net_benefit"], default=None)
+
+    @property
     def is_close(self) -> bool:
         """Whether the simulation's noise could reverse the order of those two."""
         rival = self.rival
@@ -69,7 +71,7 @@ class Choice(NamedTuple):
         middle = sum(row["cost"] < chosen["cost"] for row in frontier)
         first = max(min(middle - steps, len(frontier) - 2 * steps - 1), 0)
         shown = [*frontier[first : first + 2 * steps + 1], chosen, self.current]
-        names = {row["strategy"] for row in shown}
+        names = {row["strategy"] for row in shown} | {chosen["icer_against_within"] or NONE}
         for row in sorted(self.within, key=lambda row: -row["net_benefit"]):
             if len(names) <= 2 * steps:
                 names.add(row["strategy"])

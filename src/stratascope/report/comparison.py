@@ -11,7 +11,9 @@ from stratascope.report.findings import Findings
 from stratascope.report.options import advice, icer
 from stratascope.report.results import Results
 from stratascope.storage.tables import Row
+from stratascope.structures import STRUCTURES
 from stratascope.study.differences import differences
+from stratascope.study.input_keys import is_under
 from stratascope.study.wording import joined, model_words
 
 LONGEST = 40
@@ -25,15 +27,29 @@ FIGURES = {
 }
 
 
-def input_differences(one: Results, other: Results) -> Rows:
-    def short(value: Any) -> str:
-        text = f"{value:,.10g}" if isinstance(value, float) else str(value)
-        return "not set" if value is None else text if len(text) <= LONGEST else "(a table)"
+def input_differences(one: Results, other: Results) -> Iterator[str]:
+    """A line for each. What the calibration fits only follows from the others."""
 
-    found = differences(
-        *(r.study.model_dump(mode="json", exclude={"sources", "varied"}) for r in (one, other))
-    )
-    return [[key, short(a), short(b)] for key, a, b in found]
+    def short(value: Any) -> str:
+        text = f"{value:,.10g}" if isinstance(value, float) else str(value).replace("'", "")
+        return "not set" if value is None else text if len(text) <= LONGEST else ""
+
+    studies = one.study, other.study
+    fitted = [
+        f"{kind.section}.{name}"
+        for structure, kind in STRUCTURES.items()
+        for name in kind.fitted
+        if not any(name in s.calibration.kept(s.model(structure).history) for s in studies)
+    ]
+    dumps = (s.model_dump(mode="json", exclude={"sources", "varied", "found"}) for s in studies)
+    for key, *values in differences(*dumps):
+        if not is_under(key, *fitted):
+            here, there = map(short, values)
+            yield (
+                f"{key}: {here or 'set'} here, {there or 'set'} there"
+                if here or there
+                else f"{key} differs"
+            )
 
 
 def result_differences(one: Findings, other: Findings) -> Iterator[str | Rows]:

@@ -24,8 +24,7 @@ from stratascope.storage.tables import TABLES, Row
 from stratascope.study import Study
 from stratascope.study.cautions import cautions, misses
 from stratascope.study.schema import BASE
-from stratascope.study.strategies import recall_words
-from stratascope.study.wording import in_words, joined, model_words
+from stratascope.study.wording import in_words, joined, model_words, recall_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -144,7 +143,7 @@ class Findings:
         """A sentence for each recall rule of a strategy, or of one for each sex."""
         strategies = map(self.study.strategy, names.split(" / "))
         for recall in dict.fromkeys(each for s in strategies for each in s.recalls.values()):
-            yield f"By the blood in the last sample, {recall_words(recall)}."
+            yield f"There {recall_words(recall)}."
 
     def money(self, amount: float, scenario: str = BASE, digits: int = 15) -> str:
         """Whole units, but cents where those would hide a small amount.

@@ -7,7 +7,7 @@ from stratascope.inputs import STAGES
 from stratascope.structures import Growth, Stages
 from stratascope.study import Study
 from stratascope.study.economics import CARE_ITEMS, INVITATION, SYMPTOMS
-from stratascope.study.wording import capital, rule_words, words_for_test
+from stratascope.study.wording import capital, harm_words, rule_words, words_for_test
 
 SHARE = "share"  # shown in percent
 OTHER = "Other inputs"
@@ -148,7 +148,7 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
         "screening.adherence.surveillance": ("Surveillance colonoscopies attended", SHARE),
         "screening.surveillance": ("Surveillance after adenomas are removed", ""),
         "screening.guidelines.*": ("Surveillance by {rule}", ""),
-        "screening.recalls.*": ("Recall under the rule '{name}'", ""),
+        "screening.recalls.*": ("Interval by the last result", ""),
         "screening.surveillance_end": ("Last age for surveillance", "years"),
         "screening.cap_surveillance": ("Surveillance is at least as frequent as screening", ""),
         "screening.pause": ("Pause after a positive test and a clean colonoscopy", "years"),
@@ -229,9 +229,6 @@ _ITEMS = {
     "surveillance_colonoscopy": "surveillance colonoscopy that removes nothing",
     "polypectomy": "colonoscopy with polypectomy",
     SYMPTOMS: "colonoscopy for symptoms",
-    "serious_gastrointestinal": "serious gastrointestinal complication",
-    "other_gastrointestinal": "other gastrointestinal complication",
-    "cardiovascular": "cardiovascular complication",
 }
 _CARE = {
     "initial": "first year of cancer care",
@@ -275,6 +272,8 @@ def _item(item: str, study: Study) -> str:
         return f"{_CARE[start]}, stage {STAGES[int(end) - 1]}"
     if start in study.screening.tests and end in (INVITATION, "negative", "positive"):
         return f"{words_for_test(start)}: {end}{' result' * (end != INVITATION)}"
+    if item in study.economics.complications:
+        return harm_words(item)
     if item in study.screening.tests:
         return words_for_test(item)
     return _ITEMS.get(item, item.replace("_", " "))

@@ -33,7 +33,8 @@ class Ranges:
         for threshold in self._study.thresholds.values():
             for each in filter(None, (threshold, threshold.by)):
                 if is_under(each.vary.replace(PRICE_CHANGES, PRICES), key):
-                    yield f"{_interval(*each.between, unit)} (threshold analysis)"
+                    ends = (number_text(end, unit) for end in each.between)
+                    yield f"{' to '.join(ends)} (threshold analysis)"
 
     def _in_draws(self, key: str, unit: str, value: Any) -> str:
         study = self._study

@@ -12,8 +12,7 @@ from stratascope.study import Study
 from stratascope.study.economics import Complication
 from stratascope.study.input_keys import PRICES, is_under
 from stratascope.study.input_summary import check_figures
-from stratascope.study.strategies import recall_words
-from stratascope.study.wording import in_words, words_for_test
+from stratascope.study.wording import in_words, recall_words, words_for_test
 
 TABLES = (
     *("calibration.incidence", "screening.surveillance", "screening.guidelines"),
@@ -126,4 +125,5 @@ def _complication(risk: Complication) -> str:
 def _strategies(study: Study) -> str:
     screening = [strategy for strategy in study.base_strategies if strategy.tests]
     tests = dict.fromkeys(words_for_test(test) for each in screening for test in each.tests)
-    return f"{len(screening)} ways to screen, with {' or '.join(tests)}" if tests else "none"
+    ways = "1 way" if len(screening) == 1 else f"{len(screening)} ways"
+    return f"{ways} to screen, with {' or '.join(tests)}" if tests else "none"

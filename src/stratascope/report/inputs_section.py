@@ -41,6 +41,5 @@ def _counts(rows: list[InputRow]) -> str:
     return (
         f"The base case has {len(rows)} inputs. Borrowed from the US: {len(us)}. "
         f"Assumed: {len(assumed)}{f' ({both} of them borrowed too)' if both else ''}. "
-        f"Without a stated source: {unstated}"
-        f"{' (give them one under report.sources in the study)' if unstated else ''}."
+        f"Without a stated source: {unstated}."
     )

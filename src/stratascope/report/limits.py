@@ -102,7 +102,7 @@ def _worth(findings: Findings, row: Row) -> Iterator[str]:
         yield f"More {more} alone would buy no clearly better strategy of those tried."
         return
     if is_capacity:
-        yield f"One more colonoscopy a year is worth {findings.money(row['shadow_price'])} a year."
+        yield f"Room for one more colonoscopy is worth {findings.money(row['shadow_price'])}."
     else:
         worth = findings.money(100 * row["shadow_price"])
         yield f"Each further {findings.money(100)} of budget a year is worth {worth} a year."

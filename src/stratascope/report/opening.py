@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from stratascope.report import options, sureness, thresholds
+from stratascope.report import options, scenarios, sureness, thresholds
 from stratascope.report.cells import Rows
 from stratascope.report.findings import Findings
 from stratascope.report.recommendation import Recommendation, recommend
@@ -10,7 +10,8 @@ from stratascope.report.verdict import risk_test
 
 
 class Opening(NamedTuple):
-    cautions: list[str]
+    cautions: dict[str, str]
+    """Each with any further advice, which is for the modeller and not for the page."""
     recommendation: Recommendation
     table: Rows
     units: str
@@ -21,6 +22,6 @@ class Opening(NamedTuple):
 def opening(findings: Findings) -> Opening:
     recommendation, table = recommend(findings), options.leading(findings)
     notes = [*thresholds.sentences(findings), *recommendation.notes]
-    notes += filter(None, [risk_test(findings), options.in_scenarios(findings)])
-    cautions = [*findings.cautions(), *sureness.cautions(findings)]
+    notes += filter(None, [risk_test(findings), scenarios.in_brief(findings)])
+    cautions = dict.fromkeys(findings.cautions(), "") | dict(sureness.cautions(findings))
     return Opening(cautions, recommendation, table, options.units(findings, table), notes)

@@ -1,16 +1,14 @@
 """The incremental table as text, with its header first, and what the scenarios make of it."""
 
-from stratascope.names import BY_RISK, PER
+from stratascope.names import BY_RISK
 from stratascope.report.cells import Rows, cell, gain_cell
 from stratascope.report.choice import Choice
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
-from stratascope.study.schema import BASE
-from stratascope.study.wording import capital, joined
+from stratascope.study.wording import capital
 
 STATUS = {"dominated": "dominated", "extended_dominated": "ruled out"}
 HEADER = ("Option", "Cost", "QALYs gained", "Colonoscopies", "Cancer deaths", "Cost per QALY")
-MOST_NAMED = 3
 
 
 def label(row: Row) -> str:
@@ -57,9 +55,9 @@ def units(findings: Findings, shown: Rows) -> str:
 def whole(choice: Choice) -> Rows:
     """Every option, whatever the limits."""
     is_limited = len(choice.within) < len(choice.rows)
-    rows = [[*HEADER, "Gain a person", *(["Within the limit"] if is_limited else [])]]
+    rows = [[*HEADER, "Gain a person", *(["Cost per QALY within the limit"] if is_limited else [])]]
     for row in choice.rows:
-        fits = ["yes" if row["within"] else "no"] if is_limited else []
+        fits = [icer(row)] if is_limited else []
         rows.append([*_cells(row, ""), "" if row["current"] else gain_cell(row), *fits])
     return rows
 
@@ -67,41 +65,5 @@ def whole(choice: Choice) -> Rows:
 def advice(choice: Choice) -> str:
     """What it recommends. A policy by risk counts as one option, however its schedules fall."""
     if not (row := choice.recommended):
-        return "no option"
+        return "no way of screening, as none stays within the limit"
     return "screening by a risk test" if row["kind"] == BY_RISK else row["schedule"]
-
-
-def in_scenarios(findings: Findings) -> str:
-    """Whether the recommendation holds in them."""
-    study = findings.study
-    if not findings.table("scenario_options"):
-        return ""
-    base, count = advice(findings.choice()), len(study.scenarios)
-    changed = [name for name in study.scenarios if advice(findings.choice(scenario=name)) != base]
-    if not changed:
-        which = "the scenario" if count == 1 else f"all {count} scenarios"
-        return f"The recommendation holds in {which}."
-    titles = [f"'{study.case_title(name)}'" for name in changed[:MOST_NAMED]]
-    titles += [f"{len(changed) - MOST_NAMED} more"] if len(changed) > MOST_NAMED else []
-    share = f" {len(changed)} of {count} scenarios:" if count > 1 else " the scenario"
-    return f"The recommendation changes in{share} {joined(titles)}."
-
-
-def scenarios(findings: Findings) -> Rows:
-    """What each recommends, and what would be lost there by keeping to the base case's choice."""
-    study, base = findings.study, findings.choice().recommended
-    header = ["Scenario", "Recommended there", "Cost per QALY", "Gain over today"]
-    rows = [[*header, "Base case's choice loses"]]
-    for name in (BASE, *study.scenarios):
-        choice = findings.choice(scenario=name)
-        if not (row := choice.recommended):
-            rows.append([study.case_title(name), "No option stays within the limit", "", "", ""])
-            continue
-        kept = base and choice.named(base["strategy"])
-        loss = "not an option" if not kept else "over limit" if not kept["within"] else ""
-        if kept and not loss:
-            loss = cell(-kept["lead"] / PER, "z,.0f")
-        gain = "" if row["current"] else gain_cell(row)
-        words = capital(row["schedule"]) + (" (current)" if row["current"] else "")
-        rows.append([study.case_title(name), words, icer(row), gain, loss])
-    return rows

@@ -16,11 +16,13 @@ from stratascope.report import (
     programme,
     risk_tables,
     rules,
+    scenarios,
     sureness,
     tailoring,
     thresholds,
 )
 from stratascope.report.cells import Rows
+from stratascope.report.changed_inputs import of_scenarios
 from stratascope.report.charts.names import has_ladder, sections
 from stratascope.report.findings import Findings
 from stratascope.report.inputs_section import inputs_section
@@ -52,7 +54,12 @@ def page(results: Results, explorer: str) -> str:
         all_options={model_words(s): options.whole(findings.choice(s)) for s in study.structures},
         agreement=list(agreement.in_full(findings)) if several else [],
         agreement_rows=agreement.table(findings) if several else [],
-        scenario_rows=options.scenarios(findings) if study.scenarios else [],
+        scenario_rows={
+            model_words(s): scenarios.table(findings, s)
+            for s in study.structures
+            if study.scenarios
+        },
+        scenario_changes=of_scenarios(study),
         draws=_draws(findings) if study.uncertainty.draws else None,
         programme=_programme(findings) if study.programme else None,
         tailors=tailors,

@@ -2,6 +2,7 @@
 
 import re
 
+from stratascope.inputs import STAGES
 from stratascope.report.input_names import SHARE, name_of
 from stratascope.study import Study
 from stratascope.study.thresholds import Range
@@ -43,7 +44,9 @@ def parameter_words(study: Study, name: str, structure: str | None = None) -> st
     words = _small(name_of(f"{history.section}.{key}", study).words)
     if isinstance(getattr(history, key, None), dict):
         return f"{words.removesuffix(', by age').removesuffix(', by age of onset')}, at age {part}"
-    return f"{words} (value {part})" if part else words
+    if part and "stages I to IV" in words:
+        return words.replace("stages I to IV", f"stage {STAGES[int(part) - 1]}")
+    return f"{words} (number {part})" if part else words
 
 
 def varied_words(study: Study, varied: Range) -> tuple[str, str]:
@@ -51,7 +54,8 @@ def varied_words(study: Study, varied: Range) -> tuple[str, str]:
     match varied.vary.split("."):
         case ["economics", "prices" | "price_changes", item, *age]:
             thing = _small(name_of(f"economics.prices.{item}", study).words)
-            words, unit = f"the price of {'the ' * (item in study.screening.tests)}{thing}", MONEY
+            article = "the " if thing.endswith(" test") else ""
+            words, unit = f"the price of {article}{thing}", MONEY
             words += f" from age {age[0]}" if age else ""
         case ["economics", "risk_test_cost"]:
             words, unit = "the price of the risk test", MONEY

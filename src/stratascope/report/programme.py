@@ -78,7 +78,8 @@ def against_today(findings: Findings, option: Row) -> str:
         f"from {span(findings)}, among people of all ages, it gives {_fewer(deaths)} cancer "
         f"deaths and {spending(findings, cost)}."
     )
-    return f"But it is chosen for that age alone: {words}" if deaths > 0 else capital(words)
+    age = findings.study.population.entry_age
+    return f"But it is chosen for {age}-year-olds alone: {words}" if deaths > 0 else capital(words)
 
 
 def answers(findings: Findings) -> list[tuple[str, str]]:
@@ -110,7 +111,7 @@ def _takes_and_gives(findings: Findings, name: str, than: str, structure: str) -
         last = max(row["year"] for row, extra in zip(years, costs, strict=True) if extra > 0)
         saving = f", and is a saving from {last + 1} on" if last < years[-1]["year"] else ""
         dearest = f"{findings.money(round(most), digits=3)} in {years[costs.index(most)]['year']}"
-        yield f"The budget impact peaks at {dearest}{saving}."
+        yield f"The extra cost over {AGAINST[than]} peaks at {dearest}{saving}."
 
 
 def year_rows(findings: Findings, brief: bool = False) -> Rows:

@@ -12,7 +12,7 @@ from stratascope.report.choice import NONE, SHORT_LIST, Choice
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
 from stratascope.study.cautions import US_DOLLARS
-from stratascope.study.wording import capital, joined
+from stratascope.study.wording import joined
 
 MOST_WORDS = 120
 LONGEST_NAME = 40  # words, which leaves room to say why
@@ -56,9 +56,16 @@ def _named(row: Row) -> str:
     return words if len(words.split()) <= LONGEST_NAME else "the option marked in the table"
 
 
+def _subject(row: Row) -> str:
+    """Never "it", as the sentence before may be about another option."""
+    if row["strategy"] == NONE:
+        return "Not screening"
+    return "The current policy" if row["current"] else "The new policy"
+
+
 def _lead(findings: Findings, choice: Choice) -> str:
     row, screens_today = choice.recommended, choice.current["strategy"] != NONE
-    if not row or (choice.ways_of_screening and not choice.screens_within):
+    if not row:
         return f"None of these ways of screening stays within your {findings.limits}."
     if not choice.ways_of_screening:
         return "No way of screening is among the options, so there is nothing to recommend."
@@ -75,7 +82,9 @@ def _lead(findings: Findings, choice: Choice) -> str:
 
 def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     row = choice.recommended
-    if not row or (choice.ways_of_screening and not choice.screens_within):
+    if not row:
+        if choice.current["strategy"] != NONE:
+            yield Need.MOST, "To keep within it, today's screening would have to stop."
         slower = ", phase in more slowly," if findings.study.programme else ","
         yield from ((Need.MUCH, words) for words in limits.nearest(findings))
         yield Need.MOST, f"Raise the limit{slower} or add lighter strategies."
@@ -86,15 +95,21 @@ def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     if not row["current"]:
         yield Need.MOST, _effects(findings, row)
     yield Need.MOST, _price(findings, choice, row)
+    yield Need.MOST, _without_test(choice, row)
     yield from _limits(findings, choice, row)
     if choice.is_close and (rival := choice.rival):
-        words = f"{capital(rival['schedule'])} is too close to tell apart from it"
-        yield Need.SOME, f"{words} with this many simulated people."
-    yield Need.MUCH, sureness.in_draws(findings, row)
+        words = f"More simulated people are needed to tell {_subject(row).lower()} from"
+        yield Need.SOME, f"{words} {_named(rival)}."
+    yield Need.MUCH, sureness.in_draws(findings, row, _subject(row))
     yield Need.MUCH, agreement.in_brief(findings)
     yield Need.SOME, _edge(choice, row)
     yield Need.LITTLE, sureness.leans_on(findings)
     yield Need.LITTLE, _borrowed(findings)
+
+
+def _counted(number: float, thing: str) -> str:
+    text = rounded(abs(number), 2)
+    return f"{text} {thing}" if text == "1" else f"{text} {thing}s"
 
 
 def _effects(findings: Findings, row: Row) -> str:
@@ -105,8 +120,8 @@ def _effects(findings: Findings, row: Row) -> str:
         low, high = sorted(end if deaths > 0 else -end for end in ends)
         interval = f" (95% interval {rounded(low, 2)} to {rounded(high, 2)})"
     parts = [
-        f"{'adds' if deaths > 0 else 'prevents'} {rounded(abs(deaths), 2)} cancer deaths{interval}",
-        f"{'loses' if qalys < 0 else 'gains'} {rounded(abs(qalys), 2)} quality-adjusted life years"
+        f"{'adds' if deaths > 0 else 'prevents'} {_counted(deaths, 'cancer death')}{interval}",
+        f"{'loses' if qalys < 0 else 'gains'} {_counted(qalys, 'quality-adjusted life year')}"
         " (QALYs)",
         programme.spending(findings, cost),
     ]
@@ -145,6 +160,15 @@ def _price(findings: Findings, choice: Choice, row: Row) -> str:
     return f"No other option{among} is clearly better value at {threshold} a {_qaly(row)}."
 
 
+def _without_test(choice: Choice, row: Row) -> str:
+    """A risk test gets no credit for what a better strategy would give."""
+    plain = choice.best_untested
+    if row["kind"] != BY_RISK or not plain or not 0 < plain["gain"] < row["gain"]:
+        return ""
+    share = plain["gain"] / row["gain"]
+    return f"{share:.0%} of its net benefit over today needs no risk test, only {_named(plain)}."
+
+
 def _qaly(row: Row, plural: str = "") -> str:
     """Spelt out, unless the sentence on a change has done so."""
     return (
@@ -156,11 +180,14 @@ def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
     if findings.study.programme and not math.isnan(peak := row["peak_colonoscopies"]):
         fits = f", and stays within your {findings.limits}" if findings.limits else ""
         if row["strategy"] != NONE:
-            yield Need.MUCH, f"It needs up to {rounded(peak)} colonoscopies a year{fits}."
+            yield (
+                Need.MUCH,
+                f"{_subject(row)} needs up to {rounded(peak)} colonoscopies a year{fits}.",
+            )
         if not row["current"]:
             yield Need.MOST, programme.against_today(findings, row)
     elif findings.limits:
-        yield Need.MUCH, f"It stays within your {findings.limits}."
+        yield Need.MUCH, f"{_subject(row)} stays within your {findings.limits}."
     if not choice.current["within"]:
         yield Need.MUCH, "The current policy exceeds that limit."
     best = next(other for other in choice.rows if other["best"])
@@ -174,7 +201,7 @@ def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
 
 def _edge(choice: Choice, row: Row) -> str:
     if row["at_edge"]:
-        whom = "Many people get" if row["kind"] == BY_RISK else "It has"
+        whom = "Many people get" if row["kind"] == BY_RISK else f"{_subject(row)} has"
         edges = joined(row["at_edge"].split("; "))
         return f"{whom} the {edges} on your lists, so a better option may lie beyond them."
     count = choice.ways_of_screening

@@ -11,7 +11,14 @@ from stratascope.storage.tables import Row
 from stratascope.study.schema import BASE
 from stratascope.study.search import BEST, CAPPED, GOALS, LEAST_REGRET
 from stratascope.study.strategies import Strategy, label
-from stratascope.study.wording import capital, in_words, joined, model_words, rule_words
+from stratascope.study.wording import (
+    capital,
+    in_words,
+    joined,
+    model_words,
+    recall_years,
+    rule_words,
+)
 
 OVER_TODAY = "gain_over_current"
 ByStructure = dict[str, Row]
@@ -44,7 +51,7 @@ def role_words(findings: Findings, row: Row) -> str:
 
 def _guideline_words(strategy: Strategy) -> str:
     names = [rule_words(name) for name in strategy.guideline_names]
-    names += [f"the '{name.replace('_', ' ')}' recall rule" for name in strategy.recalls]
+    names += [f"recall in {recall_years(recall)}" for recall in strategy.recalls.values()]
     return capital(joined(names).removeprefix("the ")) or "The study's own guideline"
 
 

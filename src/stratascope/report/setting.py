@@ -10,12 +10,11 @@ from stratascope.study.input_keys import PRICES, is_under, used_inputs
 
 
 def setting(study: Study) -> str:
-    """Two sentences."""
     return f"{_costs(study)}. {_horizon(study)}."
 
 
 def _costs(study: Study) -> str:
-    """The shipped prices bring their own perspective and year, but only if all are of one table."""
+    """The shipped prices bring their own perspective and year, if most are of one table."""
     report, economics = study.report, study.economics
     prices = [
         us_price_tables(key.removeprefix(f"{PRICES}."), by_age)
@@ -24,27 +23,26 @@ def _costs(study: Study) -> str:
     ]
     table = max(US_PRICES, key=lambda table: sum(table in found for found in prices))
     shipped = sum(table in found for found in prices)
-    is_whole = shipped == len(prices)
+    is_most, own = 2 * shipped > len(prices), len(prices) - shipped
 
+    perspective = "The perspective is not stated."
     if report.perspective:
-        perspective = f"The perspective is that of {report.perspective.removesuffix('.')}"
-    elif is_whole:
+        perspective = f"The perspective is that of {report.perspective.removesuffix('.')}."
+    elif is_most:
         age = economics.prices_at_age
         perspective = f"The perspective is that of US payers ({table.payers})"
-        perspective += f", with the prices of age {age} at all ages" if age else ""
-    else:
-        perspective = "The perspective is not stated (set report.perspective in the study)"
+        perspective += f", with the prices of age {age} at all ages." if age else "."
 
-    year = report.price_year or (table.year if is_whole else None)
-    words = f"{perspective}; prices are in {economics.currency}"
-    if year:
-        words += f" of {year}"
-    else:
-        words += ", and their year is not stated (set report.price_year in the study)"
-    if shipped and (year != table.year or economics.currency.upper() not in US_DOLLARS):
-        some = "all" if is_whole else f"{shipped} of the {len(prices)}"
+    is_us = economics.currency.upper() in US_DOLLARS
+    if is_most and is_us and report.price_year in (None, table.year):
+        rest = f", but for {own} of the study's own" if own and not report.price_year else ""
+        return f"{perspective} Prices are in {economics.currency} of {table.year}{rest}"
+    year = f" of {report.price_year}" if report.price_year else ", and does not state their year"
+    words = f"{perspective} The study gives its prices as {economics.currency}{year}"
+    if shipped and not (is_us and report.price_year == table.year):
+        some = f"{shipped} of the {len(prices)}" if own else "all"
         words += (
-            f", but {some} {'is' if shipped == 1 else 'are'} still in US dollars of {table.year}, "
+            f". But {some} {'is' if shipped == 1 else 'are'} still in US dollars of {table.year}, "
             "neither converted nor inflated"
         )
     return words

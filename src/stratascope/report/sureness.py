@@ -35,7 +35,8 @@ def _unconverged(findings: Findings, structure: str) -> str:
     return "" if is_enough else f"effective sample size {effective:.0f}"
 
 
-def cautions(findings: Findings) -> Iterator[str]:
+def cautions(findings: Findings) -> Iterator[tuple[str, str]]:
+    """Each with what the modeller can do about it."""
     study = findings.study
     if not findings.table("uncertainty"):
         return
@@ -43,24 +44,25 @@ def cautions(findings: Findings) -> Iterator[str]:
     if poor:
         models = joined([f"{model_words(structure)} ({poor[structure]})" for structure in poor])
         yield (
-            f"The draws have not converged for {models}, so the intervals may be too narrow. "
-            "Raise uncertainty.posterior_steps."
+            f"The draws have not converged for {models}, so the intervals may be too narrow.",
+            "Raise uncertainty.posterior_steps.",
         )
     if fixed := [row["input"] for row in findings.table("held_fixed")]:
         more = [f"{len(fixed) - MOST_NAMED} more"] if len(fixed) > MOST_NAMED else []
         yield (
             "The draws hold these inputs fixed, so the answer is less sure than it looks: "
-            f"{joined(fixed[:MOST_NAMED] + more)}. Give them a spread in uncertainty.parameters."
+            f"{joined(fixed[:MOST_NAMED] + more)}.",
+            "Give them a spread in uncertainty.parameters.",
         )
     if study.uncertainty.draws < FEW_DRAWS:
-        yield f"With only {study.uncertainty.draws} draws, intervals and chances are rough."
+        yield f"With only {study.uncertainty.draws} draws, intervals and chances are rough.", ""
 
 
-def in_draws(findings: Findings, recommended: Row) -> str:
+def in_draws(findings: Findings, recommended: Row, subject: str) -> str:
     if not (row := drawn(findings, recommended)):
         return ""
     draws = f"{findings.study.uncertainty.draws:,} draws of the uncertain inputs"
-    words = f"It is the best option in {row['probability_best']:.0%} of {draws}"
+    words = f"{subject} is the best option in {row['probability_best']:.0%} of {draws}"
     if not recommended["current"]:
         words += f", and beats today's in {row['probability_gain']:.0%}"
     competing = (r for r in findings.table("option_uncertainty") if r["expected_loss"] >= 0)

@@ -117,7 +117,8 @@ def _matched(findings: Findings) -> Iterator[str]:
             amount = f"{abs(change):.2f}% {less if round(change, 2) < 0 else more}"
             parts.append(f"{lead} {amount} ({standard_error(error, '{:.2f}'.format)})")
         elif note := findings.rows[BASE][policy]["note"]:
-            yield note.replace("uniform screening's", "the current policy's")
+            note = note.replace("uniform screening's", "the current policy's")
+            yield note.replace("WTP", "threshold")
     if parts:
         yield f"Stratifying against the current policy: {', and '.join(parts)}."
         rows = findings.rows[BASE]

@@ -12,8 +12,10 @@ from stratascope.report.input_names import SHARE
 from stratascope.report.parameters import MONEY, varied_words
 from stratascope.storage.tables import Row
 from stratascope.study import Study
-from stratascope.study.wording import capital, in_words, model_words
+from stratascope.study.thresholds import Threshold
+from stratascope.study.wording import capital, in_words, joined, model_words
 
+NO_ERROR = 1e-5  # of the range
 POLICIES = {
     NOBODY: "no screening",
     TODAY: "the current policy",
@@ -24,76 +26,98 @@ POLICIES = {
 }
 
 
-def option_words(study: Study, name: str) -> str:
-    """As a threshold names it."""
-    strategy = study.strategy_called(name)
-    return in_words(strategy) if strategy else POLICIES.get(name, name.replace("_", " "))
+def sides(study: Study, threshold: Threshold) -> dict[str, str]:
+    """Its two options in words, by their names. One whose own schedule is varied says so."""
+    found = {}
+    for name in (threshold.option, threshold.against):
+        strategy = study.strategy_called(name)
+        found[name] = in_words(strategy) if strategy else POLICIES.get(name, name.replace("_", " "))
+        if threshold.vary.startswith(f"strategies.{name}."):
+            part = varied_words(study, threshold)[0].removeprefix("the ")
+            found[name] = f"{found[name]}, but with another {part},"
+    return found
 
 
-def value_words(findings: Findings, value: float, unit: str, digits: int = 4) -> str:
-    if unit == MONEY:
-        return findings.money(value, digits=digits)
-    if unit == SHARE:
-        return f"{rounded(100 * value, digits - 1)}%"
-    return f"{rounded(value, digits - 1)} {unit if unit in ('years', 'µg/g') else ''}".strip()
+class _Told:
+    """One threshold's rows, as clauses."""
 
+    def __init__(self, findings: Findings, name: str) -> None:
+        self._findings, self._threshold = findings, findings.study.thresholds[name]
+        self.what, self._unit = varied_words(findings.study, self._threshold)
+        self._sides = sides(findings.study, self._threshold)
+        self.option, self.against = self._sides.values()
 
-def _one_way(findings: Findings, row: Row) -> list[Row]:
-    points = findings.table("threshold_curves", row["structure"])
-    return [p for p in points if p["name"] == row["name"] and math.isnan(p["by_value"])]
+    def amount(self, value: float, digits: int = 4) -> str:
+        if self._unit == MONEY:
+            return self._findings.money(value, digits=digits)
+        if self._unit == SHARE:
+            return f"{rounded(100 * value, digits - 1)}%"
+        return f"{rounded(value, digits - 1)}{' µg/g' if self._unit == 'µg/g' else ''}"
+
+    def no_tie(self, row: Row, span: str = "") -> str:
+        points = self._findings.table("threshold_curves", row["structure"])
+        curve = [p for p in points if p["name"] == row["name"] and math.isnan(p["by_value"])]
+        if not row["wins_at_low"]:
+            return f"{self.option} is the same as {self.against} throughout{span}"
+        winner = self._sides[row["wins_at_low"]]
+        loser = self.against if row["wins_at_low"] == row["option"] else self.option
+        close = [p["value"] for p in curve if verdict(p["gain"], p["gain_se"]) == TIE]
+        if len({point["gain"] for point in curve}) == 1:
+            span += ", which makes no difference between them"
+        elif close:
+            span += f", though not clearly at {self.amount(close[0])}"
+        return f"there is no tie: {winner} beats {loser} throughout{span}"
+
+    def tie(self, row: Row) -> str:
+        """An error too small to matter is left out, as where two schedules become one."""
+        value, digits = self.amount(row["value"]), 2 if self._unit == MONEY else 3
+        if row["value_se"] < NO_ERROR * (row["high"] - row["low"]):
+            return value
+        return f"{value} ({standard_error(row['value_se'], lambda se: self.amount(se, digits))})"
+
+    def either_side(self, row: Row) -> str:
+        """Of the first option."""
+        words = {row["option"]: "better", row["against"]: "worse", "": "the same"}
+        below, above = words[row["wins_below"]], words[row["wins_above"]]
+        if row["value"] in (row["low"], row["high"]):
+            return f"{above} above that" if row["value"] == row["low"] else f"{below} below that"
+        if {below, above} == {"better", "worse"}:
+            return f"better {'below' if below == 'better' else 'above'} that"
+        return (
+            f"{below} on either side" if below == above else f"{below} below that and {above} above"
+        )
+
+    def others(self, row: Row) -> Iterator[str]:
+        if values := [self.amount(float(value)) for value in row["other_values"].split()]:
+            yield f"They also tie at {joined(values)}."
 
 
 def _sentences(findings: Findings, name: str) -> Iterator[str]:
     """In full for the first structure, and briefly for each other."""
-    study, threshold = findings.study, findings.study.thresholds[name]
-    what, unit = varied_words(study, threshold)
-    if threshold.vary.startswith(f"strategies.{threshold.option}.") and not threshold.label:
-        what = what.replace("the ", "its ", 1)
-    sides = {side: option_words(study, side) for side in (threshold.option, threshold.against)}
-    option, against = sides.values()
-
-    def amount(value: float, digits: int = 4) -> str:
-        return value_words(findings, value, unit, digits)
-
-    def no_tie(row: Row, span: str) -> str:
-        curve, winner = _one_way(findings, row), sides[row["wins_at_low"]]
-        if not any(point["gain"] for point in curve):
-            return f"{option} does just what {against} does{span}"
-        loser = against if row["wins_at_low"] == threshold.option else option
-        close = [p["value"] for p in curve if verdict(p["gain"], p["gain_se"]) == TIE]
-        doubt = f", though not clearly at {amount(close[0])}" if close else ""
-        return f"there is no tie: {winner} beats {loser} throughout{span}{doubt}"
-
-    def tie(row: Row) -> str:
-        error = standard_error(row["value_se"], lambda se: amount(se, 2 if unit == MONEY else 3))
-        return f"{amount(row['value'])} ({error})"
-
-    def side(row: Row) -> str:
-        if row["ties"] > 1:
-            return f"and at {row['ties'] - 1} more of the values in the range"
-        return (
-            f"and is better {'below' if row['wins_at_low'] == threshold.option else 'above'} that"
-        )
-
+    told = _Told(findings, name)
     first, *others = (row for row in findings.table("thresholds") if row["name"] == name)
-    where = findings.where(first["structure"], "In")
     if math.isnan(first["value"]):
-        low, high = (amount(first[end], 10) for end in ("low", "high"))
-        words = no_tie(first, f", for {what} from {low} to {high}")
+        low, high = (told.amount(first[end], 10) for end in ("low", "high"))
+        words = told.no_tie(first, f", for {told.what} from {low} to {high}")
     else:
-        words = f"{option} ties with {against} when {what} is {tie(first)}, {side(first)}"
+        words = f"{told.option} ties with {told.against} when {told.what} is {told.tie(first)}"
+        words += f", and is {told.either_side(first)}"
+    where = findings.where(first["structure"], "In")
     yield capital(f"{where}, {words}." if where else f"{words}.")
+    yield from told.others(first)
     for row in others:
         if not math.isnan(row["value"]):
-            differs = math.isnan(first["value"]) or side(row) != side(first)
-            words = f"it ties at {tie(row)}" + (f", {side(row)}" if differs else "")
+            words = f"they tie at {told.tie(row)}"
+            if math.isnan(first["value"]) or told.either_side(row) != told.either_side(first):
+                words += f", and {told.option} is {told.either_side(row)}"
         elif math.isnan(first["value"]) and row["wins_at_low"] == first["wins_at_low"]:
             words = "that holds too"
         else:
-            words = no_tie(row, "")
+            words = told.no_tie(row)
         yield f"In {model_words(row['structure'])} {words}."
+        yield from told.others(row)
     if not math.isnan(first["own_value"]):
-        yield f"The study has {amount(first['own_value'], 10)}."
+        yield f"The study has {told.amount(first['own_value'], 10)}."
 
 
 def sentences(findings: Findings) -> list[str]:

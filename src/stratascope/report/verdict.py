@@ -65,7 +65,7 @@ def risk_test(findings: Findings) -> str:
     if AT_WTP not in findings.rows[BASE] or len(choice.within) < len(choice.rows):
         return ""
     row, fee = findings.rows[BASE][AT_WTP], findings.money(findings.study.economics.risk_test_cost)
-    outcome = {GAIN: "pays", TIE: "about breaks even", LOSS: "does not pay"}[row["verdict"]]
+    outcome = {GAIN: "pays", TIE: "may or may not pay", LOSS: "does not pay"}[row["verdict"]]
     return " ".join(
         [
             f"The risk test {outcome} at {fee}: it {findings.change(row)} against "

@@ -16,6 +16,7 @@ from stratascope.report.results import Results
 from stratascope.report.setting import setting
 from stratascope.report.units import unit_of
 from stratascope.storage.tables import TABLES, tables_of
+from stratascope.study.schema import BASE
 
 MOST_CELLS = 1_000_000  # in a sheet. A larger table stays in its CSV file.
 FIRST = ("options", "inputs", "thresholds", "scenario_options", "option_uncertainty")
@@ -30,6 +31,9 @@ def workbook(results: Results) -> bytes:
         tables_of(results.study), key=lambda n: FIRST.index(n) if n in FIRST else len(FIRST)
     )
     tables = {name: results.by_structure(name) for name in names}
+    # Each scenario's schedule for each risk group would take longer than all the rest.
+    policy = tables["policy"]
+    tables["policy"] = policy[policy.scenario == BASE].reset_index(drop=True)
     too_large = [name for name, table in tables.items() if table.size > MOST_CELLS]
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": CREATED})
@@ -50,6 +54,8 @@ def _answer(findings: Findings, too_large: list[str]) -> Iterator[str]:
     yield from (str(shown.recommendation), *shown.notes, setting(findings.study))
     yield from (f"Limit: {words}" for words in limitations(findings))
     yield "Each further sheet is a table of the folder tables/, with units in its headings."
+    if findings.study.scenarios and findings.study.population.has_score:
+        yield "The sheet policy has the base case. The scenarios' rows are in tables/policy.csv."
     yield from (
         f"tables/{name}.csv has over {MOST_CELLS:,} cells, and is left out." for name in too_large
     )

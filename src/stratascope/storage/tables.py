@@ -123,8 +123,8 @@ TABLES = {
         | _typed(float, "value value_se")
         | _typed(str, "vary option against")
         | _typed(float, "own_value low high")
-        | _typed(str, "wins_at_low wins_at_high")
-        | {"ties": int},
+        | _typed(str, "wins_at_low wins_at_high wins_below wins_above")
+        | {"ties": int, "other_values": str},
         lambda study: study.thresholds,
     ),
     "threshold_curves": ResultTable(

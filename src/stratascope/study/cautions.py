@@ -51,8 +51,8 @@ def _still_us(study: Study, case: Case) -> list[str]:
 
 
 def cautions(study: Study) -> list[str]:
-    cases = map(study.case, (BASE, *study.scenarios))
-    found = [text for case in cases for text in _about_money(study, case)]
+    found = list(_about_money(study, study.case(BASE)))
+    found += _of_scenarios(study, found)
     return list(
         dict.fromkeys(
             [
@@ -65,6 +65,17 @@ def cautions(study: Study) -> list[str]:
             ]
         )
     )
+
+
+def _of_scenarios(study: Study, of_base: list[str]) -> list[str]:
+    titles: dict[str, list[str]] = {}
+    for name, scenario in study.scenarios.items():
+        texts = [
+            t for t in _about_money(study.changed(scenario), study.case(name)) if t not in of_base
+        ]
+        for text in texts if scenario.sections else ["Nothing differs from the base case."]:
+            titles.setdefault(text, []).append(f"'{study.case_title(name)}'")
+    return [f"In the scenario {' and '.join(names)}: {text}" for text, names in titles.items()]
 
 
 def misses(fit: Iterable[Mapping[Any, Any]]) -> str:

@@ -61,6 +61,13 @@ def _setting(key: Key, given: Any, choice: ChoiceError) -> str:
 def _problem(detail: ErrorDetails, key: Key, schema: object) -> str:
     given = detail["input"]
     match detail["type"]:
+        case "extra_forbidden" if "." in key[-1]:
+            first, _, rest = key[-1].partition(".")
+            return f"in a file or in braces, keys are nested. Write {first}: {{{rest}: ...}}."
+        case "extra_forbidden" if key[:-2] == ("scenarios",) and key[-1] in _keys_under(schema, ()):
+            return "this holds for the whole study, and no scenario can change it. Remove it."
+        case "dict_type" if key[-3:-1] == ("economics", "prices"):
+            return f"`prices` names a table. Set one price with economics.price_changes.{key[-1]}."
         case "extra_forbidden":
             return f"unknown key. {did_you_mean(key[-1], _keys_under(schema, key[:-1]))}"
         case "missing":

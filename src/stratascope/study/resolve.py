@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from stratascope.errors import InputError
 from stratascope.paths import CONFIG
 from stratascope.structures import STRUCTURES, Stages
 from stratascope.study.disease import keep_name
@@ -28,6 +29,11 @@ def scenario_values(layers: Layers, name: str, base: dict[str, Any], config: Pat
     if not isinstance(given := layers.values[SCENARIOS][name], dict):
         return given
     changes = {key: value for key, value in given.items() if key in SECTIONS and value is not None}
+    if "programme" in changes and "programme" not in base:
+        key = (SCENARIOS, name, "programme")
+        raise InputError(
+            f"{layers.origin(key)}: {'.'.join(key)}: the base case has none to change. Give it one."
+        )
     values = resolved(layers.with_changes((SCENARIOS, name), changes), config)
     return _drop_nulls({key: value for key, value in given.items() if key not in SECTIONS}) | {
         section: values[section]

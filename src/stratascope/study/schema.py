@@ -42,9 +42,11 @@ from stratascope.study.strategies import Strategy
 from stratascope.study.table_files import Reading, SurvivalFile
 from stratascope.study.thresholds import MAX_THRESHOLDS, Threshold, Varied
 from stratascope.study.uncertainty import Uncertainty
+from stratascope.study.wording import capital
 
 BASE = "base"
 MAX_SCENARIOS = 200
+ABBREVIATIONS = ("auc", "crc", "dna", "fit", "qaly", "uk", "wtp")
 
 
 class Valuation(NamedTuple):
@@ -218,7 +220,8 @@ class Study(Frozen):
     def case_title(self, name: str) -> str:
         if name == BASE:
             return "Base case"
-        return self.scenarios[name].title or (name[:1].upper() + name[1:]).replace("_", " ")
+        words = (w.upper() if w in ABBREVIATIONS else w for w in name.split("_"))
+        return self.scenarios[name].title or capital(" ".join(words))
 
     @cached_property
     def cubes(self) -> dict[str, Valuation]:
@@ -313,8 +316,6 @@ class Study(Frozen):
         if scenario.simulation.method != self.simulation.method:
             problem = "a scenario has the study's method. For another, run a second study"
             raise ConflictError(("simulation", "method"), problem)
-        if scenario.programme and not self.programme:
-            raise ConflictError(("programme",), "the base case has none to change. Give it one")
 
     def _check_cases(self) -> None:
         if self.search:

@@ -20,11 +20,6 @@ def label(test: str) -> str:
     return {"fit": "FIT", "qfit": "FIT"}.get(test, test.replace("_", " "))
 
 
-def recall_words(recall: Recall) -> str:
-    bands = (f"{n} {'year' if n == 1 else 'years'} from {low:g} µg/g" for low, n in recall)
-    return f"the next test comes after {', '.join(bands)}"
-
-
 class Offer(NamedTuple):
     test: str
     cutoff: Cutoff = ()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import Frozen
 from stratascope.study.scenario import Scenario
@@ -15,10 +15,16 @@ Place = tuple[str | int, ...]
 Text = Annotated[str, Field(min_length=1, max_length=200)]
 
 
+def _two_numbers(given: Any) -> Any:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError("give [LOW, HIGH], with no commas within a number, as in [100, 1495]")
+    return given
+
+
 class Range(Frozen):
     vary: Text
     """The key of a number, as for `--set`. A price may also be `economics.prices.ITEM`."""
-    between: tuple[float, float]
+    between: Annotated[tuple[float, float], BeforeValidator(_two_numbers)]
     """Its lowest and its highest value."""
     label: Annotated[str, Field(max_length=80)] | None = None
     """Names the input in the report, such as `the price of the new test`."""

@@ -75,7 +75,8 @@ def _key_to_set(key: tuple[str, ...], vary: str) -> str:
     open_to = [name for name in SECTIONS if name not in NO_EFFECT]
     if (section := vary.partition(".")[0]) not in open_to or not all(vary.split(".")):
         problem = f"'{vary}' is no input of the options' costs or effects."
-        raise ConflictError((*key, "vary"), f"{problem} {did_you_mean(section, open_to)}")
+        hint = "" if section in Study.model_fields else did_you_mean(section, open_to)
+        raise ConflictError((*key, "vary"), f"{problem} {hint}".strip())
     return PRICE_CHANGES + vary.removeprefix(PRICES) if vary.startswith(PRICES) else vary
 
 

@@ -1,7 +1,8 @@
 """A strategy in words for a reader who has not seen the study: no key stands as a word."""
 
 from stratascope.structures import STRUCTURES
-from stratascope.study.screening import COLONOSCOPY
+from stratascope.study.modalities import LOWEST_LIMIT
+from stratascope.study.screening import COLONOSCOPY, Recall
 from stratascope.study.search import BEST, LEAST_REGRET, WINNERS
 from stratascope.study.strategies import Phase, Strategy, label
 
@@ -34,6 +35,12 @@ def words_for_test(test: str) -> str:
     return words if is_whole else f"{words} test"
 
 
+def harm_words(name: str) -> str:
+    """Of a complication."""
+    words = name.replace("_", " ")
+    return words if words.endswith("complication") else f"{words} complication"
+
+
 def rule_words(name: str) -> str:
     """Of a surveillance table."""
     if name == LEAST_REGRET:
@@ -44,11 +51,31 @@ def rule_words(name: str) -> str:
     return GUIDELINES.get(name, f"the '{name.replace('_', ' ')}' rule")
 
 
+def recall_words(recall: Recall) -> str:
+    """Such as "the next test is in 3 years after no blood and in 1 year after any"."""
+    parts = []
+    for (low, years), high in zip(recall, [*(low for low, _ in recall[1:]), None], strict=True):
+        if high is None:
+            result = (
+                f"{low:g} µg/g or more" if low > LOWEST_LIMIT else "any" if low else "any result"
+            )
+        elif high <= LOWEST_LIMIT:
+            result = "no blood"
+        else:
+            result = f"{low:g} to {high:g} µg/g" if low > LOWEST_LIMIT else f"under {high:g} µg/g"
+        parts.append(f"in {years} {'year' if years == 1 else 'years'} after {result}")
+    return f"the next test is {joined(parts)}"
+
+
+def recall_years(recall: Recall) -> str:
+    years = joined(list(dict.fromkeys(str(years) for _, years in recall)), "or")
+    return f"{years} years by the last result"
+
+
 def _phase(phase: Phase, guideline: str) -> str:
     words = phase.described(words_for_test, ", or a {} for those who stay away")
     if phase.recall:
-        years = joined(list(dict.fromkeys(str(years) for _, years in phase.recall)), "or")
-        words += f" ({years} years by the last result)"
+        words += f" ({recall_years(phase.recall)})"
     return f"{words}, with surveillance by {rule_words(guideline)}" if guideline else words
 
 

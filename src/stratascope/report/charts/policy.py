@@ -69,7 +69,8 @@ def policy_map(findings: Findings) -> Figure:
             for axis, name in zip((axes.xaxis, axes.yaxis), AXES, strict=True):
                 name_axis(axis, [f"{risk:.3g}" for risk in cube[name].values], axis_title(name), 8)
         keys = [Patch(color=shade) for shade in shades]
-        panels[0].legend(keys, used, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.5)
+        names = [textwrap.fill(words, 48) for words in used]
+        panels[0].legend(keys, names, loc="upper left", bbox_to_anchor=(1, 1), borderaxespad=0.5)
 
     caption = "Each group's best schedule at your threshold. The dots show where people are."
     return Figure(caption, data, draw, (520, 380), len(weight))

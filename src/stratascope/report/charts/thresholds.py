@@ -13,7 +13,7 @@ from stratascope.report.figure import STRUCTURE_STYLES, Figure, guide, legend, n
 from stratascope.report.findings import Findings
 from stratascope.report.input_names import SHARE
 from stratascope.report.parameters import MONEY, varied_words
-from stratascope.report.thresholds import option_words
+from stratascope.report.thresholds import sides
 from stratascope.structures import STRUCTURES
 from stratascope.study.thresholds import Range
 from stratascope.study.wording import capital
@@ -31,8 +31,7 @@ def _input_axis(findings: Findings, axis: Axis, varied: Range) -> None:
 
 
 def _sides(findings: Findings, name: str) -> list[str]:
-    threshold = findings.study.thresholds[name]
-    return [option_words(findings.study, side) for side in (threshold.option, threshold.against)]
+    return list(sides(findings.study, findings.study.thresholds[name]).values())
 
 
 def one_way(findings: Findings, name: str) -> Figure:
@@ -47,7 +46,12 @@ def one_way(findings: Findings, name: str) -> Figure:
             rows, (colour, dashes) = data[data.structure == structure], STRUCTURE_STYLES[structure]
             low, high = (rows.gain + sign * Z * rows.gain_se for sign in (-1, 1))
             axes.fill_between(rows.value, low, high, color=colour, alpha=0.2, lw=0)
-            (line,) = axes.plot(rows.value, rows.gain, dashes, color=colour)
+            # The line goes through the ties, which lie between the grid's values.
+            meets = [(float(value), 0) for value in (tie["value"], *tie["other_values"].split())]
+            points = sorted(
+                p for p in (*zip(rows.value, rows.gain, strict=True), *meets) if np.isfinite(p[0])
+            )
+            (line,) = axes.plot(*zip(*points, strict=True), dashes, color=colour)
             keys[capital(STRUCTURES[structure].words)] = line
             axes.plot(tie["value"], 0, "o", color=colour, ms=7)
         guide(axes.axhline)
@@ -59,10 +63,11 @@ def one_way(findings: Findings, name: str) -> Figure:
             legend(axes, keys)
 
     caption = (
-        "What {} gains over {}, in net benefit. A dot marks a tie, a dotted line the study's own "
-        "value, and the band {} standard errors."
+        "What {} gains over {}, in net benefit. The band is {} standard errors. Any dot marks a "
+        "tie, and any dotted line the study's own value."
     )
-    return Figure(caption.format(*_sides(findings, name), Z), data, draw)
+    option, against = _sides(findings, name)
+    return Figure(caption.format(option, against.rstrip(","), Z), data, draw)
 
 
 def two_way(findings: Findings, name: str) -> Figure:
@@ -89,12 +94,12 @@ def two_way(findings: Findings, name: str) -> Figure:
             if len(panels) > 1:
                 axes.set_title(capital(STRUCTURES[structure].words), loc="right")
         keys = [Patch(facecolor=colour, edgecolor="grey") for colour in (WINS, LOSES)]
-        names = [textwrap.fill(capital(side), 44) for side in _sides(findings, name)]
+        names = [textwrap.fill(capital(side.rstrip(",")), 44) for side in _sides(findings, name)]
         above = (0, 1.12 if len(panels) > 1 else 1.02)
         panels[0].legend(keys, names, loc="lower left", bbox_to_anchor=above, borderpad=0)
 
     caption = (
-        "Which option is the better, as two inputs move. They tie along the line, and a cross "
+        "Which option is the better, as two inputs move. They tie along any line, and any cross "
         "marks the study's own values."
     )
     return Figure(caption, data, draw, panels=len(study.structures))
