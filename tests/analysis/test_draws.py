@@ -10,7 +10,7 @@ from stratascope.errors import InputError
 from stratascope.paths import CONFIG
 from stratascope.simulation.sample import STREAMS
 from stratascope.study import load_study
-from stratascope.study.schema import Valuation
+from stratascope.study.cases import Valuation
 
 
 def draws_of(study):

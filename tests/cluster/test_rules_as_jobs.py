@@ -124,3 +124,20 @@ def test_a_further_structure_has_jobs_of_its_own(
     assert "evaluate in stages: up to date" in (
         cli("run", tiny_file, f"--set={both}", "--dry-run", cwd=folder).stdout
     )
+
+
+def test_scenarios_and_thresholds_as_jobs_give_what_a_local_run_gives(
+    cli, start, folder, tiny_file
+):
+    (study := folder / "what_if.yaml").write_text(
+        tiny_file.read_text().replace("  test_cost_0:", "  low: {screening: {pause: 5}}\n  free:")
+        + "thresholds: {t: {vary: screening.adherence.follow_up, between: [0.1, 1], points: 3,"
+        " option: fit, against: col_60}}"
+    )
+    tables = [f"tables/{name}.csv" for name in ("scenario_options", "thresholds")]
+    command = ["snakemake", *(f"results/{table}" for table in tables), JOBS, "--jobs=2"]
+    command += ["--slurm-init-seconds-before-status-checks=1", "--config", f"study={study}"]
+    start(None, *command, cwd=folder).ends()
+    cli("run", study, "--out", "local", cwd=folder)
+    for table in tables:
+        assert (folder / "results" / table).read_text() == (folder / "local" / table).read_text()

@@ -21,9 +21,9 @@ from stratascope.simulation.simulate import simulate
 from stratascope.simulation.store import Keeper, Layout, Store
 from stratascope.simulation.tasks import Workload
 from stratascope.source import source_hash
+from stratascope.study.cases import Valuation
 from stratascope.study.model import Model
 from stratascope.study.running import Simulation
-from stratascope.study.schema import Valuation
 from stratascope.study.strategies import Strategy
 
 ARRAY = "outcomes"

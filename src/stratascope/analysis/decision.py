@@ -21,7 +21,7 @@ from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.analysis.summary import summarise
 from stratascope.analysis.variables import HEADLINE
 from stratascope.names import NEAR_TIE, PER
-from stratascope.study.schema import Case
+from stratascope.study.cases import Case
 from stratascope.study.strategies import Strategy
 
 

@@ -9,8 +9,8 @@ from scipy.special import betaincinv, gammaincinv
 
 from stratascope.errors import InputError
 from stratascope.inputs import Frozen, Survival
+from stratascope.study.cases import Valuation
 from stratascope.study.model import Model
-from stratascope.study.schema import Valuation
 from stratascope.study.uncertainty import Uncertain
 
 

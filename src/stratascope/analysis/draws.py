@@ -19,12 +19,12 @@ from stratascope.analysis.drawn_inputs import (
 )
 from stratascope.errors import InputError, did_you_mean
 from stratascope.study import Study
+from stratascope.study.cases import Valuation
 from stratascope.study.conflicts import disutility_items, price_items
 from stratascope.study.economics import Economics
 from stratascope.study.modalities import QuantitativeTest
 from stratascope.study.model import Model
 from stratascope.study.population import PopulationKeys
-from stratascope.study.schema import Valuation
 from stratascope.study.screening import COLONOSCOPY, Screening
 from stratascope.study.shipped import shipped_spreads
 from stratascope.study.strategies import Strategy

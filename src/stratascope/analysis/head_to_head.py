@@ -19,9 +19,9 @@ from stratascope.simulation.store import Keeper
 from stratascope.simulation.tasks import Runner
 from stratascope.structures import NaturalHistory
 from stratascope.study import Study
+from stratascope.study.cases import BASE
 from stratascope.study.model import met_under
 from stratascope.study.scenario import Scenario
-from stratascope.study.schema import BASE
 from stratascope.study.strategies import NO_SCREENING, Strategy
 
 VALUED = ("cost", "qalys_gained")

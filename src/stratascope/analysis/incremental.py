@@ -14,8 +14,8 @@ from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.variables import TOTALS
 from stratascope.names import BY_RISK, BY_SEX, LOSS, SINGLE, WITHIN_CAP, verdict
 from stratascope.storage.csv import in_order
+from stratascope.study.cases import Case
 from stratascope.study.programme import Programme
-from stratascope.study.schema import Case
 
 
 class Limits(NamedTuple):

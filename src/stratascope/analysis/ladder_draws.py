@@ -14,7 +14,7 @@ from stratascope.analysis.resampling import COST, QALYS
 from stratascope.analysis.summary import DIFFERENCES, differences
 from stratascope.analysis.value_of_information import ACROSS, INTERVAL, Regressions, noise_variance
 from stratascope.names import AT_WTP, BEST_UNIFORM, STRATIFIED
-from stratascope.study.schema import Case
+from stratascope.study.cases import Case
 
 
 class LadderDraws:

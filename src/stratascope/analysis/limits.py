@@ -12,8 +12,8 @@ from stratascope.analysis.policies import lead
 from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.inputs import at
 from stratascope.names import BEST_FIXED, BEST_WITHIN, GAIN, PER, verdict
+from stratascope.study.cases import Case
 from stratascope.study.programme import Programme
-from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
 
 PEAKS = ("colonoscopies", "screening_cost", "budget_impact", "cost")

@@ -30,7 +30,7 @@ from stratascope.names import (
     UNIFORM,
     WITHIN_CAP,
 )
-from stratascope.study.schema import Case
+from stratascope.study.cases import Case
 from stratascope.study.strategies import Strategy
 from stratascope.study.wording import in_words
 

@@ -14,7 +14,7 @@ from stratascope.analysis.policies import best_uniform, lead
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.variables import TOTALS
 from stratascope.names import CURRENT, GUIDELINE, verdict
-from stratascope.study.schema import Case
+from stratascope.study.cases import Case
 from stratascope.study.search import BEST, CAPPED, Winner
 from stratascope.study.strategies import UNDER, Strategy
 

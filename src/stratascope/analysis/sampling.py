@@ -17,8 +17,8 @@ from stratascope.simulation.store import Keeper, Layout
 from stratascope.simulation.tasks import Workload
 from stratascope.source import source_hash
 from stratascope.structures import NaturalHistory
+from stratascope.study.cases import Valuation
 from stratascope.study.model import Model
-from stratascope.study.schema import Valuation
 from stratascope.study.strategies import Strategy
 from stratascope.study.uncertainty import Uncertain
 

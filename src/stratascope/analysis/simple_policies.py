@@ -17,8 +17,8 @@ from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.tiers import few_tiers
 from stratascope.analysis.variables import HEADLINE, TOTALS
 from stratascope.names import AT_WTP, BEST_UNIFORM, BY_SEX, LADDER, PER, verdict
+from stratascope.study.cases import Case
 from stratascope.study.economics import SimplePolicies
-from stratascope.study.schema import Case
 from stratascope.study.strategies import Strategy
 
 FIGURES = [

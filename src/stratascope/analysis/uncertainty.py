@@ -19,7 +19,7 @@ from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.analysis.value_of_information import INTERVAL, Regressions, partial_evpi
 from stratascope.names import PER
 from stratascope.storage.csv import in_order
-from stratascope.study.schema import Case
+from stratascope.study.cases import Case
 from stratascope.study.strategies import Strategy
 
 WTP_STEPS = 20  # up to the study's WTP, and as many beyond

@@ -17,8 +17,8 @@ from stratascope.population.groups import population_of
 from stratascope.population.life_tables import sex_shares
 from stratascope.simulation.ledger import Ledger
 from stratascope.structures import NaturalHistory
+from stratascope.study.cases import Case, Valuation
 from stratascope.study.programme import Programme
-from stratascope.study.schema import Case, Valuation
 from stratascope.study.strategies import NO_SCREENING, Strategy, as_met_at_any_age
 
 FIGURES = ("invitations", "tests", "colonoscopies", "screen_detected", "crc_cases", "crc_deaths")

@@ -12,9 +12,9 @@ from stratascope.cache import cache_folder
 from stratascope.calibration.objective import Objective
 from stratascope.errors import InputError
 from stratascope.files import write_text
+from stratascope.fingerprint import fingerprint
 from stratascope.source import source_hash
 from stratascope.structures.risk_index import Floats
-from stratascope.study.schema import fingerprint
 
 _KNOWN: dict[str, Floats] = {}
 

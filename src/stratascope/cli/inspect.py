@@ -33,11 +33,12 @@ def inspect(
     variable: Names = None,
 ) -> None:
     """Describe results, show one risk group, compare two runs, or export a slice."""
+    from stratascope.analysis.group_frontier import nearest
     from stratascope.errors import InputError
     from stratascope.inputs import SEXES
     from stratascope.pipeline.records import problems
     from stratascope.report import export as exporting
-    from stratascope.report.results import Results, nearest
+    from stratascope.report.results import Results
     from stratascope.report.terminal import say
 
     if (strategy or variable) and not export:

@@ -12,7 +12,7 @@ from stratascope.simulation.sample import Sample
 from stratascope.simulation.simulate import simulate
 from stratascope.simulation.tasks import Runner
 from stratascope.study import Study
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 from stratascope.study.strategies import NO_SCREENING
 
 LATER = 30  # years

@@ -21,7 +21,7 @@ from stratascope.simulation.sample import Sample
 from stratascope.simulation.simulate import simulate
 from stratascope.simulation.tasks import IN_THREADS, Runner
 from stratascope.study import Study
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 from stratascope.study.strategies import UNDER
 
 AT_WTP_0 = (

@@ -17,8 +17,8 @@ from stratascope.source import source_hash
 from stratascope.storage.formats import PARTS
 from stratascope.structures import NaturalHistory
 from stratascope.study import Study
+from stratascope.study.cases import Case, Valuation
 from stratascope.study.differences import TABLES
-from stratascope.study.schema import Case, Valuation
 
 if TYPE_CHECKING:
     from stratascope.pipeline.run import Run

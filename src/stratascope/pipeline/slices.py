@@ -12,6 +12,7 @@ from stratascope.paths import CONFIG
 from stratascope.source import digest
 from stratascope.structures import NaturalHistory
 from stratascope.study import Study
+from stratascope.study.cases import BASE, Case, Valuation
 from stratascope.study.catalogue import Catalogue
 from stratascope.study.disease import Calibration
 from stratascope.study.economics import Economics, SimplePolicies
@@ -21,7 +22,6 @@ from stratascope.study.programme import Programme
 from stratascope.study.reporting import Reporting
 from stratascope.study.running import Execution, Simulation
 from stratascope.study.scenario import Scenario
-from stratascope.study.schema import BASE, Case, Valuation
 from stratascope.study.screening import Screening
 from stratascope.study.search import Search
 from stratascope.study.strategies import Strategy

@@ -14,7 +14,7 @@ from stratascope.analysis.menu import menu
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.uncertainty import wtp_range
 from stratascope.names import NEAR_TIE
-from stratascope.study.schema import Case
+from stratascope.study.cases import Case
 from stratascope.study.strategies import Strategy
 from stratascope.study.wording import in_words
 

@@ -22,8 +22,8 @@ from stratascope.report.cells import rounded, standard_error
 from stratascope.report.choice import Choice
 from stratascope.storage.tables import TABLES, Row
 from stratascope.study import Study
+from stratascope.study.cases import BASE
 from stratascope.study.cautions import cautions, misses
-from stratascope.study.schema import BASE
 from stratascope.study.wording import in_words, joined, model_words, recall_words
 
 if TYPE_CHECKING:

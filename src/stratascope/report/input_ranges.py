@@ -8,8 +8,8 @@ from stratascope.inputs import at
 from stratascope.report.input_values import number_text
 from stratascope.structures import STRUCTURES
 from stratascope.study import Study
+from stratascope.study.cases import Valuation
 from stratascope.study.input_keys import PRICE_CHANGES, PRICES, is_under
-from stratascope.study.schema import Valuation
 
 NOT_VARIED, HELD_FIXED, POSTERIOR = "not varied", "held fixed", "from the calibration"
 ENDS = (0.025, 0.975)

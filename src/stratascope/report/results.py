@@ -5,12 +5,11 @@ Pandas, xarray and Zarr are imported when used, so that a run that is up to date
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from stratascope.errors import InputError, did_you_mean
 from stratascope.report.brief import brief
@@ -20,8 +19,8 @@ from stratascope.report.verdict import Verdict, judge
 from stratascope.storage.formats import attributes
 from stratascope.storage.tables import TABLES, Row, read_rows
 from stratascope.study import Study
+from stratascope.study.cases import BASE, Case
 from stratascope.study.scenario import folder_of
-from stratascope.study.schema import BASE, Case
 from stratascope.study.strategies import Strategy
 
 if TYPE_CHECKING:
@@ -223,8 +222,11 @@ class Results:
         if (crc_risk, ccd_risk, sex) == (None, None, None):
             results, name = self._holding(scenario, any_folder=True)
             return results._options(name, wtp, structure or self.study.structures[0])
-        risks = (1 if risk is None else risk for risk in (crc_risk, ccd_risk))
-        return self._of_group(*risks, scenario=scenario, wtp=wtp, sex=sex, structure=structure)
+        from stratascope.analysis.group_frontier import group_frontier
+
+        crc_risk, ccd_risk = (1 if risk is None else risk for risk in (crc_risk, ccd_risk))
+        cube, strategies = self.cube(scenario, structure), self._listed(scenario, structure)
+        return group_frontier(cube, self._case(scenario, wtp), strategies, crc_risk, ccd_risk, sex)
 
     def _options(self, scenario: str, wtp: float | None, structure: str) -> pd.DataFrame:
         from stratascope.analysis.incremental import Limits, all_years, incremental
@@ -246,46 +248,13 @@ class Results:
         table = incremental(samples, options, case, limits)
         return in_order("options", table.assign(structure=structure))
 
-    def _of_group(
-        self,
-        crc_risk: float,
-        ccd_risk: float,
-        *,
-        scenario: str,
-        wtp: float | None,
-        sex: str | None,
-        structure: str | None,
-    ) -> pd.DataFrame:
-        from stratascope.analysis.frontier import best_strategy, frontier_table
-        from stratascope.analysis.menu import menu
-
-        case, cube = self._case(scenario, wtp), self.cube(scenario, structure)
-        if sex not in (known := cube["sex"].values.tolist() if "sex" in cube.dims else [None]):
-            raise InputError(
-                f"sex is {sex!r}, but in this study must be {' or '.join(map(repr, known))}."
-            )
-        options = menu(cube, case.decision, self._listed(scenario, structure)).options
-        group = (
-            nearest(cube.sel(sex=sex) if sex else cube, crc_risk=crc_risk, ccd_risk=ccd_risk)
-            .isel(strategy=options)
-            .squeeze(["crc_risk", "ccd_risk"])
-        )
-        names = group["strategy"].to_numpy()
-        table = frontier_table(names.tolist(), group["cost"], group["qalys_gained"])
-        table["schedule"] = group["schedule"].sel(strategy=table.strategy.tolist()).to_numpy()
-        best = best_strategy(group["cost"], group["qalys_gained"], case.economics.wtp)
-        table["best"] = table.strategy == names[best]
-        table.attrs = {name: float(group[name]) for name in ("crc_risk", "ccd_risk", "weight")}
-        table.attrs["wtp"] = case.economics.wtp
-        return table
-
     def _case(self, scenario: str, wtp: float | None = None) -> Case:
         if scenario not in (names := (BASE, *self.study.scenarios)):
             raise InputError(f"There is no scenario '{scenario}'. {did_you_mean(scenario, names)}")
         case = self.study.case(scenario)
         if wtp is None:
             return case
-        if not 0 <= wtp < np.inf:
+        if not 0 <= wtp < math.inf:
             raise InputError(f"A willingness to pay of {wtp} is impossible. Give 0 or more.")
         return case._replace(economics=case.economics.model_copy(update={"wtp": wtp}))
 
@@ -296,13 +265,3 @@ class Results:
         from stratascope.report.templating import render
 
         return render("notebook.html", study=self.study, shown=opening(self._findings()))
-
-
-def nearest(cube: xr.Dataset, **risks: float | None) -> xr.Dataset:
-    """Just the groups nearest to the risks that are given. Their dimensions stay."""
-    for axis, risk in risks.items():
-        if risk is not None:
-            if not 0 <= risk < np.inf:
-                raise InputError(f"{axis} is {risk}. Give a relative risk, such as 1.5.")
-            cube = cube.isel({axis: [np.abs(cube[axis].to_numpy() - risk).round(9).argmin()]})
-    return cube

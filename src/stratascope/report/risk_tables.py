@@ -15,7 +15,7 @@ from stratascope.names import (
 from stratascope.report.cells import Rows, cell, gain_cell, plus_minus
 from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.storage.tables import Row
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 
 STOOL_TESTS = {"fit", "qfit", "fit_per_person", "guaiac", "stool_dna"}
 PAYS = {GAIN: "yes", TIE: "tie", LOSS: "no"}

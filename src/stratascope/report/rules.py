@@ -8,7 +8,7 @@ from stratascope.names import BY_FINDINGS, BY_SEX, CURRENT, GAIN, GUIDELINE, PER
 from stratascope.report.cells import Rows, gain_cell
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 from stratascope.study.search import BEST, CAPPED, GOALS, LEAST_REGRET
 from stratascope.study.strategies import Strategy, label
 from stratascope.study.wording import (

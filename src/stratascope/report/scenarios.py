@@ -4,7 +4,7 @@ from stratascope.names import PER
 from stratascope.report.cells import Rows, cell, gain_cell
 from stratascope.report.findings import Findings
 from stratascope.report.options import advice, icer
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 from stratascope.study.wording import capital, joined, model_words
 
 MOST_NAMED, MOST_TOLD = 3, 1  # scenarios, and those for which the new choice is spelt out

@@ -22,7 +22,7 @@ from stratascope.report.cells import standard_error
 from stratascope.report.charts.names import accuracies
 from stratascope.report.findings import Findings
 from stratascope.report.verdict import judge
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 from stratascope.study.wording import model_words
 
 MOST_OF_THE_GAIN = 0.9

@@ -18,8 +18,8 @@ from stratascope.names import (
 from stratascope.report.choice import SHORT_LIST
 from stratascope.report.findings import Findings
 from stratascope.study import Study
+from stratascope.study.cases import BASE
 from stratascope.study.economics import Decision
-from stratascope.study.schema import BASE
 from stratascope.study.wording import words_for_test
 
 YES, NO = "yes", "no"

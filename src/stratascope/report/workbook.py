@@ -16,7 +16,7 @@ from stratascope.report.results import Results
 from stratascope.report.setting import setting
 from stratascope.report.units import unit_of
 from stratascope.storage.tables import TABLES, tables_of
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 
 MOST_CELLS = 1_000_000  # in a sheet. A larger table stays in its CSV file.
 FIRST = ("options", "inputs", "thresholds", "scenario_options", "option_uncertainty")

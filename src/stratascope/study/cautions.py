@@ -7,10 +7,11 @@ from typing import Any
 
 from stratascope.inputs import END_AGE
 from stratascope.paths import CONFIG
+from stratascope.study.cases import BASE, Case
 from stratascope.study.economics import Economics
 from stratascope.study.naming import schedule_name
 from stratascope.study.number_mistakes import MAYBE_THOUSANDS
-from stratascope.study.schema import BASE, Case, Study
+from stratascope.study.schema import Study
 from stratascope.study.strategies import label
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.people import open_band, single_ages

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BeforeValidator,
@@ -14,9 +14,9 @@ from pydantic import (
 )
 
 from stratascope.errors import did_you_mean
-from stratascope.fingerprint import fingerprint
 from stratascope.inputs import Frozen, RiskGroups
 from stratascope.structures import STRUCTURES, Growth, NaturalHistory, Stages
+from stratascope.study.cases import BASE, Case, Valuation
 from stratascope.study.catalogue import Catalogue
 from stratascope.study.conflicts import check_groups, check_items
 from stratascope.study.disease import Calibration
@@ -44,42 +44,8 @@ from stratascope.study.thresholds import MAX_THRESHOLDS, Threshold, Varied
 from stratascope.study.uncertainty import Uncertainty
 from stratascope.study.wording import capital
 
-BASE = "base"
 MAX_SCENARIOS = 200
 ABBREVIATIONS = ("auc", "crc", "dna", "fit", "qaly", "uk", "wtp")
-
-
-class Valuation(NamedTuple):
-    """What a cube of outcomes depends on, besides a ledger."""
-
-    population: PopulationKeys
-    economics: Economics
-    """Without the WTP and the risk test's price, which only enter the decision."""
-
-    @property
-    def cube(self) -> str:
-        """Names the cube, which cases with the same people and prices share.
-
-        Defaults are left out, so that a key added later does not rename stored cubes.
-        """
-        parts = self._asdict().items()
-        return fingerprint({k: v.model_dump(mode="json", exclude_defaults=True) for k, v in parts})
-
-
-class Case(NamedTuple):
-    """The base case or a scenario, in full."""
-
-    population: PopulationKeys
-    economics: Economics
-    decision: Decision
-
-    @property
-    def valuation(self) -> Valuation:
-        return Valuation(self.population, self.economics.without("wtp", "risk_test_cost"))
-
-    @property
-    def cube(self) -> str:
-        return self.valuation.cube
 
 
 class Study(Frozen):

@@ -13,9 +13,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from stratascope.errors import StratascopeError
+from stratascope.fingerprint import fingerprint
 from stratascope.storage.formats import STATE
 from stratascope.study.cluster import SETTINGS, Slurm, cluster_file
-from stratascope.study.schema import fingerprint
 
 RECORDS = f"{STATE}/workers"
 ANSWER_WAIT = 60  # seconds for a command to answer

@@ -11,7 +11,7 @@ from stratascope.pipeline.steps.base_case import base_replicates
 from stratascope.pipeline.steps.choose import limits_of
 from stratascope.pipeline.steps.sample import drawn_histories
 from stratascope.simulation.store import Store
-from stratascope.study.schema import Valuation
+from stratascope.study.cases import Valuation
 
 
 def run(reads: Appraise, job: Job) -> None:

@@ -11,7 +11,7 @@ from stratascope.pipeline.slices import Decide
 from stratascope.pipeline.steps import Job
 from stratascope.storage.csv import read_csv
 from stratascope.storage.stores import open_store
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 
 
 def run(reads: Decide, job: Job) -> None:

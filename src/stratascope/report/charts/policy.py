@@ -33,7 +33,7 @@ from stratascope.report.figure import (
 from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.report.ladder import STEPS
 from stratascope.structures import STRUCTURES
-from stratascope.study.schema import BASE
+from stratascope.study.cases import BASE
 from stratascope.study.wording import capital, in_words
 
 AXES = {"crc_risk": "Predicted CRC risk", "ccd_risk": "Competing-death risk"}
