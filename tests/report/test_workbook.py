@@ -11,7 +11,7 @@ HOSTILE = ['=HYPERLINK("x")', "+1+1", "http://example.org/", "007", "{=SUM(A1)}"
 
 
 def test_it_holds_every_table_of_every_structure(whole):
-    sheets = pd.read_excel(whole.folder / "results.xlsx", sheet_name=None)
+    sheets = pd.read_excel(whole.folder / "results.xlsx", sheet_name=None, engine="openpyxl")
     tables = {name: whole.by_structure(name) for name in tables_of(whole.study)}
     tables["policy"] = tables["policy"].query("scenario == 'base'")
     assert set(sheets) == {"answer", *(name for name, table in tables.items() if len(table))}

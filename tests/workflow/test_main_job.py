@@ -95,7 +95,7 @@ def test_one_schedule_for_everyone_loses_the_tests_whole_price(cli, out, tmp_pat
     settings += ("decision.use_competing_risk=false",)
     told = cli("run", "--out", copy, *(f"--set={setting}" for setting in settings)).stdout
     told = " ".join(told.split())
-    assert "does not pay: it loses $100 a person (standard error $0)" in told
+    assert "does not pay at $100: it loses $100 a person (standard error $0)" in told
     assert "Everyone would get the same schedule" in told
     value = pd.read_csv(copy / "tables/value.csv", index_col="step")
     assert value.index.tolist() == ["current", "best_uniform", "risk_score"]

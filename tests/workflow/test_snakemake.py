@@ -84,7 +84,8 @@ def test_every_result_is_a_target_and_up_to_date(small, project):
 def test_snakemake_sees_a_change_of_params(small, project):
     told = small(project, "-n", "--config", "economics={wtp: 50000}")
     assert "record-differs" in told
-    assert jobs(told) == {"decide", "simplify", "explore", "plot_gains", "plot_groups", "report"}
+    plots = {"plot_gains", "plot_groups"}
+    assert jobs(told) == {"decide", "choose", "simplify", "explore", *plots, "workbook", "report"}
 
 
 def test_forcerun(small, project, chunks):
@@ -113,7 +114,7 @@ def test_touching_cannot_pass_old_results_off_as_new(small, project):
     told = small(project, "--touch", *change)
     assert ("per QALY" in told, "do not match the study" in told) == (False, True)
     told = small(project, *change)
-    assert ("At $30,000 per QALY" in told, "simulate" in jobs(told)) == (True, False)
+    assert ("$30,000" in told, "simulate" in jobs(told)) == (True, False)
     assert "Nothing to be done" in small(project, *change)
 
 
@@ -156,7 +157,7 @@ def test_snakemakes_own_report(small, project):
 def test_it_notices_what_the_command_did_behind_its_back(cli, small, project):
     assert "up to date" in cli("run", "small.yaml", cwd=project).stdout
     cli("run", "small.yaml", "--set=economics.wtp=30000", cwd=project)
-    assert "At $100,000 per QALY" in small(project, "-c2")
+    assert "threshold of $100,000" in " ".join(small(project, "-c2").split())
 
 
 def test_the_profile_of_a_folder_from_format_1_still_reruns(small, project):

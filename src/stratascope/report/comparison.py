@@ -1,10 +1,11 @@
 """How two output folders differ: in their inputs, in each option, and in what they recommend."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from stratascope.analysis.variables import group_axes
-from stratascope.names import AT_WTP, PER
+from stratascope.names import AT_WTP, BY_RISK, PER, WITHIN_CAP
 from stratascope.report.cells import Rows, cell
 from stratascope.report.choice import Choice
 from stratascope.report.findings import Findings
@@ -12,6 +13,7 @@ from stratascope.report.options import advice, icer
 from stratascope.report.results import Results
 from stratascope.storage.tables import Row
 from stratascope.structures import STRUCTURES
+from stratascope.study.cases import BASE
 from stratascope.study.differences import differences
 from stratascope.study.input_keys import is_under
 from stratascope.study.wording import joined, model_words
@@ -66,8 +68,9 @@ def result_differences(one: Findings, other: Findings) -> Iterator[str | Rows]:
             yield f"By {model_words(ours)} here, and {model_words(theirs)} there:"
         elif len(shared) > 1:
             yield f"By {model_words(ours)}:"
-        yield from _options(one.choice(ours), other.choice(theirs))
-    yield from _moved(one, other)
+        choices = one.choice(ours), other.choice(theirs)
+        yield from _options(*choices)
+        yield _recommended(*choices, _moved(one, ours, other, theirs))
 
 
 def _options(here: Choice, there: Choice) -> Iterator[str | Rows]:
@@ -82,10 +85,18 @@ def _options(here: Choice, there: Choice) -> Iterator[str | Rows]:
         if only := [row["strategy"] for row in choice.rows if not rest.named(row["strategy"])]:
             more = [f"{len(only) - MOST_NAMED} more"] if len(only) > MOST_NAMED else []
             yield f"Only {place}: {joined(only[:MOST_NAMED] + more)}."
-    if advice(here) == advice(there):
-        yield f"The recommendation has not changed: {advice(here)}."
-    else:
-        yield f"The recommendation has changed: {advice(here)} here, but {advice(there)} there."
+
+
+def _recommended(here: Choice, there: Choice, moved: float) -> str:
+    if advice(here) != advice(there):
+        return f"The recommendation has changed: {advice(here)} here, but {advice(there)} there."
+    if here.recommended and here.recommended["kind"] == BY_RISK and moved:
+        who = "some" if math.isnan(moved) else f"{moved:.1%} of"
+        return (
+            f"The recommendation has changed in part: it is still {advice(here)}, but {who} "
+            f"people {'may' if math.isnan(moved) else 'would'} get another schedule."
+        )
+    return f"The recommendation has not changed: {advice(here)}."
 
 
 def _changes(here: Row, there: Row) -> list[str]:
@@ -97,11 +108,24 @@ def _changes(here: Row, there: Row) -> list[str]:
     return [] if is_same else [here["strategy"], *cells, *icers]
 
 
-def _moved(one: Findings, other: Findings) -> Iterator[str]:
-    if not all(each.study.population.has_score for each in (one, other)):
-        return
-    if (axes := group_axes(one.cube)) == group_axes(other.cube):
-        both = one.groups(AT_WTP).merge(other.groups(AT_WTP), on=axes)
-        if len(both):
-            changed = both.weight_x[both.strategy_x != both.strategy_y].sum()
-            yield f"After a risk test, {changed:.1%} of people would get another schedule."
+def _moved(one: Findings, ours: str, other: Findings, theirs: str) -> float:
+    """The share of people whose schedule differs under the recommended policies by risk.
+
+    NaN if that cannot be told, as when their groups differ.
+    """
+    tables = []
+    for findings, structure in ((one, ours), (other, theirs)):
+        row = findings.choice(structure).recommended
+        if not row or row["strategy"] not in (AT_WTP, AT_WTP + WITHIN_CAP):
+            return math.nan
+        if row["strategy"] == AT_WTP:
+            table = findings.results.table("policy", structure)
+            table = table[(table.scenario == BASE) & (table.policy == AT_WTP)]
+        else:
+            table = findings.results.table("simple_assignments", structure)
+            table = table.rename(columns={"unrestricted": "strategy"})
+        tables.append(table.set_index(group_axes(findings.cube)))
+    here, there = tables
+    if not here.index.equals(there.index):
+        return math.nan
+    return here.weight[here.strategy != there.strategy].sum()

@@ -77,6 +77,8 @@ def risk_test(findings: Findings) -> str:
 
 def _break_even(findings: Findings, scenario: str) -> Iterator[str]:
     study, row = findings.study, findings.rows[scenario][AT_WTP]
+    if row["schedules"] == 1:
+        yield "Everyone would get the same schedule."
     if (price := round(findings.break_even(scenario), 2)) > 0:
         yield f"The risk test breaks even at a price of {findings.money(price, scenario)}."
     decision = study.case(scenario).decision
@@ -134,8 +136,6 @@ def _tailoring(findings: Findings, scenario: str) -> Answer:
         f"{lead} {findings.change(row, scenario=scenario)} against "
         f"{findings.below_risk_test(scenario)}, after {fee} for the risk test."
     ]
-    if row["schedules"] == 1:
-        sentences.append("Everyone would get the same schedule.")
     sentences += _break_even(findings, scenario)
     if answer == YES and verdict(row["gain_crossfit"], row["gain_se"]) != GAIN:
         corrected = findings.money(row["gain_crossfit"] / PER, scenario)
