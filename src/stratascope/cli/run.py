@@ -70,4 +70,4 @@ def run(
         if not any(reasons.values()):
             print("Everything is up to date.")
         print_headline(out, warned)
-        print(f"\nThe report is {out / 'report.html'}")
+        print(f"The report is {out / 'report.html'}")

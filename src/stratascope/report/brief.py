@@ -11,7 +11,7 @@ from stratascope.report.findings import Findings
 from stratascope.report.opening import opening
 
 WIDTH = 80
-MOST_LINES = 38  # which leaves two for where the report is
+MOST_LINES = 38  # which leaves one for a gap above, and one for where the report is
 FOR_WARNINGS = 12
 HEAD, NARROWEST, GAP = 8, 16, "  "  # a heading wraps at so many letters, and words at no fewer
 HEADINGS = {"Colonoscopies": "Colonos- copies"}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
-from stratascope.names import PER
+from stratascope.names import PER, SINGLE
 from stratascope.report.cells import Rows, cell
 from stratascope.report.findings import Findings
 from stratascope.report.parameters import parameter_words
@@ -91,10 +91,16 @@ def worth_of_knowing(findings: Findings) -> str:
     row = min(findings.table("evpi"), key=lambda row: abs(row["wtp"] - wtp))
     if math.isnan(row["evpi"]):
         return ""
-    return (
+    words = (
         "Knowing every uncertain input before choosing would be worth "
         f"{findings.money(row['evpi'] / PER)} a person: the expected value of perfect information."
     )
+    rows = findings.choice().rows
+    if all(row["within"] for row in rows) and any(row["kind"] != SINGLE for row in rows):
+        words += (
+            " That includes changing who gets which schedule, which the expected losses do not."
+        )
+    return words
 
 
 def table(findings: Findings) -> Rows:
