@@ -133,7 +133,7 @@ def test_a_small_sensitivity_analysis(run_with, cli, project, chunks):
     draws = "--set=uncertainty={draws: 4, people: 20000, posterior_steps: 20}"
     small = "--set=simulation={people: 20000, batches: 2}"
     run = run_with("workers: 2", draws, small)
-    assert "of 4 draws" in run.ends()
+    assert "% of 4 draws of the uncertain inputs" in " ".join(run.ends().split())
     assert " in job " in (run.out / "logs/sample.log").read_text()
     cli("run", "a 'tiny' one.yaml", "--out=here", draws, small)
     assert chunks(run.out / "draws.zarr") == chunks(project / "here/draws.zarr")
