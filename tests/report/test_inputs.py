@@ -18,8 +18,9 @@ from stratascope.report.inputs_section import inputs_section
 from stratascope.report.setting import setting
 from stratascope.report.shipped_inputs import ORIGINS
 from stratascope.report.templating import render
+from stratascope.study.dotted_keys import is_under
 from stratascope.study.economics import Economics
-from stratascope.study.input_keys import all_inputs, is_under
+from stratascope.study.input_keys import all_inputs
 
 US = "borrowed from the US"
 DUTCH = CONFIG / "tables/netherlands"

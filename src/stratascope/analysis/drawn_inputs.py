@@ -1,7 +1,6 @@
 """The numbers that a draw may move, under their dotted keys."""
 
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -10,6 +9,7 @@ from scipy.special import betaincinv, gammaincinv
 from stratascope.errors import InputError
 from stratascope.inputs import Frozen, Survival
 from stratascope.study.cases import Valuation
+from stratascope.study.dotted_keys import is_under
 from stratascope.study.model import Model
 from stratascope.study.uncertainty import Uncertain
 
@@ -55,12 +55,6 @@ def leaves_of(values: dict, prefix: str = "") -> Iterator[Leaf]:
             yield Leaf(f"{prefix}{name}", values, name)
 
 
-def matches(key: str, *patterns: str) -> bool:
-    return any(
-        fnmatchcase(key, pattern) or fnmatchcase(key, f"{pattern}.*") for pattern in patterns
-    )
-
-
 def at_quantile(name: str, parameter: Uncertain, mean: float, quantile: float) -> float:
     variance = (parameter.sd or mean * (parameter.cv or 0)) ** 2
     if not variance or not mean or (parameter.distribution == "beta" and mean == 1):
@@ -83,6 +77,6 @@ def validated(kind: type[Frozen], section: str, inputs: dict, /, **others: Any) 
         parts = [section, *map(str, problem["loc"])]
         keys = [leaf.key for leaf in leaves_of(inputs)]
         # Pydantic's place may end in the name of a type, or in a list that no draw moves.
-        while not any(matches(key, ".".join(parts)) for key in keys):
+        while not any(is_under(key, ".".join(parts)) for key in keys):
             parts.pop()
         raise ImpossibleError(".".join(parts), problem["msg"]) from None

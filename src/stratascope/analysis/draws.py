@@ -13,7 +13,6 @@ from stratascope.analysis.drawn_inputs import (
     at_quantile,
     inputs_of,
     leaves_of,
-    matches,
     scaled,
     validated,
 )
@@ -21,6 +20,7 @@ from stratascope.errors import InputError, did_you_mean
 from stratascope.study import Study
 from stratascope.study.cases import Valuation
 from stratascope.study.conflicts import disutility_items, price_items
+from stratascope.study.dotted_keys import is_under
 from stratascope.study.economics import Economics
 from stratascope.study.modalities import QuantitativeTest
 from stratascope.study.model import Model
@@ -65,7 +65,7 @@ class Draws:
         self.parameters: dict[str, list[int]] = {}
         """For each parameter that matters to the base case, the places of the values it moves."""
         for name, parameter in parameters.items():
-            if moved := [place for place, key in used if matches(key, *parameter.keys)]:
+            if moved := [place for place, key in used if is_under(key, *parameter.keys)]:
                 self.parameters[name] = moved
         self._varied = [
             keys[place]
@@ -127,7 +127,7 @@ class Draws:
         return [
             words
             for words, patterns in inputs.items()
-            if not any(matches(key, *patterns.split()) for key in self._varied)
+            if not any(is_under(key, *patterns.split()) for key in self._varied)
         ]
 
     def quantile(self, name: str, number: int) -> float:
@@ -147,7 +147,7 @@ class Draws:
         return [
             name
             for name, places in self.parameters.items()
-            if any(matches(self._keys[place], key) for place in places)
+            if any(is_under(self._keys[place], key) for place in places)
         ]
 
     def at(self, quantiles: Mapping[str, float]) -> Drawn:
@@ -219,7 +219,7 @@ def _check_keys(study: Study) -> None:
     ]
     for name, parameter in study.uncertainty.parameters.items():
         for key in parameter.keys:
-            if matches(key, *unused) or any(matches(each, key) for each in keys):
+            if is_under(key, *unused) or any(is_under(each, key) for each in keys):
                 continue
             # A shipped spread goes with the input that a study drops.
             if key not in shipped_spreads():

@@ -7,7 +7,8 @@ from stratascope.report.input_names import name_of
 from stratascope.report.input_origins import fitted_to_what
 from stratascope.report.input_values import simplest, value_text
 from stratascope.study import Study
-from stratascope.study.input_keys import PRICES, all_inputs, is_under, used_inputs
+from stratascope.study.dotted_keys import PRICES, is_under
+from stratascope.study.input_keys import all_inputs, used_inputs
 from stratascope.study.wording import joined, words_for_test
 
 MOST_NAMED = 6

@@ -15,7 +15,7 @@ from stratascope.storage.tables import Row
 from stratascope.structures import STRUCTURES
 from stratascope.study.cases import BASE
 from stratascope.study.differences import differences
-from stratascope.study.input_keys import is_under
+from stratascope.study.dotted_keys import is_under
 from stratascope.study.wording import joined, model_words
 
 LONGEST = 40

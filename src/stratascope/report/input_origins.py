@@ -15,8 +15,7 @@ from stratascope.report.shipped_inputs import (
 )
 from stratascope.structures import Stages
 from stratascope.study import Study
-from stratascope.study.input_keys import PRICE_CHANGES, PRICES, is_under
-from stratascope.study.source_keys import starts
+from stratascope.study.dotted_keys import PRICE_CHANGES, PRICES, is_under, starts
 from stratascope.study.table_files import Reading
 from stratascope.tables.source import Remark
 

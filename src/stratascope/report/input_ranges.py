@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from stratascope.analysis.drawn_inputs import at_quantile, inputs_of, leaves_of, matches
+from stratascope.analysis.drawn_inputs import at_quantile, inputs_of, leaves_of
+from stratascope.analysis.value_of_information import INTERVAL
 from stratascope.inputs import at
 from stratascope.report.input_values import number_text
 from stratascope.structures import STRUCTURES
 from stratascope.study import Study
 from stratascope.study.cases import Valuation
-from stratascope.study.input_keys import PRICE_CHANGES, PRICES, is_under
+from stratascope.study.dotted_keys import PRICE_CHANGES, PRICES, is_under
 
 NOT_VARIED, HELD_FIXED, POSTERIOR = "not varied", "held fixed", "from the calibration"
-ENDS = (0.025, 0.975)
 DIGITS = 3
 COMPLICATIONS = "economics.complications"  # shown as chances, but drawn by their coefficients
 
@@ -52,8 +52,8 @@ class Ranges:
         for name, parameter in study.uncertainty.parameters.items():
             intervals = []
             for leaf, mean, words in numbers:
-                if matches(leaf, *parameter.keys):
-                    low, high = (at_quantile(name, parameter, mean, q) for q in ENDS)
+                if is_under(leaf, *parameter.keys):
+                    low, high = (at_quantile(name, parameter, mean, q) for q in INTERVAL)
                     if low < high:
                         intervals.append(words.format(_interval(low, high, own_unit)))
             if intervals:

@@ -9,8 +9,8 @@ from stratascope.inputs import LifeTable, RiskGroups, Survival, at
 from stratascope.report.input_names import SHARE
 from stratascope.structures import STRUCTURES
 from stratascope.study import Study
+from stratascope.study.dotted_keys import PRICES, is_under
 from stratascope.study.economics import Complication
-from stratascope.study.input_keys import PRICES, is_under
 from stratascope.study.input_summary import check_figures
 from stratascope.study.wording import in_words, recall_words, words_for_test
 

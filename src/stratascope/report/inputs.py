@@ -9,7 +9,8 @@ from stratascope.report.input_ranges import Ranges
 from stratascope.report.input_values import simplest, value_text
 from stratascope.report.shipped_inputs import ASSUMED, FITTED, US
 from stratascope.study import Study
-from stratascope.study.input_keys import PRICES, is_under, used_inputs
+from stratascope.study.dotted_keys import PRICES, is_under
+from stratascope.study.input_keys import used_inputs
 
 # Short names for what may be borrowed. Those that move a decision most come first.
 TOPICS = {

@@ -6,7 +6,8 @@ from stratascope.report.input_values import number_text
 from stratascope.report.shipped_inputs import US_PRICES, us_price_tables
 from stratascope.study import Study
 from stratascope.study.cautions import US_DOLLARS
-from stratascope.study.input_keys import PRICES, is_under, used_inputs
+from stratascope.study.dotted_keys import PRICES, is_under
+from stratascope.study.input_keys import used_inputs
 
 
 def setting(study: Study) -> str:

@@ -4,7 +4,6 @@ They are found by walking the study, so a new key is an input unless it is named
 """
 
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,14 +12,13 @@ from stratascope import inputs
 from stratascope.inputs import RiskGroups
 from stratascope.structures import STRUCTURES, Stages
 from stratascope.study.conflicts import disutility_items, price_items
+from stratascope.study.dotted_keys import PRICE_CHANGES, PRICES, is_under
 from stratascope.study.economics import INVITATION, SYMPTOMS, Complication
 from stratascope.study.modalities import Reach
 from stratascope.study.population import Auc
 from stratascope.study.schema import Study
 from stratascope.study.screening import COLONOSCOPY
 from stratascope.study.strategies import Strategy
-
-PRICES, PRICE_CHANGES = "economics.prices", "economics.price_changes"
 
 NOT_INPUTS = (
     # How the analysis is run and shown
@@ -55,11 +53,6 @@ RISK_SCORE = (
     *(f"decision.participation.{level}" for level in ("low", "medium", "high")),
     *("economics.risk_test_cost", "calibration.risk_groups"),
 )
-
-
-def is_under(key: str, *patterns: str) -> bool:
-    """Whether it is one of these keys, or below one. `*` matches anything."""
-    return any(fnmatchcase(key, each) or fnmatchcase(key, f"{each}.*") for each in patterns)
 
 
 def all_inputs(study: Study) -> dict[str, Any]:

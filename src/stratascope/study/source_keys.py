@@ -1,17 +1,12 @@
 """`report.sources` against the rest of the study."""
 
 from stratascope.errors import InputError, did_you_mean
-from stratascope.study.input_keys import NOT_INPUTS, PRICE_CHANGES, all_inputs, is_under
+from stratascope.study.dotted_keys import PRICE_CHANGES, is_under, starts
+from stratascope.study.input_keys import NOT_INPUTS, all_inputs
 from stratascope.study.layers import Layers
 from stratascope.study.schema import Study
 
 SOURCES = ("report", "sources")
-
-
-def starts(key: str) -> list[str]:
-    """The key, and then each key above it."""
-    parts = key.split(".")
-    return [".".join(parts[:length]) for length in range(len(parts), 0, -1)]
 
 
 def with_checked_sources(study: Study, layers: Layers) -> Study:

@@ -6,6 +6,7 @@ from typing import Any
 
 from stratascope.errors import InputError, did_you_mean
 from stratascope.names import AT_WTP, BEST_UNIFORM, BY_FINDINGS, BY_SEX, NO_SCREENING, UNIFORM
+from stratascope.study.dotted_keys import PRICE_CHANGES, PRICES
 from stratascope.study.problems import ConflictError
 from stratascope.study.scenario import SECTIONS, Scenario
 from stratascope.study.schema import Study
@@ -22,7 +23,6 @@ from stratascope.study.thresholds import (
 Loader = Callable[[Mapping[str, float]], Study]
 """Gives the study with some keys set."""
 
-PRICES, PRICE_CHANGES = "economics.prices.", "economics.price_changes."
 NO_EFFECT = ("programme", "simple_policies", "simulation")  # on an option's net benefit
 
 
@@ -77,7 +77,7 @@ def _key_to_set(key: tuple[str, ...], vary: str) -> str:
         problem = f"'{vary}' is no input of the options' costs or effects."
         hint = "" if section in Study.model_fields else did_you_mean(section, open_to)
         raise ConflictError((*key, "vary"), f"{problem} {hint}".strip())
-    return PRICE_CHANGES + vary.removeprefix(PRICES) if vary.startswith(PRICES) else vary
+    return PRICE_CHANGES + vary.removeprefix(PRICES) if vary.startswith(f"{PRICES}.") else vary
 
 
 def _dump(study: Study) -> dict[str, Any]:
