@@ -17,7 +17,7 @@ from stratascope.analysis.policies import (
     policies,
     untested_steps,
 )
-from stratascope.analysis.resampling import COST, QALYS, Replicates
+from stratascope.analysis.resampling import COST, QALYS, Replicates, error_of_mean
 from stratascope.analysis.summary import summarise
 from stratascope.analysis.variables import HEADLINE
 from stratascope.names import NEAR_TIE, PER
@@ -113,7 +113,7 @@ def _groups(
         return pooled[:, choices.unit, option].astype(float) - pooled[:, choices.unit, rival]
 
     margin = wtp * lead(samples.values[QALYS]) - lead(samples.values[COST])
-    error = margin.std(axis=0, ddof=1) / np.sqrt(len(margin))
+    error = error_of_mean(margin)
     return pd.DataFrame(
         {
             "policy": policy,

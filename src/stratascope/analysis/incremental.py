@@ -10,7 +10,7 @@ from stratascope.analysis.frontier import ROUNDING, best_strategy, frontier, fro
 from stratascope.analysis.limits import needs
 from stratascope.analysis.options import Options
 from stratascope.analysis.policies import difference, lead
-from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
+from stratascope.analysis.resampling import COST, QALYS, USE, Replicates, error_of_mean
 from stratascope.analysis.variables import TOTALS
 from stratascope.names import BY_RISK, BY_SEX, LOSS, SINGLE, WITHIN_CAP, verdict
 from stratascope.storage.csv import in_order
@@ -29,10 +29,6 @@ class Limits(NamedTuple):
 NO_LIMITS = Limits()
 
 
-def _standard_error(values: np.ndarray) -> np.ndarray:
-    return values.std(axis=0, ddof=1) / np.sqrt(len(values))
-
-
 def _increments(names: np.ndarray, cost: np.ndarray, qalys: np.ndarray) -> pd.DataFrame:
     """By name. `cost` and `qalys` are [replicate, option]."""
     table = frontier_table(names.tolist(), cost.mean(axis=0), qalys.mean(axis=0))
@@ -41,7 +37,7 @@ def _increments(names: np.ndarray, cost: np.ndarray, qalys: np.ndarray) -> pd.Da
     steps = pd.Index(names).get_indexer(efficient.index)
     extra, gain = np.diff(cost[:, steps]), np.diff(qalys[:, steps])
     # The delta method: the error of the net benefit at the ICER, over the QALYs gained
-    error = _standard_error(extra - efficient.icer.to_numpy()[1:] * gain) / gain.mean(axis=0)
+    error = error_of_mean(extra - efficient.icer.to_numpy()[1:] * gain) / gain.mean(axis=0)
     return table.assign(
         icer_se=pd.Series(error, efficient.index[1:]),
         icer_against=pd.Series(efficient.index[:-1], efficient.index[1:], dtype=object),
@@ -113,8 +109,8 @@ def incremental(samples: Replicates, options: Options, case: Case, limits: Limit
         "kind": options.kinds,
         "schedule": [option.words for option in options.all],
         "risk_test_cost": fees,
-        "cost_se": _standard_error(cost),
-        "qalys_gained_se": _standard_error(qalys),
+        "cost_se": error_of_mean(cost),
+        "qalys_gained_se": error_of_mean(qalys),
         "at_edge": edges(options),
     }
     for name, over in (("gain", options.current), ("lead", chosen)):

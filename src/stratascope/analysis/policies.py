@@ -7,6 +7,7 @@ import numpy as np
 
 from stratascope.analysis.frontier import ROUNDING, best_strategy, frontier
 from stratascope.analysis.menu import Menu
+from stratascope.analysis.resampling import error_of_mean
 from stratascope.names import AT_WTP, BY_FINDINGS, BY_SEX, EQUAL_COST, EQUAL_QALY
 
 # At an ICER itself the cheaper strategy wins, so a step is taken just above it.
@@ -32,7 +33,7 @@ def difference(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 def lead(benefit: np.ndarray, over: int) -> tuple[np.ndarray, np.ndarray]:
     """[replicate, option] -> each option's mean gain over one of them, and its standard error."""
     gains = difference(benefit, benefit[:, [over]])
-    return gains.mean(axis=0), gains.std(axis=0, ddof=1) / np.sqrt(len(gains))
+    return gains.mean(axis=0), error_of_mean(gains)
 
 
 def best_uniform(menu: Menu, cost: np.ndarray, qalys: np.ndarray, wtp: float) -> np.ndarray:

@@ -38,6 +38,11 @@ def standard_error(by_sample: np.ndarray) -> float:
     return float(np.sqrt(np.mean(gaps**2)) / 2) if len(gaps) else np.nan
 
 
+def error_of_mean(by_replicate: np.ndarray, axis: int = 0) -> np.ndarray:
+    """The usual standard error, for a figure that depends on no choice."""
+    return by_replicate.std(axis=axis, ddof=1) / np.sqrt(by_replicate.shape[axis])
+
+
 def with_errors(replicates: xr.Dataset) -> xr.Dataset:
     """The mean of the replicates, and each variable's standard error as its `_se` twin."""
     outcomes = replicates.drop_dims("replicate")
@@ -45,7 +50,7 @@ def with_errors(replicates: xr.Dataset) -> xr.Dataset:
         if "replicate" in variable.dims:
             estimates = variable.transpose("replicate", ...)
             values = estimates.to_numpy().astype(float)
-            error = values.std(axis=0, ddof=1) / np.sqrt(len(values))
+            error = error_of_mean(values)
             label = f"{estimates.attrs['long_name']}: standard error"
             outcomes[name] = estimates.dims[1:], values.mean(axis=0), estimates.attrs
             outcomes[f"{name}_se"] = (

@@ -13,7 +13,7 @@ from stratascope.analysis.menu import Menu, menu
 from stratascope.analysis.offers import few_schedules
 from stratascope.analysis.options import best_within
 from stratascope.analysis.policies import difference, untested_steps
-from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
+from stratascope.analysis.resampling import COST, QALYS, USE, Replicates, error_of_mean
 from stratascope.analysis.tiers import few_tiers
 from stratascope.analysis.variables import HEADLINE, TOTALS
 from stratascope.names import AT_WTP, BEST_UNIFORM, BY_SEX, LADDER, PER, verdict
@@ -71,7 +71,7 @@ def simplify(
         return {
             "net_benefit": free.stratified(benefit, strategy),
             "gain": gain.mean(),
-            "gain_se": gain.std(ddof=1) / np.sqrt(len(gain)),
+            "gain_se": float(error_of_mean(gain)),
             "gain_after_risk_test": gain.mean() - fee,
             "share_kept": gain.mean() / full_gain.mean() if full_gain.mean() > 0 else 1.0,
             **dict(zip(HEADLINE, totals.mean(axis=1), strict=False)),
@@ -118,7 +118,7 @@ def _within_cap(
             fee, strategy = PER * case.economics.risk_test_cost, ""
         qalys, cost = (difference(values[v], below[v]) for v in (QALYS, COST))
         gain = wtp * qalys - cost - fee
-        error, below = gain.std(ddof=1) / np.sqrt(len(gain)), values
+        error, below = float(error_of_mean(gain)), values
         judged = gain.mean(), error, verdict(gain.mean(), error)
         rows.append((step, strategy, *judged, *values.mean(axis=1), values[COST].mean() + fee))
     columns = ["step", "strategy", "gain", "gain_se", "verdict", *TOTALS, "total_cost"]

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
+from stratascope.analysis.resampling import error_of_mean
 from stratascope.study.thresholds import Input, Range, Threshold, Varied
 
 MOST_TRIES, HALVINGS = 6, 10  # near a tie, besides the grid
@@ -65,13 +66,13 @@ class Curve:
             if (value := self._between(self._root(low, high), low, high)) is None:
                 break
             low, high = (value, high) if self.sign(value) == self.sign(low) else (low, value)
-            if abs(self._mean(value)) <= CLOSE * _error(self._known[value]):
+            if abs(self._mean(value)) <= CLOSE * error_of_mean(self._known[value]):
                 break
         value = self._root(low, high)
         # The delta method. The slope is the grid's, as close values differ mostly by noise.
         share, chord = (value - low) / (high - low), self._slope(start, end)
         curve = PchipInterpolator(self._grid, list(map(self._mean, self._grid)))
-        error = _error((1 - share) * self._known[low] + share * self._known[high])
+        error = error_of_mean((1 - share) * self._known[low] + share * self._known[high])
         return value, float(error / abs(curve.derivative()(value) or chord))
 
     def _parting(self, same: float, apart: float) -> tuple[float, float]:
@@ -83,7 +84,8 @@ class Curve:
             same, near = (same, value) if self.sign(value) else (value, near)
         if same == start or self._whole or near == apart:  # they are the same by definition
             return same, 0.0
-        return (same + near) / 2, float(_error(self._known[near]) / abs(self._slope(near, apart)))
+        error = error_of_mean(self._known[near]) / abs(self._slope(near, apart))
+        return (same + near) / 2, float(error)
 
     def _slope(self, one: float, other: float) -> float:
         return (self._mean(other) - self._mean(one)) / (other - one) or np.nan
@@ -108,10 +110,6 @@ class Curve:
 def _grid(span: Range, varied: Input, points: int) -> np.ndarray:
     values = np.linspace(*span.between, points)
     return np.unique(values.round()) if varied.whole else values
-
-
-def _error(gains: np.ndarray) -> np.ndarray:
-    return gains.std(axis=-1, ddof=1) / np.sqrt(gains.shape[-1])
 
 
 def analyse(
@@ -148,4 +146,4 @@ def analyse(
 
 def _table(values: Sequence[tuple[float, float]], gains: np.ndarray) -> pd.DataFrame:
     table = pd.DataFrame(values, columns=["value", "by_value"])
-    return table.assign(gain=gains.mean(axis=1), gain_se=_error(gains))
+    return table.assign(gain=gains.mean(axis=1), gain_se=error_of_mean(gains, axis=1))
