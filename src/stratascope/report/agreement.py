@@ -8,7 +8,7 @@ from stratascope.report.cells import Rows, cell, gain_cell
 from stratascope.report.findings import Findings
 from stratascope.report.ladder import STEPS, by_step
 from stratascope.storage.tables import Row
-from stratascope.study.wording import capital, joined, model_words
+from stratascope.study.wording import capital, joined, model_title, model_words
 
 QUOTED = ("crc_deaths", "qalys_gained", "cost", "colonoscopies")
 WORDS = dict(zip(QUOTED, ("deaths", "QALYs", "costs", "colonoscopies"), strict=True))
@@ -119,7 +119,7 @@ def table(findings: Findings) -> Rows:
     for name in dict.fromkeys(row["strategy"] for row in chosen if row):
         for structure in structures:
             if row := findings.choice(structure).named(name):
-                rows.append([_label(row), capital(model_words(structure)[4:]), *_changes(row)])
+                rows.append([_label(row), model_title(structure), *_changes(row)])
     return [header, *rows]
 
 

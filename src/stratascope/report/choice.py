@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from stratascope.names import BY_RISK, SINGLE, TIE, verdict
 from stratascope.storage.tables import Row
+from stratascope.study.listing import NONE
 
-NONE = "none"  # the strategy that screens nobody
 SHORT_LIST = 10  # ways of screening. So few may well miss a gain.
 
 
@@ -28,6 +28,15 @@ class Choice(NamedTuple):
     @property
     def within(self) -> list[Row]:
         return [row for row in self.rows if row["within"]]
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether a limit rules out any option."""
+        return len(self.within) < len(self.rows)
+
+    @property
+    def screens_today(self) -> bool:
+        return self.current["strategy"] != NONE
 
     @property
     def ways_of_screening(self) -> int:

@@ -16,7 +16,7 @@ from stratascope.structures import STRUCTURES
 from stratascope.study.cases import BASE
 from stratascope.study.differences import differences
 from stratascope.study.dotted_keys import is_under
-from stratascope.study.wording import joined, model_words
+from stratascope.study.wording import at_most, model_words
 
 LONGEST = 40
 MOST_NAMED = 6
@@ -83,8 +83,7 @@ def _options(here: Choice, there: Choice) -> Iterator[str | Rows]:
         yield f"The {len(pairs)} options that both have give the same results."
     for place, choice, rest in (("here", here, there), ("there", there, here)):
         if only := [row["strategy"] for row in choice.rows if not rest.named(row["strategy"])]:
-            more = [f"{len(only) - MOST_NAMED} more"] if len(only) > MOST_NAMED else []
-            yield f"Only {place}: {joined(only[:MOST_NAMED] + more)}."
+            yield f"Only {place}: {at_most(MOST_NAMED, only)}."
 
 
 def _recommended(here: Choice, there: Choice, moved: float) -> str:

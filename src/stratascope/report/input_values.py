@@ -6,13 +6,13 @@ from typing import Any
 from scipy.special import expit
 
 from stratascope.inputs import LifeTable, RiskGroups, Survival, at
+from stratascope.report.cells import rounded
 from stratascope.report.input_names import SHARE
-from stratascope.structures import STRUCTURES
 from stratascope.study import Study
 from stratascope.study.dotted_keys import PRICES, is_under
 from stratascope.study.economics import Complication
 from stratascope.study.input_summary import check_figures
-from stratascope.study.wording import in_words, recall_words, words_for_test
+from stratascope.study.wording import in_words, model_words, recall_words, words_for_test
 
 TABLES = (
     *("calibration.incidence", "screening.surveillance", "screening.guidelines"),
@@ -32,8 +32,8 @@ def number_text(number: float, unit: str, digits: int = 10) -> str:
     """Never with an exponent."""
     if unit == SHARE:
         return f"{number_text(100 * number, '', digits)}%"
-    rounded = float(f"{number:.{digits}g}")
-    return f"{rounded:{'' if unit == 'calendar year' else ','}.12f}".rstrip("0").rstrip(".")
+    text = rounded(number, digits)
+    return text.replace(",", "") if unit == "calendar year" else text
 
 
 def simplest(key: str, value: Any, study: Study) -> Any:
@@ -58,7 +58,7 @@ def value_text(key: str, value: Any, unit: str, study: Study) -> str:
         return _complication(value)
     match key.split("."):
         case ["structures"]:
-            return " and ".join(f"the {STRUCTURES[name].words}" for name in value)
+            return " and ".join(map(model_words, value))
         case ["strategies"]:
             return _strategies(study)
         case ["decision", "comparator"]:

@@ -3,8 +3,7 @@
 from stratascope.report.cells import Rows, gain_cell
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
-from stratascope.structures import STRUCTURES
-from stratascope.study.wording import capital
+from stratascope.study.wording import model_title
 
 STEPS = {
     "current": "The current policy",
@@ -26,7 +25,7 @@ def by_step(findings: Findings) -> dict[str, dict[str, Row]]:
 def gains(findings: Findings) -> Rows:
     """A row for each step, and a column for each structure."""
     _, *steps = by_step(findings).items()
-    models = (capital(STRUCTURES[name].words) for name in findings.study.structures)
+    models = (model_title(name) for name in findings.study.structures)
     return [
         [f"Gain over the step above, {findings.study.economics.currency} a person", *models]
     ] + [[STEPS[step], *map(gain_cell, rows.values())] for step, rows in steps]
@@ -37,7 +36,7 @@ def side_by_side(findings: Findings) -> Rows:
     return [[*header, "Strategy"]] + [
         [
             STEPS[step],
-            capital(STRUCTURES[structure].words),
+            model_title(structure),
             "" if step == "current" else gain_cell(row),
             f"{row['qalys_gained']:.1f}",
             f"{row['colonoscopies']:,.0f}",

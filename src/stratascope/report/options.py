@@ -37,7 +37,7 @@ def leading(findings: Findings, steps: int = 2) -> Rows:
 def units(findings: Findings, shown: Rows) -> str:
     """What a reader needs to read that table."""
     study, choice, icers = findings.study, findings.choice(), {row[-1] for row in shown}
-    within = " within the limit" if len(choice.within) < len(choice.rows) else ""
+    within = " within the limit" if choice.is_limited else ""
     words = [
         f"For 1,000 people followed for life from age {study.population.entry_age}, in "
         f"{study.economics.currency}{findings.where(study.structures[0], ', by')}.",
@@ -54,7 +54,7 @@ def units(findings: Findings, shown: Rows) -> str:
 
 def whole(choice: Choice) -> Rows:
     """Every option, whatever the limits."""
-    is_limited = len(choice.within) < len(choice.rows)
+    is_limited = choice.is_limited
     rows = [[*HEADER, "Gain a person", *(["Cost per QALY within the limit"] if is_limited else [])]]
     for row in choice.rows:
         fits = [icer(row)] if is_limited else []

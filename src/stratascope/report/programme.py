@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from stratascope.names import NO_SCREENING, UNIFORM
 from stratascope.report.cells import Rows, rounded
-from stratascope.report.choice import NONE
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
-from stratascope.structures import STRUCTURES
-from stratascope.study.wording import capital
+from stratascope.study.listing import NONE
+from stratascope.study.wording import capital, model_title
 
 HEADINGS = {
     "invitations": "Invited",
@@ -47,7 +46,7 @@ def _more(findings: Findings, name: str, than: str, figure: str, structure: str 
 def _told(findings: Findings) -> dict[str, tuple[str, str]]:
     """By their words: the options whose years are told, and what each is set against."""
     choice, told = findings.choice(), {}
-    if screens_today := choice.current["strategy"] != NONE:
+    if screens_today := choice.screens_today:
         told["the current policy"] = UNIFORM, NO_SCREENING
     if (row := choice.recommended) and not row["current"] and row["strategy"] != NONE:
         told["the recommended option"] = row["strategy"], UNIFORM if screens_today else NO_SCREENING
@@ -152,5 +151,5 @@ def observed_rows(findings: Findings) -> Rows:
             )
             cells = (count(n) + (f" ({n / observed - 1:+z.0%})" if observed else "") for n in ours)
             rows.append([f"{HEADINGS[name]} in {year}", f"{observed:,.0f}", *cells])
-    models = (capital(STRUCTURES[name].words) for name in study.structures)
+    models = (model_title(name) for name in study.structures)
     return [["Figure", "Observed", *models], *rows] if rows else []

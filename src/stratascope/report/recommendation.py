@@ -8,10 +8,11 @@ from typing import NamedTuple
 from stratascope.names import BY_RISK, BY_SEX, PER
 from stratascope.report import agreement, limits, programme, sureness
 from stratascope.report.cells import rounded
-from stratascope.report.choice import NONE, SHORT_LIST, Choice
+from stratascope.report.choice import SHORT_LIST, Choice
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
 from stratascope.study.cautions import US_DOLLARS
+from stratascope.study.listing import NONE
 from stratascope.study.wording import joined
 
 MOST_WORDS = 120
@@ -64,7 +65,7 @@ def _subject(row: Row) -> str:
 
 
 def _lead(findings: Findings, choice: Choice) -> str:
-    row, screens_today = choice.recommended, choice.current["strategy"] != NONE
+    row, screens_today = choice.recommended, choice.screens_today
     if not row:
         return f"None of these ways of screening stays within your {findings.limits}."
     if not choice.ways_of_screening:
@@ -83,7 +84,7 @@ def _lead(findings: Findings, choice: Choice) -> str:
 def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     row = choice.recommended
     if not row:
-        if choice.current["strategy"] != NONE:
+        if choice.screens_today:
             yield Need.MOST, "To keep within it, today's screening would have to stop."
         slower = ", phase in more slowly," if findings.study.programme else ","
         yield from ((Need.MUCH, words) for words in limits.nearest(findings))
@@ -128,7 +129,7 @@ def _effects(findings: Findings, row: Row) -> str:
     if not findings.study.programme:
         use = row["colonoscopies_difference"]
         parts.append(f"needs {rounded(abs(use))} {'fewer' if use < 0 else 'more'} colonoscopies")
-    today = "no screening" if findings.choice().current["strategy"] == NONE else "today"
+    today = "today" if findings.choice().screens_today else "no screening"
     age = findings.study.population.entry_age
     return f"Against {today}, for 1,000 people aged {age} it {joined(parts)}."
 
@@ -137,7 +138,7 @@ def _price(findings: Findings, choice: Choice, row: Row) -> str:
     """By the incremental table, and never against the current policy unless that is next."""
     wtp, step = findings.study.economics.wtp, choice.next_step
     threshold, among = f"your threshold of {findings.money(wtp)}", ""
-    if len(choice.within) < len(choice.rows):
+    if choice.is_limited:
         among = " within the limit"
     if not (row["current"] or row["strategy"] == NONE) and row["icer_within"] <= wtp:
         cheaper = choice.named(row["icer_against_within"])

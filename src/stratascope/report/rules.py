@@ -15,6 +15,7 @@ from stratascope.study.wording import (
     capital,
     in_words,
     joined,
+    model_title,
     model_words,
     recall_years,
     rule_words,
@@ -216,7 +217,7 @@ def table(findings: Findings) -> Rows:
     return [[*header, "QALYs gained", "Colonoscopies", "Deaths"]] + [
         [
             words,
-            capital(model_words(structure).removeprefix("the ")),
+            model_title(structure),
             "" if row["role"] == CURRENT else gain_cell(row, OVER_TODAY),
             f"{row['loss'] / PER:z,.0f}",
             f"{row['qalys_gained']:.1f}",

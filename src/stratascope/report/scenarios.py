@@ -5,7 +5,7 @@ from stratascope.report.cells import Rows, cell, gain_cell
 from stratascope.report.findings import Findings
 from stratascope.report.options import advice, icer
 from stratascope.study.cases import BASE
-from stratascope.study.wording import capital, joined, model_words
+from stratascope.study.wording import at_most, capital, model_words
 
 MOST_NAMED, MOST_TOLD = 3, 1  # scenarios, and those for which the new choice is spelt out
 
@@ -16,11 +16,10 @@ def _in_structure(findings: Findings, structure: str) -> str:
     changed, count = [name for name in chosen if chosen[name] != base], len(chosen)
     if not changed:
         return f"holds in {'the scenario' if count == 1 else f'all {count} scenarios'}"
-    titles = [f"'{study.case_title(name)}'" for name in changed[:MOST_NAMED]]
-    titles += [f"{len(changed) - MOST_NAMED} more"] if len(changed) > MOST_NAMED else []
+    titles = [f"'{study.case_title(name)}'" for name in changed]
     share = f"{len(changed)} of {count} scenarios:" if count > 1 else "the scenario"
     new = f", to {chosen[changed[0]]}" if len(changed) <= MOST_TOLD else ""
-    return f"changes in {share} {joined(titles)}{new}"
+    return f"changes in {share} {at_most(MOST_NAMED, titles)}{new}"
 
 
 def in_brief(findings: Findings) -> str:

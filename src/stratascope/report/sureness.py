@@ -9,7 +9,7 @@ from stratascope.report.cells import Rows, cell
 from stratascope.report.findings import Findings
 from stratascope.report.parameters import parameter_words
 from stratascope.storage.tables import Row
-from stratascope.study.wording import capital, joined, model_words
+from stratascope.study.wording import at_most, capital, joined, model_words
 
 CONVERGED = 1.1  # R-hat
 ENOUGH = 400  # effective draws from the posterior
@@ -48,10 +48,9 @@ def cautions(findings: Findings) -> Iterator[tuple[str, str]]:
             "Raise uncertainty.posterior_steps.",
         )
     if fixed := [row["input"] for row in findings.table("held_fixed")]:
-        more = [f"{len(fixed) - MOST_NAMED} more"] if len(fixed) > MOST_NAMED else []
         yield (
             "The draws hold these inputs fixed, so the answer is less sure than it looks: "
-            f"{joined(fixed[:MOST_NAMED] + more)}.",
+            f"{at_most(MOST_NAMED, fixed)}.",
             "Give them a spread in uncertainty.parameters.",
         )
     if study.uncertainty.draws < FEW_DRAWS:
@@ -95,8 +94,8 @@ def worth_of_knowing(findings: Findings) -> str:
         "Knowing every uncertain input before choosing would be worth "
         f"{findings.money(row['evpi'] / PER)} a person: the expected value of perfect information."
     )
-    rows = findings.choice().rows
-    if all(row["within"] for row in rows) and any(row["kind"] != SINGLE for row in rows):
+    choice = findings.choice()
+    if not choice.is_limited and any(row["kind"] != SINGLE for row in choice.rows):
         words += (
             " That includes changing who gets which schedule, which the expected losses do not."
         )

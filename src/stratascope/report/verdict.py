@@ -62,7 +62,7 @@ def judge(findings: Findings, scenario: str = BASE) -> Verdict:
 def risk_test(findings: Findings) -> str:
     """In brief. Empty without a risk score, and under a limit, which that price would ignore."""
     choice = findings.choice()
-    if AT_WTP not in findings.rows[BASE] or len(choice.within) < len(choice.rows):
+    if AT_WTP not in findings.rows[BASE] or choice.is_limited:
         return ""
     row, fee = findings.rows[BASE][AT_WTP], findings.money(findings.study.economics.risk_test_cost)
     outcome = {GAIN: "pays", TIE: "may or may not pay", LOSS: "does not pay"}[row["verdict"]]

@@ -21,12 +21,22 @@ def joined(parts: list[str], last: str = "and") -> str:
     return f"{', '.join(parts[:-1])} {last} {parts[-1]}" if len(parts) > 1 else "".join(parts)
 
 
+def at_most(count: int, names: list[str]) -> str:
+    """Such as "a, b and 3 more"."""
+    return joined(names[:count] + [f"{len(names) - count} more"] * (len(names) > count))
+
+
 def capital(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
 def model_words(structure: str) -> str:
     return f"the {STRUCTURES[structure].words}"
+
+
+def model_title(structure: str) -> str:
+    """For a heading, a cell or a legend."""
+    return capital(STRUCTURES[structure].words)
 
 
 def words_for_test(test: str) -> str:

@@ -43,7 +43,7 @@ def plane(findings: Findings) -> Figure:
         keys[threshold] = axes.axline(through, slope=wtp, color=GREY, ls="--", lw=1)
         guide(axes.axhline)
         guide(axes.axvline)
-        against = "no screening" if choice.current["strategy"] == "none" else "today"
+        against = "today" if choice.screens_today else "no screening"
         number_axis(axes.xaxis, f"QALYs gained over {against} (per 1000 people)")
         currency = textwrap.shorten(study.economics.currency, 20)
         number_axis(axes.yaxis, f"Extra cost ({currency} per 1000 people)")

@@ -32,9 +32,8 @@ from stratascope.report.figure import (
 )
 from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.report.ladder import STEPS
-from stratascope.structures import STRUCTURES
 from stratascope.study.cases import BASE
-from stratascope.study.wording import capital, in_words
+from stratascope.study.wording import in_words, model_title
 
 AXES = {"crc_risk": "Predicted CRC risk", "ccd_risk": "Competing-death risk"}
 Z = 2  # standard errors in an error bar
@@ -111,7 +110,7 @@ def ladder(findings: Findings) -> Figure:
             colour, _ = STRUCTURE_STYLES[str(structure)]
             style = {"xerr": Z * rows.gain_se, "color": colour, "error_kw": {"lw": 1}}
             bars = axes.barh(places, rows.gain, height, **style)
-            keys[capital(STRUCTURES[str(structure)].words)] = bars
+            keys[model_title(str(structure))] = bars
             axes.bar_label(bars, [f"{gain:z,.0f}" for gain in rows.gain], padding=3)
         guide(axes.axvline)
         axes.margins(x=0.15)

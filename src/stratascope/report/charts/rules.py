@@ -9,8 +9,7 @@ from stratascope.names import CURRENT, GUIDELINE
 from stratascope.report.figure import GREY, PALETTE, Figure, number_axis
 from stratascope.report.findings import Findings
 from stratascope.report.rules import role_words
-from stratascope.structures import STRUCTURES
-from stratascope.study.wording import capital
+from stratascope.study.wording import model_title
 
 
 def frontier(findings: Findings) -> Figure:
@@ -41,7 +40,7 @@ def frontier(findings: Findings) -> Figure:
             shown = rows.qalys_gained[rows.efficient & (rows.colonoscopies <= right)]
             low, high = marked.qalys_gained.min(), max(marked.qalys_gained.max(), shown.max())
             margin = 0.15 * (high - low) or 1
-            title = capital(STRUCTURES[str(structure)].words)
+            title = model_title(str(structure))
             axes.set(xlim=(left, right), ylim=(low - margin, high + margin), title=title)
             number_axis(axes.xaxis, "Colonoscopies (per 1000 people)")
             number_axis(axes.yaxis, "QALYs gained (per 1000 people)")

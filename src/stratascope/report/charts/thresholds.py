@@ -14,9 +14,8 @@ from stratascope.report.findings import Findings
 from stratascope.report.input_names import SHARE
 from stratascope.report.parameters import MONEY, varied_words
 from stratascope.report.thresholds import sides
-from stratascope.structures import STRUCTURES
 from stratascope.study.thresholds import Range
-from stratascope.study.wording import capital
+from stratascope.study.wording import capital, model_title
 
 Z = 2  # standard errors in a band
 WINS, LOSES = "#bfe3d6", "#f2f2f2"
@@ -52,7 +51,7 @@ def one_way(findings: Findings, name: str) -> Figure:
                 p for p in (*zip(rows.value, rows.gain, strict=True), *meets) if np.isfinite(p[0])
             )
             (line,) = axes.plot(*zip(*points, strict=True), dashes, color=colour)
-            keys[capital(STRUCTURES[structure].words)] = line
+            keys[model_title(structure)] = line
             axes.plot(tie["value"], 0, "o", color=colour, ms=7)
         guide(axes.axhline)
         if tie["low"] <= tie["own_value"] <= tie["high"]:
@@ -92,7 +91,7 @@ def two_way(findings: Findings, name: str) -> Figure:
             _input_axis(findings, axes.xaxis, threshold)
             _input_axis(findings, axes.yaxis, threshold.by)
             if len(panels) > 1:
-                axes.set_title(capital(STRUCTURES[structure].words), loc="right")
+                axes.set_title(model_title(structure), loc="right")
         keys = [Patch(facecolor=colour, edgecolor="grey") for colour in (WINS, LOSES)]
         names = [textwrap.fill(capital(side.rstrip(",")), 44) for side in _sides(findings, name)]
         above = (0, 1.12 if len(panels) > 1 else 1.02)
