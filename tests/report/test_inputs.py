@@ -48,7 +48,7 @@ def fragment(study):
 
 def test_a_study_of_another_country_names_what_it_still_borrows():
     study = load_study(settings=ABROAD)
-    names = borrowed(study)
+    names = borrowed(input_rows(study))
     assert {"adenoma prevalence", "stage at diagnosis", "quality of life"} <= set(names)
     assert not {"prices", "survival", "the life table", "cancer incidence"} & set(names)
     assert set(names) <= set(TOPICS)
@@ -186,7 +186,7 @@ def test_shipped_is_told_by_value_in_an_edited_copy(cli, tmp_path, monkeypatch):
     assert rows["economics.prices.polypectomy"].source.startswith("Not stated")
     assert "2014 dollars" in rows["economics.prices.initial_1"].source
     assert {rows[key].origin for key in ("survival", "economics.utilities")} == {US}
-    assert borrowed(study)[0] == "22 of the 23 prices"
+    assert borrowed(input_rows(study))[0] == "22 of the 23 prices"
 
 
 def test_targets_that_join_the_shipped_ones_are_still_borrowed(tiny):
@@ -289,4 +289,4 @@ def test_the_setting(name, settings, expected):
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_study_stored_by_an_earlier_release_has_its_table(version, tmp_path):
     shutil.unpack_archive(ROOT / f"tests/formats/{version}.zip", tmp_path)
-    assert borrowed(open_results(tmp_path).study)[0] == "prices"
+    assert borrowed(input_rows(open_results(tmp_path).study))[0] == "prices"

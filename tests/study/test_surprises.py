@@ -5,7 +5,7 @@ import pytest
 from stratascope.errors import InputError
 from stratascope.paths import CONFIG
 from stratascope.pipeline.duration import forecast
-from stratascope.report.inputs import borrowed
+from stratascope.report.inputs import borrowed, input_rows
 from stratascope.study import load_study
 from stratascope.study.cautions import cautions
 
@@ -81,8 +81,8 @@ def test_own_inputs_leave_the_list_of_us_ones(tiny, tmp_path):
         (tmp_path / f"{name}.csv").write_text(table.replace(text, text[:-1] + "7"))
         settings.append(f"{key}={tmp_path / name}.csv")
     study = tiny(*settings)
-    assert borrowed(study)[:2] == ["22 of the 23 prices", "cancer incidence"]
-    assert "survival" not in borrowed(study)
+    assert borrowed(input_rows(study))[:2] == ["22 of the 23 prices", "cancer incidence"]
+    assert "survival" not in borrowed(input_rows(study))
     own = dict.fromkeys(study.economics.prices, 7)
     assert not cautions(tiny(*settings, f"economics.price_changes={own}"))
 

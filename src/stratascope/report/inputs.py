@@ -77,10 +77,9 @@ def input_rows(study: Study) -> list[InputRow]:
     return sorted(rows, key=lambda row: list(NAMES).index(row.section))
 
 
-def borrowed(study: Study) -> list[str]:
+def borrowed(rows: list[InputRow]) -> list[str]:
     """Short names of all that is still borrowed from the US, the most important first."""
-    rows, names = input_rows(study), []
-    left = [row for row in rows if row.is_borrowed]
+    left, names = [row for row in rows if row.is_borrowed], []
     for name, keys in TOPICS.items():
         of_topic = [row for row in left if is_under(row.key, *keys)]
         left = [row for row in left if row not in of_topic]

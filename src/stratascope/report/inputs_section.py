@@ -26,7 +26,7 @@ def inputs_section(study: Study) -> InputsSection:
     shown = [row._replace(unit="") if row.unit in (SHARE, "calendar year") else row for row in rows]
     return InputsSection(
         setting(study),
-        borrowed(study),
+        borrowed(rows),
         _counts(rows),
         shown,
         bool(study.uncertainty.draws),

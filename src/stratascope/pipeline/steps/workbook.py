@@ -16,6 +16,6 @@ def run(_: Shipped, job: Job) -> None:
     study = Study.model_validate_json(stored.read_bytes())
     rows = input_rows(study)
     inputs = pd.DataFrame(rows).assign(assumed=[row.is_assumed for row in rows])
-    job.write_tables({"inputs": inputs, "borrowed": pd.DataFrame({"input": borrowed(study)})})
+    job.write_tables({"inputs": inputs, "borrowed": pd.DataFrame({"input": borrowed(rows)})})
     with replacing_file(*job.output["workbook"]) as draft:
         draft.write_bytes(workbook(Results(stored.parent, study)))
