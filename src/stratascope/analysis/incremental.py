@@ -86,13 +86,8 @@ def incremental(samples: Replicates, options: Options, case: Case, limits: Limit
     names, wtp = np.array(options.names), case.economics.wtp
     totals, fees = options.totals(samples.values), options.fees(case.economics.risk_test_cost)
     totals[COST] += fees
-    cost, qalys, mean, places = (
-        totals[COST],
-        totals[QALYS],
-        totals.mean(axis=1),
-        np.arange(len(fees)),
-    )
-    benefit = wtp * qalys - cost
+    cost, qalys, mean = totals[COST], totals[QALYS], totals.mean(axis=1)
+    benefit, places = wtp * qalys - cost, np.arange(len(names))
     yearly = pd.DataFrame({"within": True}, names)
     if limits.programme and limits.yearly is not None:
         yearly = needs(limits.programme, limits.yearly, options.names)

@@ -72,10 +72,8 @@ def appraise(
         totals.append(options.totals(values))
         totals[-1][:, COST] += options.fees(price)
     rows = pd.Index(options.names).get_indexer(table.strategy)
-    as_they_stand, on_options = (
-        OptionDraws(table, np.array(totals)[..., rows]),
-        Regressions(regressors),
-    )
+    as_they_stand = OptionDraws(table, np.array(totals)[..., rows])
+    on_options = Regressions(regressors)
     for number, benefit in enumerate(as_they_stand.benefit(wtp)):
         on_options.add(number, benefit)
 

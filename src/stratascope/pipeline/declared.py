@@ -87,10 +87,8 @@ class Step:
         """Three times what it, or a step `like` it, takes on our machine, and time to start."""
 
         def of(wildcards: Any) -> int:
-            cores, place = (
-                int(wildcards.get("parts", 1)),
-                self._run.folders.places[_folder(wildcards)],
-            )
+            cores = int(wildcards.get("parts", 1))
+            place = self._run.folders.places[_folder(wildcards)]
             seconds = duration.seconds(place.study, [like or self.name], cores)
             return 15 + round(3 * seconds / 60)
 

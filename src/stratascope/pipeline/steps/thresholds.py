@@ -33,11 +33,8 @@ def run(reads: Thresholds, job: Job) -> None:
     ) -> np.ndarray:
         return contest.gains((threshold.option, threshold.against), list(map(varied.at, values)))
 
-    contest, rows, curves = (
-        HeadToHead(study, job.history, runner(job), keeper_for, job.threads),
-        [],
-        [],
-    )
+    contest = HeadToHead(study, job.history, runner(job), keeper_for, job.threads)
+    rows, curves = [], []
     for name, threshold in study.thresholds.items():
         row, curve = analyse(threshold, study.varied[name], partial(gains, threshold))
         rows.append(row | {"name": name})
