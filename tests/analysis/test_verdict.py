@@ -119,3 +119,14 @@ def test_rounding_is_no_gain(study):
         tailoring = decided(study, *cube, fee=0, tiers=1)[1].tailoring
         assert (tailoring.answer, tailoring.gain) == ("tie", 0)
         assert "too short to show a gain" in tailoring.words
+
+
+def test_with_a_long_list_a_worthless_score_is_called_so(tiny):
+    ages = list(range(50, 70, 2))
+    study = tiny(
+        f"strategies=!replace {{a: {{test: colonoscopy, once: {ages}}}}}", "scenarios=null"
+    )
+    steps = np.tile(np.arange(len(study.all_strategies), dtype=float), (8, GROUPS, 1))
+    verdict = decided(study, 1e5 * steps**2, 10 * steps, np.full(GROUPS, 1 / GROUPS))[1]
+    assert "Even a free risk test would gain nothing." in verdict.tailoring.words
+    assert "too short" not in verdict.tailoring.words
