@@ -65,11 +65,13 @@ def main(folder: Path) -> None:
     show("tailoring", "{:.0f} s, {:.2f} GB".format(*command(*ladder)))
     show("tailoring at a new WTP", f"{command(*ladder, '--set=economics.wtp=80000')[0]:.0f} s")
 
+    english = "run", "england", "--out", folder / "england", "--cores", 2
+    show("england", "{:.0f} s, {:.2f} GB".format(*command(*english)))
     dutch = "run", "netherlands", "--out", folder / "netherlands", "--cores", 2
     show("netherlands", "{:.0f} s, {:.2f} GB".format(*command(*dutch)))
     show(
         "netherlands at a new capacity",
-        f"{command(*dutch, '--set=programme.capacity=1e5')[0]:.0f} s",
+        f"{command(*dutch, '--set=programme.capacity=110000')[0]:.0f} s",
     )
 
     people = f"simulation.people={10 * results.study.simulation.people}"

@@ -107,7 +107,7 @@ programme:
     2020: {pause: 0.22}
   change: 2027
   years: 42
-  capacity: 90_000
+  capacity: 100_000
   observed: # RIVM
     2014: {invitations: 741_914, tests: 529_056, screen_detected: 2483}
 

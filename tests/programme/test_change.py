@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stratascope import run
+from stratascope import InputError, run
 from stratascope.analysis.census import Census
 from stratascope.analysis.fitting_in import best_fit
 from stratascope.analysis.lifetimes import lifetimes
@@ -213,6 +213,15 @@ def test_a_population_of_several_years_is_met_in_each(running, rerun, tmp_path):
     np.testing.assert_allclose(both.loc[:2015], first.loc[:2015], rtol=1e-9)
     np.testing.assert_allclose(both.loc[2026:], second.loc[2026:], rtol=1e-9)
     assert both[2016] == pytest.approx(0.9 * first[2016] + 0.1 * second[2016], rel=0.02)
+
+
+def test_a_detection_rate_out_of_reach_in_the_past_is_refused_at_once(running, tmp_path):
+    study = running(
+        "programme.past.2010.beside=sig_60", "screening.tests.sigmoidoscopy.quality.adr=0.9"
+    )
+    with pytest.raises(InputError, match=r"sigmoidoscopy\.quality: .* out of reach"):
+        run(study, tmp_path / "results")
+    assert not list(tmp_path.rglob("*.zarr"))
 
 
 def test_trends_people_limits_and_costs_need_no_simulation(running, changed, reasons):

@@ -38,7 +38,7 @@ def options(chosen, deaths=-2.0, over=(), words="the new test"):
 @pytest.fixture
 def findings(tiny):
     def findings(*choices, settings=(), **tables):
-        structures = ["stages", "growth"][: len(choices)]
+        structures = ["stages", "growth", "pathways"][: len(choices)]
         study = tiny(f"structures={structures}", "population.risk_groups=null", *settings)
         made = Findings(Results("nowhere", study), [{"scenario": "base", "policy": "uniform"}])
         made.choice = lambda structure=None: choices[structures.index(structure or "stages")]
@@ -100,6 +100,16 @@ def test_structures_agree_only_on_the_choice_and_on_every_sign(findings, other, 
     assert next(in_full(made)).startswith(fully)
 
 
+def test_the_other_models_are_told_together_only_if_they_say_the_same(findings):
+    lead, other = options("new"), options("old", words="a newer test")
+    assert (
+        in_brief(findings(lead, other, other)) == "The other disease models favour other options."
+    )
+    assert in_brief(findings(lead, other, lead)) == (
+        "The growth-curve model disagrees, and favours another option."
+    )
+
+
 def test_what_the_draws_favour_is_named_and_never_called_it(findings):
     drawn = [{"strategy": "old", "probability_best": 1, "expected_loss": 0}]
     made = findings(options("old"), settings=["economics.wtp=40000"], option_uncertainty=drawn)
@@ -138,6 +148,7 @@ def test_long_names_and_many_warnings_never_outgrow_the_screen(findings, length)
     told = recommend(made)
     assert len(str(told).split()) <= 120
     assert "earliest start" in " ".join([str(told), *told.notes])
+    assert "disagrees" in " ".join([str(told), *told.notes[:1]])
     lines = brief(made)
     assert str(told) in lines
     assert sum(len(textwrap.wrap(line, 80)) or 1 for line in lines) <= 38

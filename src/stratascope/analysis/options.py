@@ -72,14 +72,20 @@ def best_within(
     return None if option is None else choices.assign(option)
 
 
+def tailoring_steps(choices: Menu, found: Policies) -> dict[str, Menu]:
+    """What each tailored policy of those that were `found` may choose from."""
+    steps = untested_steps(choices) | {AT_WTP: choices}
+    return {name: step for name, step in steps.items() if name in found}
+
+
 def with_capped(choices: Menu, mean: np.ndarray, case: Case, cap: float | None) -> Policies:
     """The named policies, and for each tailored one that exceeds the cap, the best within it."""
     found = named_policies(choices, mean[COST], mean[QALYS], case)
     if cap is None:
         return found
     benefit = case.economics.wtp * mean[QALYS] - mean[COST]
-    for name, step in (untested_steps(choices) | {AT_WTP: choices}).items():
-        is_over = name in found and step.stratified(mean[USE], found[name]) > cap
+    for name, step in tailoring_steps(choices, found).items():
+        is_over = step.stratified(mean[USE], found[name]) > cap
         if is_over and (capped := best_within(step, benefit, mean[USE], cap)) is not None:
             found[name + WITHIN_CAP] = capped
     return found

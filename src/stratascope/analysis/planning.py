@@ -8,8 +8,7 @@ import pandas as pd
 from stratascope.analysis.fitting_in import best_fit
 from stratascope.analysis.limits import ceilings
 from stratascope.analysis.menu import NONE, Menu
-from stratascope.analysis.options import Policies
-from stratascope.analysis.policies import untested_steps
+from stratascope.analysis.options import Policies, tailoring_steps
 from stratascope.analysis.resampling import COST, QALYS, USE, Replicates
 from stratascope.analysis.year_tables import Years
 from stratascope.names import AT_WTP, WITHIN_LIMITS
@@ -20,8 +19,7 @@ def within_limits(
     years: Years, choices: Menu, mean: np.ndarray, found: Policies, wtp: float, cap: float | None
 ) -> Policies:
     """For each tailored policy that was `found` and exceeds a limit, the best that does not."""
-    steps = {n: s for n, s in (untested_steps(choices) | {AT_WTP: choices}).items() if n in found}
-    steps = {name: step for name, step in steps.items() if step.unit.any()}
+    steps = {name: s for name, s in tailoring_steps(choices, found).items() if s.unit.any()}
     programme = years.calendar.census.programme
     if not (steps and programme.change and (limits := ceilings(programme))):
         return {}

@@ -18,6 +18,7 @@ from stratascope.simulation.store import Keeper, Layout
 from stratascope.simulation.tasks import Workload
 from stratascope.source import source_hash
 from stratascope.structures import NaturalHistory
+from stratascope.study.accuracy import with_quality
 from stratascope.study.cases import Valuation
 from stratascope.study.disease import Calibration
 from stratascope.study.model import Model
@@ -28,11 +29,11 @@ ARRAY = "outcomes"
 HALVES = 2  # independent, so that they show each draw's Monte Carlo noise
 
 
-def _within_reach(model: Model) -> Model:
+def _within_reach(model: Model, strategies: Sequence[Strategy]) -> Model:
     """A draw may have too few adenomas for a detection rate that the base case can reach."""
     from stratascope.engine.panel import refitted  # numba is slow to import
 
-    tests = [name for name, test in model.screening.tests.items() if getattr(test, "quality", None)]
+    tests = with_quality(model.screening, strategies)
     return model._replace(screening=refitted(model.history, model.screening, tests, nearest=True))
 
 
@@ -75,7 +76,7 @@ class Sampling(NamedTuple):
         model, valuation, _ = Draws(model, *inputs).draw(draw)
         size, first = self.people // HALVES, HALVES * draw
         sample = Sample("draws", self.seed, size, HALVES, keys.entry_age, first)
-        return _within_reach(model), valuation, sample
+        return _within_reach(model, offered), valuation, sample
 
     def outcomes(self, draw: int, halves: Sequence[int]) -> np.ndarray:
         """[half, *group, strategy, variable]"""

@@ -11,7 +11,7 @@ from stratascope.analysis.options import Options
 from stratascope.analysis.policies import difference
 from stratascope.analysis.value_of_information import INTERVAL
 from stratascope.analysis.year_draws import Drawn, Plan
-from stratascope.analysis.year_tables import PAID, as_yearly, parts_of, year_table
+from stratascope.analysis.year_tables import PAID, as_yearly, parts_of, with_past_of, year_table
 from stratascope.names import BY_RISK, SINGLE
 from stratascope.storage.tables import CHANCES, YEARLY
 from stratascope.study.programme import Programme
@@ -43,10 +43,7 @@ def year_intervals(
     drawn: Drawn, options: Options, programme: Programme, prices: np.ndarray
 ) -> YearIntervals:
     """`prices` holds each draw's price of the risk test."""
-    past, none = (
-        slice(programme.ahead.start - programme.start),
-        drawn.years[:, 0, :-1].astype(float),
-    )
+    none = drawn.years[:, 0, :-1].astype(float)
     none[:, PAID] += programme.fixed_costs(screens=False, is_new=False)
 
     def counted(place: int) -> np.ndarray:
@@ -56,8 +53,7 @@ def year_intervals(
         if options.kinds[place] == BY_RISK:
             paid = paid + prices[:, None, None] * years[:, -1:]
         years[:, PAID] += paid
-        years[:, :-1, past] = none[..., past]
-        return as_yearly(years[:, :-1], none)
+        return as_yearly(with_past_of(none, years[:, :-1], programme), none)
 
     today, ends, over = counted(options.current), [], []
     for years in map(counted, range(len(options.all))):

@@ -56,6 +56,8 @@ class Years:
     def of_policies(self, policies: Mapping[str, np.ndarray]) -> np.ndarray:
         """`policies` holds each group's strategy. One that is for everyone is not counted again."""
         tailored = {n: s for n, s in policies.items() if n in TESTED or np.ptp(s)}
+        if not tailored:
+            return self.uniform[[chosen[0] for chosen in policies.values()]]
         parts = [parts_of(self._choices, name, chosen) for name, chosen in tailored.items()]
         counts = self.calendar.count(parts).yearly
         for yearly, name, used in zip(counts, tailored, parts, strict=True):
@@ -69,13 +71,10 @@ class Years:
         return self._price * self.calendar.census.tested(strategies)
 
     def _finished(self, counts: np.ndarray, policies: Sequence[np.ndarray]) -> np.ndarray:
-        programme, none = self._programme, self._none
-        past = slice(programme.ahead.start - programme.start)
+        programme = self._programme
         for yearly, chosen in zip(counts, policies, strict=True):
             yearly[0, PAID] += programme.fixed_costs(*pays_for(chosen, self._choices.comparator))
-            # They share their past, but a sum in another order would differ in its last bits.
-            yearly[..., past] = none[..., past]
-        return as_yearly(counts, none)
+        return as_yearly(with_past_of(self._none, counts, programme), self._none)
 
     def table(self, label: str, names: Sequence[str], counts: np.ndarray) -> pd.DataFrame:
         today = self.uniform[self._choices.comparator]
@@ -97,6 +96,11 @@ def year_table(
         for figure, ending in yearly_columns(*columns)
     }
     return pd.DataFrame(values, index).reset_index()
+
+
+def with_past_of(none: np.ndarray, counts: np.ndarray, programme: Programme) -> np.ndarray:
+    """All options share their past, but a sum in another order would differ in its last bits."""
+    return np.where(np.array(programme.calendar) < programme.ahead.start, none, counts)
 
 
 def as_yearly(counts: np.ndarray, none: np.ndarray) -> np.ndarray:

@@ -43,7 +43,7 @@ def before_simulating(study: Study) -> None:
 
 def _check_quality(study: Study) -> None:
     """Which detection rates can be reached depends on the calibrated structure."""
-    if tests := with_quality(study.screening, study.all_strategies):
+    if tests := with_quality(study.screening, (*study.all_strategies, *study.past.strategies)):
         from stratascope.analysis.past_fit import checked_fit
         from stratascope.engine.panel import refitted  # numba is slow to import
 

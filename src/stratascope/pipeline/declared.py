@@ -26,8 +26,10 @@ if TYPE_CHECKING:
 WILDCARD = "{structure}"
 LONGEST = 200  # characters of a list in a record
 # These only bundle keys, and are left out of the name of what has changed.
-BUNDLES: tuple[type, ...] = (Study, Case, Valuation)
-BUNDLES += (slices.Care, slices.CubeInputs, slices.BaseCase, slices.Choose, slices.Met)
+BUNDLES = (
+    *(Study, Case, Valuation),
+    *(slices.Care, slices.CubeInputs, slices.BaseCase, slices.Choose, slices.Met),
+)
 
 Files = str | list[str] | Callable[[str], list[str]]
 """Patterns, or a function of the job's folder."""

@@ -13,6 +13,12 @@ from stratascope.study.wording import capital, joined, model_title, model_words
 QUOTED = ("crc_deaths", "qalys_gained", "cost", "colonoscopies")
 WORDS = dict(zip(QUOTED, ("deaths", "QALYs", "costs", "colonoscopies"), strict=True))
 WORDS["crc_cases"] = "cases"
+OWN_SCHEDULES = "also favours a risk test, with schedules of its own."
+ANOTHER = "disagrees, and favours another option."
+IN_ALL = {
+    OWN_SCHEDULES: "The other disease models also favour a risk test, with schedules of their own.",
+    ANOTHER: "The other disease models favour other options.",
+}
 
 
 def _sign(value: float) -> int:
@@ -53,7 +59,7 @@ def _other_choice(findings: Findings, structure: str) -> str:
     if not row:
         return f"In {model_words(structure)} no way of screening stays within the limit."
     if lead and lead["kind"] == row["kind"] == BY_RISK:
-        return f"{model} also favours a risk test, with schedules of its own."
+        return f"{model} {OWN_SCHEDULES}"
     here = lead and choice.named(lead["strategy"])
     if here and not here["within"]:
         return f"{model} disagrees: there this option exceeds the limit."
@@ -61,7 +67,7 @@ def _other_choice(findings: Findings, structure: str) -> str:
         behind = findings.money(-here["lead"] / PER)
         other = "the current policy" if row["current"] else "another option"
         return f"{model} disagrees: there {other} is {behind} a person better."
-    return f"{model} disagrees, and favours another option."
+    return f"{model} {ANOTHER}"
 
 
 def in_brief(findings: Findings) -> str:
@@ -81,6 +87,9 @@ def in_brief(findings: Findings) -> str:
         if _split_steps(findings):
             return f"{models} make this choice, but differ on whether tailoring pays."
         return f"{models} agree."
+    for ending, together in IN_ALL.items():
+        if len(others) > 1 and sentences == [f"{capital(model_words(s))} {ending}" for s in others]:
+            return together
     return " ".join(sentences)
 
 

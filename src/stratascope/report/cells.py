@@ -21,6 +21,13 @@ def rounded(number: float, digits: int = 3) -> str:
     return f"{float(f'{number:.{digits}g}'):z,.12f}".rstrip("0").rstrip(".")
 
 
+def in_millions(number: float, digits: int = 3) -> str:
+    """Such as "1.2 million", or else as `rounded`."""
+    if abs(float(f"{number:.{digits}g}")) < 1e6:
+        return rounded(number, digits)
+    return f"{rounded(number / 1e6, digits)} million"
+
+
 def plus_minus(figure: str, error: float, form: str) -> str:
     return figure if math.isnan(error) else f"{figure} ± {error:{form}}"
 

@@ -18,7 +18,7 @@ from stratascope.names import (
     PER,
     UNIFORM,
 )
-from stratascope.report.cells import rounded, standard_error
+from stratascope.report.cells import in_millions, rounded, standard_error
 from stratascope.report.choice import Choice
 from stratascope.storage.tables import TABLES, Row
 from stratascope.study import Study
@@ -98,16 +98,9 @@ class Findings:
         programme, age = self.study.programme, self.study.population.entry_age
         assert programme
         first, last = programme.ahead[0], programme.ahead[-1]
-        people = self.count(self.choice().current["people"])
+        people = in_millions(self.choice().current["people"])
         later = f" or turn {age} by {last}" if last > first else ""
         return f"the {people} people who are {age} or older in {first}{later}"
-
-    @staticmethod
-    def count(number: float, digits: int = 3) -> str:
-        size = abs(float(f"{number:.{digits}g}"))
-        return (
-            f"{rounded(number / 1e6, digits)} million" if size >= 1e6 else rounded(number, digits)
-        )
 
     @cached_property
     def rows(self) -> dict[str, dict[str, Row]]:

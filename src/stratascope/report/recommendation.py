@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from stratascope.names import BY_RISK, BY_SEX, GAIN, PER, verdict
 from stratascope.report import agreement, limits, programme, sureness
-from stratascope.report.cells import rounded
+from stratascope.report.cells import in_millions, rounded
 from stratascope.report.choice import SHORT_LIST, Choice
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
@@ -33,7 +33,7 @@ class Recommendation(NamedTuple):
     reasons: str
     """With the lead, at most MOST_WORDS."""
     notes: list[str]
-    """The sentences for which that left no room."""
+    """The sentences for which that left no room, the most needed first."""
 
     def __str__(self) -> str:
         return f"{self.lead} {self.reasons}".strip()
@@ -43,12 +43,13 @@ def recommend(findings: Findings) -> Recommendation:
     choice = findings.choice()
     lead, sentences = _lead(findings, choice), [s for s in _reasons(findings, choice) if s[1]]
     room, kept = MOST_WORDS - len(lead.split()), set()
-    for place, (_, words) in sorted(enumerate(sentences), key=lambda each: each[1][0]):
+    by_need = sorted(enumerate(sentences), key=lambda each: each[1][0])
+    for place, (_, words) in by_need:
         if len(words.split()) <= room:
             room -= len(words.split())
             kept.add(place)
     reasons = " ".join(words for place, (_, words) in enumerate(sentences) if place in kept)
-    notes = [words for place, (_, words) in enumerate(sentences) if place not in kept]
+    notes = [words for place, (_, words) in by_need if place not in kept]
     return Recommendation(lead, reasons, notes)
 
 
@@ -117,7 +118,7 @@ def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
 
 
 def _counted(number: float, thing: str) -> str:
-    text = Findings.count(abs(number), 2)
+    text = in_millions(abs(number), 2)
     return f"{text} {thing}" if text == "1" else f"{text} {thing}s"
 
 
@@ -193,7 +194,8 @@ def _without_test(choice: Choice, row: Row) -> str:
     if row["kind"] != BY_RISK or not plain or not 0 < plain["gain"] < row["gain"]:
         return ""
     share = plain["gain"] / row["gain"]
-    return f"{share:.0%} of its net benefit over today needs no risk test, only {_named(plain)}."
+    enough = "a schedule for each sex" if plain["kind"] == BY_SEX else _named(plain)
+    return f"{share:.0%} of its net benefit over today needs no risk test, only {enough}."
 
 
 def _qaly(row: Row, plural: str = "") -> str:
@@ -218,7 +220,7 @@ def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
     elif findings.limits:
         yield Need.MUCH, f"{_subject(row)} stays within your {findings.limits}."
     if not choice.current["within"]:
-        yield Need.MUCH, "The current policy exceeds that limit."
+        yield Need.MUCH, f"The current policy does not stay within your {findings.limits}."
     best = next(other for other in choice.rows if other["best"])
     if not best["within"]:
         forgone = findings.money(best["lead"] / PER)

@@ -22,7 +22,7 @@ from stratascope.report.figure import (
 )
 from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.report.limits import LIMITS
-from stratascope.report.programme import against, counted, years_of
+from stratascope.report.programme import counted, years_of
 
 CHOSEN = "Recommended"
 TODAY, UNSCREENED = POLICY_LABELS[UNIFORM], POLICY_LABELS[NO_SCREENING]
@@ -80,11 +80,12 @@ def budget_impact(findings: Findings) -> Figure:
     for column, other in others.items():
         data[column] = data.cost - data.year.map(data[data.policy == other].set_index("year").cost)
 
+    words = {UNSCREENED: "stopping" if findings.has_past else "no screening", TODAY: "today"}
+
     def draw(*panels: Axes) -> None:
         for axes, (column, other) in zip(panels, others.items(), strict=True):
             shown = data[~data.policy.isin([UNSCREENED, other])]
-            words = against(findings, NO_SCREENING) if other == UNSCREENED else "today"
-            keys = _lines(axes, shown, column, f"Over {words.split(' in ')[0]} ({currency} a year)")
+            keys = _lines(axes, shown, column, f"Over {words[other]} ({currency} a year)")
             guide(axes.axhline)
             if other == UNSCREENED:
                 legend(axes, keys)
