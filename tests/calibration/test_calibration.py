@@ -73,6 +73,16 @@ def test_distant_starts_reach_the_same_optimum(study, structure):
     assert best_vector(objective, start) == pytest.approx(best, abs=1e-3)
 
 
+def test_a_search_that_only_creeps_towards_its_optimum_is_accepted():
+    """Each step of Gauss and Newton's method takes only 0.5% off the distance to 0."""
+
+    class Valley:
+        def residuals(self, x):
+            return np.array([x[0] + 1, 0.995 * x[0] ** 2 + x[0] - 1])
+
+    assert best_vector(Valley(), np.ones(1)) == pytest.approx([0], abs=1e-3)
+
+
 def test_incidence_is_cases_over_person_years_among_the_living(study):
     history, calibration = study.natural_history, study.calibration
     people = Unscreened(history, 1)

@@ -7,6 +7,7 @@ from stratascope import InputError, calibrate, load_study
 from stratascope.analysis.past_fit import calibrated
 from stratascope.calibration.targets import Targets
 from stratascope.engine.panel import refitted
+from stratascope.inputs import EraEffects
 from stratascope.model.events import Event
 from stratascope.paths import CONFIG
 from stratascope.population.groups import general_population
@@ -14,6 +15,7 @@ from stratascope.population.life_tables import survival_curves
 from stratascope.simulation.ledger import per_entrant
 from stratascope.simulation.sample import Sample, as_mixture
 from stratascope.simulation.simulate import simulate
+from stratascope.structures import STRUCTURES
 
 POLICY, BEGAN = "qfit15_55_75_2", 2014
 STUDY = {
@@ -56,8 +58,30 @@ def cases(events):
     return found.sum(axis=-2) + symptomatic(events)
 
 
-def recovered(structure, years, folder, people=3_000_000):
-    """The fitted incidence over the known one, with those years given and without them."""
+def other_targets(known):
+    """As the known history has them. The shipped ones would pull a second fit further their way."""
+    given, targets = known.calibration, Targets(known.calibration)
+    values = {}
+    history = known.model(known.structures[0]).history
+    for row, value in zip(targets.rows, targets.model(history).tolist(), strict=True):
+        values.setdefault(row.target, []).append(value)
+
+    def by_age(ages, figures):
+        return dict(zip(sorted(ages), figures.tolist(), strict=True))
+
+    men, women = np.reshape(values["detected"], (2, -1))
+    return {
+        "calibration.stages": values["stages"],
+        "calibration.dwell": values["dwell"][0],
+        "calibration.prevalence": by_age(given.prevalence, np.array(values["prevalence"])),
+        "calibration.detected.male": by_age(given.detected["male"], men),
+        "calibration.detected.female": by_age(given.detected["female"], women),
+        "calibration.sizes": by_age(given.sizes, np.reshape(values["sizes"], (-1, 3))),
+    }
+
+
+def recovered(structure, years, folder, people):
+    """Takes further settings, and gives the incidence that they fit over the known one."""
     known = calibrated(load_study(settings=STUDY | {"structures": structure}))
     events = in_years(known, range(years[0], years[1] + 1), people).sum(axis=0)
     events *= survival_curves(known.calibration.life_table, [1], np.arange(40, 100) + 0.5)
@@ -70,20 +94,33 @@ def recovered(structure, years, folder, people=3_000_000):
         for i, age in enumerate(range(40, 90, 5))
     ]
     (folder / "era.csv").write_text("\n".join(["sex,age,rate", *rows]))
-    settings = STUDY | {"structures": structure, "calibration.incidence": folder / "era.csv"}
-    undated = load_study(settings=settings | {"calibration.allow_misfit": True})
-    dated = load_study(settings=settings | {"calibration.incidence_years": list(years)})
-    targets = Targets(dated.calibration)
-    truth = targets.model(known.model(structure).history)
-    fits = (calibrate(study).history for study in (dated, undated))
-    bare = (fit.model_copy(update={"era": type(fit.era)()}) for fit in fits)
-    return [(targets.model(history) / truth)[: len(rows)].reshape(2, -1) for history in bare]
+    settings = STUDY | other_targets(known)
+    settings |= {"structures": structure, "calibration.incidence": folder / "era.csv"}
+
+    def ratios(**calibration):
+        study = load_study(
+            settings=settings | {f"calibration.{k}": v for k, v in calibration.items()}
+        )
+        fit, targets = calibrate(study).history, Targets(study.calibration)
+        unscreened = fit.model_copy(update={"era": EraEffects()})
+        return (targets.model(unscreened) / targets.model(known.model(structure).history))[
+            : len(rows)
+        ]
+
+    return ratios
 
 
 def test_incidence_under_a_known_past_gives_back_the_known_natural_history(tmp_path):
-    dated, undated = recovered("pathways", (2020, 2024), tmp_path)
-    np.testing.assert_allclose(dated, 1, rtol=0.03)
-    assert undated.min() < 0.8
+    ratios = recovered("pathways", (2020, 2024), tmp_path, 3_000_000)
+    np.testing.assert_allclose(ratios(incidence_years=[2020, 2024]), 1, rtol=0.03)
+    assert ratios().min() < 0.8
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("structure", STRUCTURES)
+def test_it_does_so_in_every_structure(tmp_path, structure):
+    ratios = recovered(structure, (2020, 2024), tmp_path, 12_000_000)
+    np.testing.assert_allclose(ratios(incidence_years=[2020, 2024]), 1, rtol=0.03)
 
 
 def test_positivity_in_a_later_round_gives_back_the_known_scale():

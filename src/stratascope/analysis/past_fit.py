@@ -15,6 +15,8 @@ import pandas as pd
 from stratascope.analysis.later_rounds import fitted_scale
 from stratascope.calibration import fit
 from stratascope.calibration.fit import CalibrationResult, rounded
+from stratascope.calibration.mode import ROUGHLY, best_vector
+from stratascope.calibration.objective import Objective
 from stratascope.inputs import END_AGE, SEXES, STAGES, EraEffects, IncidenceTarget
 from stratascope.model.events import Event
 from stratascope.population.groups import general_population
@@ -41,11 +43,17 @@ def calibrate(fitting: Fitting) -> CalibrationResult:
     def fitted(effects: EraEffects) -> CalibrationResult:
         return fit.calibrate(start.model_copy(update={"era": effects}), calibration)
 
-    result = fitted(EraEffects())
     if not era:
-        return result
-    for people in TURNS if calibration.incidence_years else ():
-        result = fitted(_effects(_with_scales(result.history, era)[0], calibration, era, people))
+        return fitted(EraEffects())
+    if calibration.incidence_years:
+        # Only roughly at first: without screening, no history may have such rates.
+        plain = Objective(start.model_copy(update={"era": EraEffects()}), calibration)
+        history = plain.to_history(best_vector(plain, plain.centre, ROUGHLY))
+        for people in TURNS:
+            result = fitted(_effects(_with_scales(history, era)[0], calibration, era, people))
+            history = result.history
+    else:
+        result = fitted(EraEffects())
     history, rows = _with_scales(result.history, era)
     return CalibrationResult(history, pd.DataFrame([*result.fit.to_dict("records"), *rows]))
 

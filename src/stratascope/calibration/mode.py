@@ -17,6 +17,7 @@ from stratascope.source import source_hash
 from stratascope.structures.risk_index import Floats
 
 ROUGHLY = 1e-4  # as `ftol`: near enough for one parameter set among many
+FLAT = 1e-6
 _KNOWN: dict[str, Floats] = {}
 
 
@@ -36,6 +37,8 @@ def mode_of(objective: Objective) -> Floats:
 def best_vector(objective: Objective, start: Floats, ftol: float = 1e-14) -> Floats:
     """By default, converged well beyond the digits that are kept."""
     search = least_squares(objective.residuals, start, ftol=ftol, xtol=1e-10, max_nfev=500)
+    if not search.success:  # it may only be creeping along a flat valley
+        search = least_squares(objective.residuals, search.x, ftol=FLAT, max_nfev=50)
     if not search.success:
         raise InputError(
             "Calibration did not converge. Check the targets' units (incidence is per 100,000 "
