@@ -173,7 +173,7 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
         "population.entry_age": ("Age from which people are followed", "years"),
         "population.life_table": ("Deaths from other causes", ""),
         "population.male_share": ("Men among those who enter", SHARE),
-        "population.birth_year": ("Year in which they were born", "calendar year"),
+        "population.birth_year": ("Year of birth of those who enter", "calendar year"),
         "population.trend.risk": ("Onset of lesions, by year of birth", "ratio"),
         "population.trend.survival": ("Hazard of death from CRC, by year", "ratio"),
         "survival": ("Survival after a diagnosis of colorectal cancer (CRC)", ""),
