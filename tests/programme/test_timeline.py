@@ -185,3 +185,9 @@ def test_what_needs_a_change_or_a_past_says_so(programme):
     seen = "{cutoff: 47, positive: 0.04, ages: [55, 75], year: 2018}"
     with pytest.raises(InputError, match=r"it needs programme\.past"):
         programme(f"screening.tests.qfit.positivity={seen}")
+
+
+@pytest.mark.parametrize("change", ["2020", "{year: 2020}", "{year: '2020'}"])
+def test_the_young_cohort_of_a_trend_enters_at_the_change(running, change):
+    study = running("population.trend.risk={1950: 1, 1990: 2}", f"programme.change={change}")
+    assert study.population.birth_year == 1980

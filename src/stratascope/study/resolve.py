@@ -95,8 +95,8 @@ def _place_cohort(layers: Layers) -> None:
             change = programme.get("change", programme.get("start"))
             year = change.get("year") if isinstance(change, dict) else change
             age = people.get("entry_age", START_AGE)
-            if "birth_year" not in people and isinstance(year, int) and isinstance(age, int):
-                layers.values["population"]["birth_year"] = year - age
+            if "birth_year" not in people and f"{year}".isdecimal() and f"{age}".isdecimal():
+                layers.values["population"]["birth_year"] = int(f"{year}") - int(age)
 
 
 def _is_stated(layers: Layers, config: Path, *key: str) -> bool:
