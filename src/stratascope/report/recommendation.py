@@ -220,7 +220,7 @@ def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
     elif findings.limits:
         yield Need.MUCH, f"{_subject(row)} stays within your {findings.limits}."
     if not choice.current["within"]:
-        yield Need.MUCH, f"The current policy does not stay within your {findings.limits}."
+        yield Need.MUCH, "The current policy exceeds your limit."
     best = next(other for other in choice.rows if other["best"])
     if not best["within"]:
         forgone = findings.money(best["lead"] / PER)
