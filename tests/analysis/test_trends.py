@@ -94,8 +94,10 @@ def test_each_year_of_care_is_paid_for_whoever_starts_it(cohort):
 def test_a_trend_needs_a_year_of_birth_and_care_needs_its_first_year(tiny):
     for setting, message in {
         "population.trend.risk={1950: 1, 1990: 2}": "say when the cohort was born",
-        "population={birth_year: 1980, trend: {risk: {1990: 19}}}": "less than or equal to 5",
-        "economics.price_changes.year_2_stage_1=5": "no price for year_1_stage_1",
+        "population={birth_year: 1980, trend: {risk: {1990: 19}}}": "each from 0.25 to 5",
+        "population={birth_year: 1980, trend: {risk: {40: 1.5}}}": "by year of birth, as in",
+        "population={birth_year: 1980, trend: {survival: 0.8}}": "hazard of death by calendar year",
+        "economics.price_changes.year_2_stage_1=5": "--set.*needs a price for year_1_stage_1",
         "economics.price_changes.year_11_stage_1=5": "with a year from 1 to 10",
         BY_YEAR.replace("}", ", initial_1: 5}"): "no phase has a price",
     }.items():

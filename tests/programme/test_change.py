@@ -58,6 +58,8 @@ def test_every_option_has_the_same_past_to_the_last_bit(changed):
 def test_a_change_to_the_same_policy_gives_no_difference(running, rerun):
     same = "{test: qfit, cutoff: 47, start: 55, end: 75, every: 2, surveillance: us_2020}"
     results = rerun(running(f"strategies.same={same}", "programme.change.phasing={2020: 0.5}"))
+    assert "From 2020 and in steps, " in told(results)
+    assert "invitations are phased out from 2020" in told(results)
     for table in ("options", "years_by_strategy"):
         rows = results.table(table).query(f"strategy == '{TODAY}@us_2020'")
         assert len(rows)
@@ -250,7 +252,7 @@ def test_thresholds_and_scenarios_are_for_everyone_too(running, changed, rerun):
 
 def test_the_answer_is_for_everyone_who_is_there(changed, page_text):
     option = changed.table("options").query("recommended").iloc[0]
-    words = " ".join(repr(changed).split())
+    words = told(changed)
     assert "From 2020, " in words
     assert f"{option.people / 1e6:.3g} million people who are 40 or older in 2020" in words
     deaths = float(f"{-option.crc_deaths_difference * option.people / 1000:.2g}")
@@ -259,3 +261,30 @@ def test_the_answer_is_for_everyone_who_is_there(changed, page_text):
     assert "What has the programme given, from 2006 to 2019?" in page
     assert "one for each cancer that is found through symptoms, and no others" in page
     assert "Nobody was screened before" not in page
+
+
+def told(results):
+    return " ".join(repr(results).split())
+
+
+def test_advice_to_stop_shows_the_years_of_stopping(running, rerun, page_text):
+    results = rerun(running("economics.wtp=500", "programme.yearly_cost=1e8"))
+    assert "From 2020, stop screening." in told(results)
+    assert "Under the recommended option" in (page := page_text(results.folder))
+    assert "more deaths than the current policy, and saves" in page
+
+
+def test_a_set_up_cost_that_decides_the_choice_is_named(running, changed, rerun):
+    results = rerun(running("programme={setup_cost: 1e10, capacity: null}"))
+    options = results.table("options").query("not current and strategy != 'none'")
+    worth = 1e10 + options.gain.max() * options.people.iloc[0] / 1000
+    assert "Keep the current policy" in told(results)
+    assert f"would pay if it cost under ${worth / 1e9:.1f} billion" in told(results)
+    assert "to set up" not in told(changed)
+
+
+def test_a_capacity_that_surveillance_alone_exceeds_is_not_met_by_stopping(running, rerun):
+    words = told(rerun(running("programme.capacity=100")))
+    assert "Even with no screening, it would be exceeded." in words
+    assert "have to stop" not in words
+    assert "phase in" not in words

@@ -12,6 +12,7 @@ from stratascope.simulation.cohorts import Cohorts
 from stratascope.simulation.sample import Sample
 from stratascope.simulation.simulate import simulate
 from stratascope.study.cautions import cautions
+from stratascope.study.past_summary import dated_words
 
 
 def met(study, born, option=None):
@@ -142,9 +143,12 @@ def test_a_change_to_the_same_policy_changes_no_life(running, seed):
         ("programme.past.2014=qfit80_55_75_2", "So keeping it is itself a change in 2020"),
         ("programme.past.2017.uptake=0.5", "The uptake of FIT jumps in 2020"),
         ("programme.past.2017.surveillance=us_2012", "Surveillance changes in 2020"),
+        ("programme={past: null, start: 2020}", "nobody was screened before 2020"),
+        ("calibration.incidence_years=[2015, 2019]", "is from before any"),
+        ("population.trend.risk={2020: 1, 2040: 1.5}", "nobody who is counted is born after 1995"),
     ],
 )
-def test_a_break_between_the_past_and_today_is_told(running, setting, warning):
+def test_dates_that_are_probably_not_meant_are_told(running, setting, warning):
     assert not cautions(running())
     (said,) = cautions(running(setting))
     assert warning in said
@@ -164,6 +168,13 @@ def test_a_break_between_the_past_and_today_is_told(running, setting, warning):
         ("programme.past.2014=qfit47_55_75", "Add the interval"),
         ("programme.past.2017.surveillance=britain", "Did you mean 'britain_2020'"),
         ("programme.past.2017.pause=25", "for 25%, write 0.25"),
+        ("programme.past.2017=pause", "as in {pause: 0.25}"),
+        ("programme.past.2017.pause=true", "as in {pause: 0.25}"),
+        ("programme.past.2000.pause=0.5", "2000.pause: nobody is invited then"),
+        ("programme.past.2006.phasing.2006=30", "phasing.2006: for 30%, write 0.3"),
+        ("programme.change={year: 2020, phasing: {2020: 60}}", r"aged 60, write \[60\]"),
+        ("programme.change={year: 2020, phasing: 0.5}", "whom it reaches by each year"),
+        ("calibration.incidence_years=[2015, 2016, 2017]", "the first year and the last"),
         ("programme.past.2017.until=2019", "only `beside` has an end"),
         ("programme.past.2017.phasing={2017: 0.5}", "give the `policy` that it brings in"),
         ("programme.past.2006.phasing={2020: 0.9}", "give a year from 2006 to 2019"),
@@ -177,6 +188,27 @@ def test_a_break_between_the_past_and_today_is_told(running, setting, warning):
 def test_mistakes_are_named(running, setting, message):
     with pytest.raises(InputError, match=message):
         running(setting)
+
+
+def test_all_that_has_dates_is_told_in_words(running):
+    study = running(
+        "programme.change={year: 2020, phasing: {2020: [61, 63], 2021: 0.5}}",
+        "population.trend={risk: {1950: 1, 1990: 2}, survival: {2015: 0.6}}",
+    )
+    *_, change, risk, survival = dated_words(study)
+    assert "in steps (2020: aged 61, 63; 2021: 50%), and are counted from 2020 to 2035" in change
+    assert "times 2 if born in 1990" in risk
+    assert "die at the table's rate, times 0.6 in 2015" in survival
+
+
+def test_running_costs_stop_while_the_programme_does(running):
+    past = "{2008: fit_55_75_2, 2011: {policy: none, phasing: {2011: 0.5}}, 2018: fit_55_75_2, "
+    past += "2014: {beside: col_60, until: 2015}}"
+    given = running(
+        "programme={start: 2006, yearly_cost: 1}", f"programme.past=!replace {past}"
+    ).programme
+    costs = zip(given.calendar, given.fixed_costs(screens=False, is_new=False), strict=True)
+    assert [year for year, cost in costs if cost] == [*range(2008, 2012), 2014, 2015, 2018, 2019]
 
 
 def test_what_needs_a_change_or_a_past_says_so(programme):

@@ -14,12 +14,12 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
     from stratascope.study import load_study
     from stratascope.study.cautions import cautions, misses
     from stratascope.study.input_summary import described
-    from stratascope.study.past_summary import past_words
+    from stratascope.study.past_summary import dated_words
 
     loaded = load_study(study, settings or ())
     print_inputs(described(loaded))
-    for words in past_words(loaded):
-        say(f"programme.past.{words}")
+    for words in dated_words(loaded):
+        say(words)
     warn(cautions(loaded))
 
     from stratascope.analysis.past_fit import checked_fit

@@ -93,6 +93,16 @@ class Findings:
         return bool(self.study.past.strategies)
 
     @property
+    def can_stop(self) -> bool:
+        """Whether no screening means an end to a programme that is running."""
+        return self.has_past and self.choice().screens_today
+
+    @property
+    def is_phased(self) -> bool:
+        programme = self.study.programme
+        return bool(programme and programme.change and programme.change.phasing)
+
+    @property
     def everyone(self) -> str:
         """Those people, in words."""
         programme, age = self.study.programme, self.study.population.entry_age

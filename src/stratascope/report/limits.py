@@ -70,6 +70,14 @@ def nearest(findings: Findings) -> Iterator[str]:
             )
 
 
+def remedies(findings: Findings) -> str:
+    """A slower change only keeps a running programme for longer."""
+    slower = (
+        ", phase in more slowly," if findings.study.programme and not findings.can_stop else ","
+    )
+    return f"Raise the limit{slower} or add lighter strategies."
+
+
 def _within(findings: Findings, structure: str) -> Iterator[str]:
     limits, fitting = findings.table("limits"), _fitting(findings, structure)
     best, current = _plan(findings, structure, BEST_WITHIN), findings.study.decision.comparator
@@ -79,7 +87,7 @@ def _within(findings: Findings, structure: str) -> Iterator[str]:
         if not (lightest := list(nearest(findings))) and any(row["lightest"] for row in limits):
             yield "Each limit can be kept alone, but not both."
         yield from lightest
-        yield "Raise the limit, phase in more slowly, or add lighter strategies."
+        yield remedies(findings)
         return
     if best["strategy"] == current:
         yield f"The current policy is the best that stays within it{where}."

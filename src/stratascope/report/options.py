@@ -45,8 +45,9 @@ def units(findings: Findings, shown: Rows) -> str:
         f"For {whom}, in {study.economics.currency}{findings.where(study.structures[0], ', by')}.",
         f"Cost per QALY is against the next cheaper efficient option{within}.",
     ]
-    if findings.has_past:
-        words.append(f"No screening means no invitations from {findings.change_year}.")
+    if findings.can_stop:
+        ending = "that invitations are phased out" if findings.is_phased else "no invitations"
+        words.append(f"No screening means {ending} from {findings.change_year}.")
     if "dominated" in icers:
         words.append("Dominated: another option gains more for less.")
     if "ruled out" in icers:

@@ -18,6 +18,11 @@ HEADINGS = {
     "crc_deaths": "Deaths",
     "cost": "Cost",
 }
+OBSERVED = HEADINGS | {
+    "positive_tests": "Positive tests",
+    "programme_colonoscopies": "Programme colonoscopies",
+    "surveillance_colonoscopies": "Surveillance colonoscopies",
+}
 SUMMED = ("crc_cases", "crc_deaths", "cost")
 CHANGES = {
     "colonoscopies": "Colonoscopies",
@@ -48,7 +53,7 @@ def span(findings: Findings) -> str:
 def against(findings: Findings, than: str) -> str:
     if than == UNIFORM:
         return "the current policy"
-    return f"stopping in {findings.change_year}" if findings.has_past else "no screening"
+    return f"stopping in {findings.change_year}" if findings.can_stop else "no screening"
 
 
 def counted(findings: Findings) -> str:
@@ -88,7 +93,8 @@ def _told(findings: Findings) -> dict[str, tuple[str, str]]:
     choice, told = findings.choice(), {}
     if screens_today := choice.screens_today:
         told["the current policy"] = UNIFORM, NO_SCREENING
-    if (row := choice.recommended) and not row["current"] and row["strategy"] != NONE:
+    row = choice.recommended
+    if row and not row["current"] and (row["strategy"] != NONE or findings.can_stop):
         told["the recommended option"] = row["strategy"], UNIFORM if screens_today else NO_SCREENING
     return told
 
@@ -150,7 +156,8 @@ def answers(findings: Findings) -> list[tuple[str, str]]:
     for words, pair in _told(findings).items():
         structures = [s for s in study.structures if _is_counted(findings, pair[0], s)]
         sentences = [each for s in structures for each in _takes_and_gives(findings, *pair, s)]
-        if not any(row["invitations"] for s in structures for row in _ahead(findings, pair[0], s)):
+        invited = (row["invitations"] for s in structures for row in _ahead(findings, pair[0], s))
+        if pair[0] != NONE and not any(invited):
             sentences = ["Nobody is screened in those years."]
         found.append(
             (f"What does {words} take and give, from {span(findings)}?", " ".join(sentences))
@@ -245,6 +252,6 @@ def observed_rows(findings: Findings) -> Rows:
                 for s in study.structures
             )
             cells = (count(n) + (f" ({n / observed - 1:+z.0%})" if observed else "") for n in ours)
-            rows.append([f"{HEADINGS[name]} in {year}", f"{observed:,.0f}", *cells])
+            rows.append([f"{OBSERVED[name]} in {year}", f"{observed:,.0f}", *cells])
     models = (model_title(name) for name in study.structures)
     return [["Figure", "Observed", *models], *rows] if rows else []

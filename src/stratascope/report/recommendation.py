@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from stratascope.names import BY_RISK, BY_SEX, GAIN, PER, verdict
+from stratascope.names import BY_RISK, BY_SEX, GAIN, PER, SINGLE, verdict
 from stratascope.report import agreement, limits, programme, sureness
 from stratascope.report.cells import in_millions, rounded
 from stratascope.report.choice import SHORT_LIST, Choice
@@ -68,7 +68,10 @@ def _subject(row: Row) -> str:
 def _lead(findings: Findings, choice: Choice) -> str:
     words, row = _advice(findings, choice), choice.recommended
     if findings.change_year and row and not row["current"] and choice.ways_of_screening:
-        return f"From {findings.change_year}, {words[0].lower()}{words[1:]}"
+        when = (
+            f"{findings.change_year} and in steps" if findings.is_phased else findings.change_year
+        )
+        return f"From {when}, {words[0].lower()}{words[1:]}"
     return words
 
 
@@ -92,11 +95,12 @@ def _advice(findings: Findings, choice: Choice) -> str:
 def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     row = choice.recommended
     if not row:
-        if choice.screens_today:
+        if (none := choice.named(NONE)) and not none["within"]:
+            yield Need.MOST, "Even with no screening, it would be exceeded."
+        elif choice.screens_today:
             yield Need.MOST, "To keep within it, today's screening would have to stop."
-        slower = ", phase in more slowly," if findings.study.programme else ","
         yield from ((Need.MUCH, words) for words in limits.nearest(findings))
-        yield Need.MOST, f"Raise the limit{slower} or add lighter strategies."
+        yield Need.MOST, limits.remedies(findings)
         yield Need.MUCH, agreement.in_brief(findings)
         return
     if not choice.ways_of_screening:
@@ -105,6 +109,7 @@ def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
         yield Need.MOST, _effects(findings, row)
     yield Need.MOST, _price(findings, choice, row)
     yield Need.MOST, _without_test(choice, row)
+    yield Need.MUCH, _without_setup(findings, choice, row)
     yield from _limits(findings, choice, row)
     if choice.is_close and (rival := choice.rival):
         words = f"More simulated people are needed to tell {_subject(row).lower()} from"
@@ -155,10 +160,26 @@ def _for_the_young(findings: Findings, choice: Choice, row: Row) -> str:
     if verdict(lead, math.hypot(best["cohort_gain_se"], row["cohort_gain_se"])) != GAIN:
         return ""
     other = "the current policy" if best["current"] else _named(best)
+    given = findings.study.programme
+    is_dearer = given and (given.setup_cost or given.yearly_cost)
     return (
         f"For {findings.study.population.entry_age}-year-olds alone, {other} would be "
-        f"{findings.money(lead / PER)} a person better."
+        f"{findings.money(lead / PER)} a person better"
+        f"{', before set-up and running costs' if is_dearer else ''}."
     )
+
+
+def _without_setup(findings: Findings, choice: Choice, row: Row) -> str:
+    """Only if that cost is why nothing new is recommended."""
+    cost = findings.study.programme.setup_cost if findings.study.programme else 0
+    new = [each for each in choice.within if not each["current"] and each["strategy"] != NONE]
+    if not (cost and new) or not (row["current"] or row["strategy"] == NONE):
+        return ""
+    best = max(new, key=lambda each: each["lead"])
+    most = cost + best["lead"] * best["people"] / PER
+    if best["lead"] > 0 or verdict(most * PER / best["people"], best["lead_se"]) != GAIN:
+        return ""
+    return f"A new policy would pay if it cost under {findings.money(most, digits=2)} to set up."
 
 
 def _price(findings: Findings, choice: Choice, row: Row) -> str:
@@ -208,6 +229,8 @@ def _qaly(row: Row, plural: str = "") -> str:
 def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
     if findings.study.programme and not math.isnan(peak := row["peak_colonoscopies"]):
         fits = f", and stays within your {findings.limits}" if findings.limits else ""
+        if len(findings.study.programme.capacity or ()) > 1:
+            fits += " as that changes over the years"
         needs = f"{rounded(peak)} colonoscopies a year"
         if findings.study.programme.capacity_for != "colonoscopies":
             needs = f"{rounded(row['peak_programme_colonoscopies'])} programme colonoscopies a year"
@@ -224,7 +247,8 @@ def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
     best = next(other for other in choice.rows if other["best"])
     if not best["within"]:
         forgone = findings.money(best["lead"] / PER)
-        yield Need.LITTLE, f"Without the limit, another option would be {forgone} a person better."
+        better = best["schedule"] if best["kind"] == SINGLE else "a tailored policy"
+        yield Need.LITTLE, f"Without the limit, {better} would be {forgone} a person better."
     is_ahead = any(other["kind"] == BY_RISK and other["lead"] > 0 for other in choice.within)
     if is_ahead and not choice.is_close:
         yield Need.SOME, "A risk test gains only by filling the limit, as drawing lots would."

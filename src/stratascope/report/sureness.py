@@ -77,8 +77,11 @@ def in_draws(findings: Findings, recommended: Row, subject: str) -> str:
 def over_limits(findings: Findings, option: Row) -> str:
     if not (row := drawn(findings, option)):
         return ""
-    chances = [f"the {limit} in {row[c]:.0%}" for limit, c in CHANCES.items() if row[c] >= 0]
-    return f"In some year it exceeds {joined(chances)} of draws." if chances else ""
+    return " ".join(
+        f"The chance of exceeding the {limit} in some year is {row[column]:.0%}."
+        for limit, column in CHANCES.items()
+        if row[column] >= 0
+    )
 
 
 def leans_on(findings: Findings) -> str:

@@ -1,5 +1,6 @@
 """What a study may say, but probably does not mean. These warn, and stop nothing."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -66,6 +67,7 @@ def cautions(study: Study) -> list[str]:
                 *_missing_people(study),
                 *_break_with_past(study),
                 *_undated_incidence(study),
+                *_trend_of_nobody(study),
                 *_without_adenoma_targets(study),
             ]
         )
@@ -202,9 +204,22 @@ def _counts(programme: Programme) -> str:
 
 def _break_with_past(study: Study) -> Iterator[str]:
     """What changes in the year of the change under the current policy too."""
-    if not (course := study.course) or not (past := course.past).policies:
+    if not (course := study.course):
         return
-    year, today, screening = course.change.year, course.comparator, study.screening
+    past, year, today, screening = (
+        course.past,
+        course.change.year,
+        course.comparator,
+        study.screening,
+    )
+    if not past.policies:
+        if today.tests:
+            yield (
+                f"The programme has no past, so nobody was screened before {year}, even under the "
+                "current policy. If it is running, give programme.past. If not, set "
+                "decision.comparator to none."
+            )
+        return
     last = past.policies[-1].strategy.from_age(course.entry_age)
     if last.content != today.content:
         yield (
@@ -230,6 +245,23 @@ def _undated_incidence(study: Study) -> Iterator[str]:
         yield (
             "calibration.incidence_years has no effect, as the study has no programme.past and no "
             "population.trend.risk. The incidence is fitted as if nobody was screened."
+        )
+    years, source = study.calibration.incidence_years, study.sources.get("calibration.incidence")
+    began = min((rollout.years[0] for rollout in study.past.policies), default=math.inf)
+    if years and began <= years[1] and source and source.shipped:
+        yield (
+            f"calibration.incidence_years dates the rates to years of screening, but {source.file} "
+            "is from before any. Give your own calibration.incidence, or remove the years."
+        )
+
+
+def _trend_of_nobody(study: Study) -> Iterator[str]:
+    keys, programme = study.population, study.programme
+    youngest = programme.calendar[-1] - keys.entry_age if programme else keys.birth_year or 0
+    if len(keys.trend.risk) > 1 and min(keys.trend.risk) > youngest:
+        yield (
+            f"population.trend.risk starts in {min(keys.trend.risk)}, but nobody who is counted is "
+            f"born after {youngest}. Its years are years of birth."
         )
 
 

@@ -1,7 +1,6 @@
 """Checks of a case's population and economics against the rest of the study."""
 
 import re
-from collections.abc import Sequence
 
 from stratascope.errors import did_you_mean
 from stratascope.inputs import CARE_YEARS, RiskGroups
@@ -39,9 +38,7 @@ def check_groups(key: Key, groups: RiskGroups, limit: float) -> None:
 
 
 def _needed_prices(economics: Economics) -> list[str]:
-    care: Sequence[str] = CARE_ITEMS
-    if by_year := economics.care_by_year:
-        care = [item for item, (year, _) in YEAR_ITEMS.items() if year == 1 or item in by_year]
+    care = economics.care_by_year or CARE_ITEMS
     return [*COLONOSCOPY_ITEMS, *care, *economics.complications]
 
 
@@ -60,6 +57,7 @@ def disutility_items(economics: Economics, tests: list[str]) -> list[str]:
 
 
 def _check_years_of_care(key: Key, economics: Economics) -> None:
+    first = [item for item, (year, _) in YEAR_ITEMS.items() if year == 1]
     for item in economics.all_prices:
         where = ("price_changes", item) if item in economics.price_changes else ("prices",)
         if re.match(r"year_?\d", item) and item not in YEAR_ITEMS:
@@ -70,6 +68,9 @@ def _check_years_of_care(key: Key, economics: Economics) -> None:
             raise ConflictError((*key, *where), problem)
         if item in CARE_ITEMS and item in economics.price_changes and economics.care_by_year:
             problem = "care is priced by year since diagnosis, so no phase has a price. Remove it"
+            raise ConflictError((*key, *where), problem)
+        if item in YEAR_ITEMS and (missing := [i for i in first if i not in economics.all_prices]):
+            problem = f"care by year needs a price for {', '.join(missing)} too"
             raise ConflictError((*key, *where), problem)
 
 

@@ -71,12 +71,16 @@ def _starts_in_time(table: LifeTable) -> LifeTable:
 def _first_and_last(given: Any) -> Any:
     if isinstance(given, str) and (span := re.fullmatch(r"(\d{4}) ?[-\u2013] ?(\d{4})", given)):
         return span.groups()
+    if isinstance(given, list) and len(given) != 2:
+        raise ValueError("give the first year and the last, as in [2015, 2019]")
     return (given, given) if isinstance(given, int) else given
 
 
 def _rise(years: tuple[int, int]) -> tuple[int, int]:
     if not 0 <= years[1] - years[0] < LONGEST_PERIOD:
-        raise ValueError(f"give the first year and then the last, of at most {LONGEST_PERIOD}")
+        raise ValueError(
+            f"give the first year and then the last, of {LONGEST_PERIOD} years at most"
+        )
     return years
 
 

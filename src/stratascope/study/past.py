@@ -38,8 +38,19 @@ def _never_falls(phasing: dict[int, Any]) -> dict[int, Any]:
     return phasing
 
 
+def _no_bare_ages(phasing: Any) -> Any:
+    if not isinstance(phasing, dict):
+        raise ValueError("say whom it reaches by each year, as in {2027: 0.3, 2028: 0.6}")
+    for year, who in phasing.items():
+        if type(who) is int and who > 1:
+            problem = f"for {who}%, write {who / 100:g}. For the people aged {who}, write [{who}]"
+            raise InnerConflictError((str(year),), problem)
+    return phasing
+
+
 Joining = Annotated[float | tuple[Age, ...], BeforeValidator(_share_or_ages)]
 Phasing = Annotated[dict[Year, Joining], AfterValidator(_never_falls)]
+Steps = Annotated[Phasing, Field(max_length=MOST_STEPS), BeforeValidator(_no_bare_ages)]
 PolicyName = Annotated[str, Field(min_length=1, max_length=300)]
 
 
@@ -62,7 +73,7 @@ class Period(Frozen):
     """A further schedule, such as `sig_55`. It gives way at an age at which the policy invites."""
     until: Year | None = None
     """The last year of that further schedule. By default, the last before the change."""
-    phasing: Phasing = Field(default_factory=dict, max_length=MOST_STEPS)
+    phasing: Steps = Field(default_factory=dict)
     """Whom these reached in each of their first years, as in `programme.phasing`. The rest kept
     what they had."""
     uptake: Uptake | None = None
@@ -77,6 +88,8 @@ class Period(Frozen):
     @model_validator(mode="before")
     @classmethod
     def _from_a_name(cls, given: Any) -> Any:
+        if given == "pause" or (isinstance(given, dict) and given.get("pause") in ("true", "yes")):
+            raise ValueError("give the share of the year that was paused, as in {pause: 0.25}")
         return {"policy": given} if isinstance(given, str) else given
 
     @model_validator(mode="after")
@@ -94,7 +107,7 @@ class Change(Frozen):
 
     year: Year
     """The options begin in it. Costs and QALYs count from then on, and are discounted to it."""
-    phasing: Phasing = Field(default_factory=dict, max_length=MOST_STEPS)
+    phasing: Steps = Field(default_factory=dict)
     """Whom an option reaches in each of its first years, as in `programme.phasing`. The rest have
     the comparator until then."""
 

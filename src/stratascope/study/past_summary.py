@@ -1,4 +1,4 @@
-"""A programme's past in words, to check it by."""
+"""A programme's past, and all else that has dates, in words to check it by."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,10 +12,29 @@ from stratascope.study.wording import in_words, rule_words
 
 
 def phasing_words(phasing: Mapping[int, Any]) -> str:
-    return "; ".join(
-        f"{year}: {f'{100 * who:g}%' if isinstance(who, float) else ', '.join(map(str, who))}"
-        for year, who in sorted(phasing.items())
-    )
+    return "; ".join(f"{year}: {_whom(who)}" for year, who in sorted(phasing.items()))
+
+
+def _whom(who: Any) -> str:
+    return f"{100 * who:g}%" if isinstance(who, float) else f"aged {', '.join(map(str, who))}"
+
+
+def dated_words(study: Study) -> Iterator[str]:
+    """Each starts with its key."""
+    yield from (f"programme.past.{words}" for words in past_words(study))
+    if (programme := study.programme) and programme.change:
+        steps = phasing_words(programme.change.phasing)
+        when = f"in steps ({steps})" if steps else "at once"
+        yield f"programme.change: the options begin {when}, and are counted from {programme.span}."
+    if years := study.calibration.incidence_years:
+        yield f"calibration.incidence_years: the rates are of {years[0]} to {years[1]}."
+    trend = study.population.trend
+    if trend.risk:
+        ratios = (f"times {x:g} if born in {year}" for year, x in sorted(trend.risk.items()))
+        yield f"population.trend.risk: lesions arise at the fitted rate, {', '.join(ratios)}."
+    if trend.survival:
+        ratios = (f"times {x:g} in {year}" for year, x in sorted(trend.survival.items()))
+        yield f"population.trend.survival: patients die at the table's rate, {', '.join(ratios)}."
 
 
 def past_words(study: Study) -> Iterator[str]:

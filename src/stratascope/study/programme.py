@@ -10,6 +10,7 @@ from stratascope.inputs import END_AGE, Frozen, NonNegative, Positive, Year
 from stratascope.study.number_mistakes import WHOLE, Thousands
 from stratascope.study.past import Change, Period, Phasing
 from stratascope.study.problems import ConflictError
+from stratascope.study.strategies import NO_SCREENING
 from stratascope.study.table_files import HeadCountsFile
 
 FARTHEST = 20  # years
@@ -17,7 +18,16 @@ USUAL_YEARS = 30
 MOST_PERIODS, MOST_COUNTS = 60, 20
 
 Figure = Literal[
-    "invitations", "tests", "colonoscopies", "screen_detected", "crc_cases", "crc_deaths", "cost"
+    "invitations",
+    "tests",
+    "positive_tests",
+    "colonoscopies",
+    "programme_colonoscopies",
+    "surveillance_colonoscopies",
+    "screen_detected",
+    "crc_cases",
+    "crc_deaths",
+    "cost",
 ]
 Amount = Annotated[Positive, WHOLE]
 
@@ -36,7 +46,8 @@ class Programme(Frozen):
     """The first calendar year that is counted. Without a `past`, nobody was screened before it.
     With a `change`, it is by default the first year of the past."""
     years: Annotated[int, Field(ge=1, le=END_AGE)] = USUAL_YEARS
-    """How many calendar years to count. With a `change`, by default up to 30 from that."""
+    """How many calendar years to count from `start`. With a `change`, by default as many as
+    give 30 from that."""
     population_year: Year | None = None
     """The year of that table. By default, `start`."""
     population_in: dict[Year, HeadCountsFile] = Field(default_factory=dict, max_length=MOST_COUNTS)
@@ -57,7 +68,7 @@ class Programme(Frozen):
     """Paid in each year that is counted and has screening, whatever the number invited."""
     capacity: Limit | None = None
     """The most colonoscopies in a year: a number, or `{2014: 40000, 2019: 90000}` from each year
-    on. With a `change`, limits hold from then on."""
+    on, with no limit before the first. With a `change`, limits hold from then on."""
     capacity_for: Literal["colonoscopies", "programme_colonoscopies"] = "colonoscopies"
     """What the capacity is for: the programme's colonoscopies and one for each cancer with
     symptoms; or only those for screening, follow-up and surveillance."""
@@ -67,7 +78,8 @@ class Programme(Frozen):
     """What the budget pays for: screening, follow-up, surveillance and complications; all costs
     over those of no screening; or all costs."""
     observed: dict[Year, dict[Figure, NonNegative]] = Field(default_factory=dict)
-    """What the current policy really gave, by year and column of `years.csv`. Only shown."""
+    """What the current policy really gave, by year and column of `years.csv`: `cost`, or a count
+    of invitations, tests, colonoscopies, cancers or deaths. Only shown."""
 
     @property
     def calendar(self) -> range:
@@ -96,12 +108,23 @@ class Programme(Frozen):
 
     def fixed_costs(self, screens: bool, is_new: bool) -> list[float]:
         """In each year, under an option that invites anyone or nobody, and to anything new."""
-        ahead, began = self.ahead, min(self.past, default=self.ahead.start)
-        running = range(began, ahead.stop if screens else ahead.start)
-        costs = [self.yearly_cost if year in running else 0.0 for year in self.calendar]
+        ahead = self.ahead
+        running = (screens if year in ahead else self._ran_in(year) for year in self.calendar)
+        costs = [self.yearly_cost if runs else 0.0 for runs in running]
         if is_new:
             costs[ahead.start - self.start] += self.setup_cost
         return costs
+
+    def _ran_in(self, year: int) -> bool:
+        """Of the past: whether anyone had a policy that invites, or a further schedule."""
+        has_policy = False
+        for since, period in sorted(self.past.items()):
+            if period.beside and since <= year <= (period.until or year):
+                return True
+            if period.policy and since <= year:
+                is_ending = has_policy and year <= max(period.phasing, default=0)
+                has_policy = period.policy != NO_SCREENING.name or is_ending
+        return has_policy
 
     def at_present(self, yearly: Iterable[float], rate: float) -> float:
         """The sum over the years ahead, discounted to the first of them."""

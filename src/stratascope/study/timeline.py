@@ -64,6 +64,8 @@ class Past(NamedTuple):
             if period.surveillance:
                 tables[year] = listing.table((*key, "surveillance"), period.surveillance)
             if period.pause:
+                if not (policies or besides):
+                    raise ConflictError((*key, "pause"), "nobody is invited then. Add a `policy`")
                 pauses[year] = Pause(period.pause, period.catch_up)
         return cls(tuple(policies), tuple(besides), uptake, tables, pauses)
 

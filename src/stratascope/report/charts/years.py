@@ -80,7 +80,7 @@ def budget_impact(findings: Findings) -> Figure:
     for column, other in others.items():
         data[column] = data.cost - data.year.map(data[data.policy == other].set_index("year").cost)
 
-    words = {UNSCREENED: "stopping" if findings.has_past else "no screening", TODAY: "today"}
+    words = {UNSCREENED: "stopping" if findings.can_stop else "no screening", TODAY: "today"}
 
     def draw(*panels: Axes) -> None:
         for axes, (column, other) in zip(panels, others.items(), strict=True):
