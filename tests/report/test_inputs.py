@@ -15,9 +15,11 @@ from stratascope.paths import CONFIG, ROOT
 from stratascope.report.input_names import OTHER
 from stratascope.report.inputs import TOPICS, borrowed, input_rows
 from stratascope.report.inputs_section import inputs_section
+from stratascope.report.parameters import parameter_words
 from stratascope.report.setting import setting
 from stratascope.report.shipped_inputs import ORIGINS
 from stratascope.report.templating import render
+from stratascope.structures import STRUCTURES
 from stratascope.study.dotted_keys import is_under
 from stratascope.study.economics import Economics
 from stratascope.study.input_keys import all_inputs
@@ -302,3 +304,12 @@ def test_the_setting(name, settings, expected):
 def test_a_study_stored_by_an_earlier_release_has_its_table(version, tmp_path):
     shutil.unpack_archive(ROOT / f"tests/formats/{version}.zip", tmp_path)
     assert borrowed(input_rows(open_results(tmp_path).study))[0] == "prices"
+
+
+@pytest.mark.parametrize("structure", STRUCTURES)
+def test_every_fitted_parameter_has_words_of_its_own(tiny, structure):
+    study = tiny(f"structures={structure}")
+    names = study.model(structure).history.fitted_values()
+    words = {parameter_words(study, name) for name in names}
+    assert len(words) == len(names)
+    assert not [each for each in words if re.search(r"_|number \D|pathways:|by age", each)]

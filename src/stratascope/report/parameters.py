@@ -1,6 +1,7 @@
 """What a reader calls a parameter of the draws, or an input that a threshold varies."""
 
 import re
+from operator import attrgetter
 
 from stratascope.inputs import STAGES
 from stratascope.report.input_names import SHARE, name_of
@@ -40,10 +41,12 @@ def parameter_words(study: Study, name: str, structure: str | None = None) -> st
     if name in study.uncertainty.parameters:
         return SHIPPED.get(name) or re.sub(r"\bfit\b", "FIT", name.replace("_", " "))
     history = study.model(structure or study.structures[0]).history
-    key, _, part = (name, "", "") if name in history.fitted else name.rpartition("_")
+    key, _, part = name.rpartition("_")
+    if not part.isdigit():
+        key, part = name, ""
     words = _small(name_of(f"{history.section}.{key}", study).words)
-    if isinstance(getattr(history, key, None), dict):
-        return f"{words.removesuffix(', by age').removesuffix(', by age of onset')}, at age {part}"
+    if part and isinstance(attrgetter(key)(history), dict):
+        return f"{re.sub(', by age( of onset)?', '', words)}, at age {part}"
     if part and "stages I to IV" in words:
         return words.replace("stages I to IV", f"stage {STAGES[int(part) - 1]}")
     return f"{words} (number {part})" if part else words

@@ -107,4 +107,4 @@ def tornado(findings: Findings) -> Figure:
     )
     if data.empty:
         caption = "With no second option to choose, no input can change the choice."
-    return Figure(caption, data, draw, (200, 36 * max(len(data), 1)))
+    return Figure(caption, data, draw, (200, 42 * max(len(data), 1)))
