@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stratascope.names import BY_RISK, BY_SEX, GAIN, PER
+from stratascope.names import BY_RISK, GAIN, PER
 from stratascope.report import programme
 from stratascope.report.cells import Rows, cell, gain_cell
 from stratascope.report.findings import Findings
@@ -31,8 +31,7 @@ def _quoted(findings: Findings, structure: str) -> dict[tuple[str, str], float]:
     row = lead.recommended or lead.current
     told = lead.next_step if row["current"] else row
     here = told and findings.choice(structure).named(told["strategy"])
-    # A policy by sex may have the same name here, but other schedules.
-    if told and here and (here["kind"] != BY_SEX or here["schedule"] == told["schedule"]):
+    if here and not findings.differs_in(structure, here["strategy"]):
         found = {(here["strategy"], WORDS[name]): here[f"{name}_difference"] for name in QUOTED}
     for option, name, change in programme.quoted(findings, structure):
         found[option, f"{WORDS[name]} from {programme.span(findings)}"] = change

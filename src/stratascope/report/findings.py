@@ -70,6 +70,13 @@ class Findings:
             )
         return Choice(rows)
 
+    def differs_in(self, structure: str, name: str) -> bool:
+        """A policy by sex may have the same name in another structure, but other schedules."""
+        first, here = self.choice().named(name), self.choice(structure).named(name)
+        if not (first and here):
+            return False
+        return bool(first["kind"] == BY_SEX and first["schedule"] != here["schedule"])
+
     def option_words(self, name: str) -> str:
         row = self.choice().named(name)
         return row["schedule"] if row else name

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stratascope.names import BY_SEX, NEVER_SCREENED, NO_SCREENING, UNIFORM
+from stratascope.names import NEVER_SCREENED, NO_SCREENING, UNIFORM
 from stratascope.report.cells import Rows, cell, rounded
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import CHANCES, Row
@@ -70,11 +70,7 @@ def years_of(findings: Findings, name: str, structure: str | None = None) -> lis
 
 
 def _is_counted(findings: Findings, name: str, structure: str) -> bool:
-    """A policy by sex may have the same name in another structure, but other schedules."""
-    first, here = (findings.choice(each).named(name) for each in (None, structure))
-    if first and here and first["kind"] == BY_SEX and first["schedule"] != here["schedule"]:
-        return False
-    return bool(years_of(findings, name, structure))
+    return not findings.differs_in(structure, name) and bool(years_of(findings, name, structure))
 
 
 def _ahead(findings: Findings, name: str, structure: str | None = None) -> list[Row]:

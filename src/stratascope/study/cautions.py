@@ -206,12 +206,8 @@ def _break_with_past(study: Study) -> Iterator[str]:
     """What changes in the year of the change under the current policy too."""
     if not (course := study.course):
         return
-    past, year, today, screening = (
-        course.past,
-        course.change.year,
-        course.comparator,
-        study.screening,
-    )
+    past, screening = course.past, study.screening
+    year, today = course.change.year, course.comparator
     if not past.policies:
         if today.tests:
             yield (
