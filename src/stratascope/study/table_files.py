@@ -26,7 +26,7 @@ from stratascope.paths import CONFIG
 from stratascope.study import plausibility
 from stratascope.study.by_person import both_sexes, short_forms
 from stratascope.tables.cells import shortened
-from stratascope.tables.incidence import read_incidence
+from stratascope.tables.incidence import read_incidence, read_mortality
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.limits import MAX_COMMENT, MAX_GROUPS
 from stratascope.tables.people import read_head_counts, read_utilities, with_people
@@ -41,15 +41,15 @@ CRC_EDGES = tuple(step / 10 for step in range(41))
 CCD_EDGES = tuple(step / 5 for step in range(21))
 TABLE_KEYS = (
     *("risk_groups", "life_table", "survival", "incidence", "surveillance", "prices"),
-    *("utilities", "population"),
+    *("utilities", "population", "mortality"),
 )
 # Earlier releases lack these, in defaults.yaml and in the tables of prices.
 NEWER_TESTS = ("blood_cfdna", "stool_dna_2", "ct_colonography")
 OPTIONS = Source.model_fields.keys()
 # Options that only some tables have.
-_ONLY_FOR = {"per": ("life_table", "incidence", "population", "population_in")} | dict.fromkeys(
-    ("scale", "ccd_scale", "odds_ratio_per_sd"), ("risk_groups",)
-)
+_ONLY_FOR = {
+    "per": ("life_table", "incidence", "population", "population_in", "mortality")
+} | dict.fromkeys(("scale", "ccd_scale", "odds_ratio_per_sd"), ("risk_groups",))
 
 
 class Located(str):
@@ -175,6 +175,7 @@ def _read_once(
 
 
 IncidenceFile = Annotated[tuple[IncidenceTarget, ...], _file(read_incidence)]
+MortalityFile = Annotated[tuple[IncidenceTarget, ...], _file(read_mortality)]
 HeadCountsFile = Annotated[
     dict[Sex, tuple[NonNegative, ...]],
     AfterValidator(both_sexes),

@@ -23,6 +23,12 @@ _MEANINGS = (
     ("cases", r"\b(cases|counts?|numbers?|registrations|diagnoses)\b|^n$"),
     ("rate", r"\bincidence\b"),
 )
+_OF_DEATHS = (
+    ("", r"inciden|prevalen|surviv|cumul|percent|\b(std|standard|world) pop|\bdalys\b"),
+    *_MEANINGS[1:4],
+    ("cases", r"\b(deaths|counts?|numbers?)\b|^n$"),
+    ("rate", r"\bmortality\b"),
+)
 _SITES = {
     "": r"colorect|colon (and )?rect|\bbowel|\bcrc\b|\bc18 c?2[01]\b",
     "colon": r"\bcolon\b|\bc18\b",
@@ -44,9 +50,10 @@ Rates = dict[str, dict[AgeBand, Observed]]
 """For 'male' and 'female', or one sex, or 'both'."""
 
 
-def read_rates(file: Path | Source, unlabelled: str = "") -> dict[Any, Rates]:
+def read_rates(file: Path | Source, unlabelled: str = "", deaths: bool = False) -> dict[Any, Rates]:
     """For 'colon' and 'rectum', or under None for both together."""
-    table, found = read_series(file, _MEANINGS, lambda _: unlabelled, "|".join(_SITES.values()))
+    meanings = _OF_DEATHS if deaths else _MEANINGS
+    table, found = read_series(file, meanings, lambda _: unlabelled, "|".join(_SITES.values()))
     sites: dict[str, list[Series]] = {}
     for series in found:
         text = headings.phrase(series.table.heading("value"))
@@ -146,7 +153,12 @@ def _decoded(table: Table, bands: list[AgeBand]) -> list[AgeBand]:
     ]
 
 
-def read_incidence(file: Path | Source) -> tuple[IncidenceTarget, ...]:
+def read_mortality(file: Path | Source) -> tuple[IncidenceTarget, ...]:
+    """The bands of adults that have deaths from CRC."""
+    return read_incidence(file, deaths=True)
+
+
+def read_incidence(file: Path | Source, deaths: bool = False) -> tuple[IncidenceTarget, ...]:
     """The bands of adults that have cases."""
     source = Source.of(file)
     targets = [
@@ -158,7 +170,7 @@ def read_incidence(file: Path | Source) -> tuple[IncidenceTarget, ...]:
             sex=next((known for known in get_args(Sex) if known == sex), None),
             site=site,
         )
-        for site, by_sex in read_rates(source).items()
+        for site, by_sex in read_rates(source, deaths=deaths).items()
         for sex, bands in by_sex.items()
         for band, (rate, cases) in bands.items()
         if rate and band.end > ADULT and band.start < END_AGE
