@@ -20,7 +20,7 @@ def test_check_says_what_was_read_and_writes_nothing(cli, tmp_path):
     for words in (
         "men 39.49, women 43.76",
         "the latest of",
-        "without the rows for 'Unknown'",
+        "Left out: the rows for 'Unknown' (not for one age)",
         "Five-year survival at 65, by stage: I 9",
         "IV 13%",
         "Quartiles of relative CRC risk",

@@ -126,7 +126,7 @@ def test_a_headings_meaning_counts(run, text, options):
         ("Screening cost,QALYs\na,1,1", "whole cost"),
         ("Incremental cost,Incremental QALYs\na,1,1", "against one strategy"),
         ("Cost (3%),Cost (5%),QALYs\na,1,1,1", "whole cost"),
-        ("Cost,QALYs\na,1,1\nNote: costs in millions", "says 'in millions'"),
+        ("Cost,QALYs\na,1,1\nNote: costs in millions", "says 'Note: costs in millions'"),
     ],
 )
 def test_doubtful_headings_are_refused(run, text, message):
@@ -134,10 +134,74 @@ def test_doubtful_headings_are_refused(run, text, message):
         run("Strategy," + text)
 
 
-def test_the_printed_option_can_be_pasted(run):
-    text = (
-        "Scenario,Strategy,Cost,QALYs\nIt's low,a,0,0\nIt's low,b,500,0.1\nhigh,a,0,0\nhigh,b,9,1"
-    )
-    with pytest.raises(InputError, match="'high'") as error:
+@pytest.mark.parametrize(
+    ("text", "left_out"),
+    [
+        ("Strategy,Total cost,Cost per person,QALYs per person\na,0,0,9\nb,5e5,500,9.1", "'Total"),
+        (
+            "Strategy,Total cost,Cost,Total QALYs,QALYs\na,2e5,200,9000,9\nb,7e5,700,9100,9.1",
+            "'Tot",
+        ),
+        (
+            "name,cost_total,ly,n,.cost,.effect\na,2e5,9000,1000,200,9\nb,7e5,9100,1000,700,9.1",
+            "'ly",
+        ),
+        ("Strategy,Test cost,Costs averted,Net cost,QALYs\na,0,0,0,0\nb,900,400,500,0.1", "'Test"),
+        (
+            "Strategy,Cost (95% UI),QALYs (SD)\na,$0 ($0 to $0),9 (1)\nb,$500 [400; 600],9.1 ± 1",
+            "int",
+        ),
+        ("Table 2\n,a,b\nCost,0,500\nQALYs,9,9.1\nCost per QALY,,5000\nDeaths,30,20", "'Deaths'"),
+        ("Strategy,Cost,Eff\nUndominated,,\na,0,9\nAll,,\na,0,9\nb,500,9.1", "'Undominated'"),
+        (
+            "sim,Strategy,Cost,QALYs,Tests\n1,a,0,9,0\n1,b,100,9.2,4\n2,a,0,8,0\n2,b,900,8,5",
+            "'Tests'",
+        ),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_other_shapes_of_results(run, text, left_out):
+    done = run(text, "--csv")
+    assert icer(done) == pytest.approx(5000)
+    assert left_out in done.stderr.partition("Left out: ")[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Strategy,Cost,Savings,QALYs\na,0,0,0\nb,900,400,0.1", "before or after 'Savings'"),
+        ("Strategy,Total cost,QALYs per person\na,1e6,9\nb,2e6,9.1", "is for one person"),
+        ("Strategy,Cost per person,QALYs\na,0,9000\nb,500,9100", "is for one person"),
+        ("Strategy,Total cost,Mean cost,QALYs\na,2e5,200,9\nb,7e5,700,9.1", "1,000 times 'Mean"),
+        ("draw,Strategy,Cost,QALYs\n1,a,0,9\n1,b,5,9\n2,a,0,9", "'b' has no row for '2'"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_figures_that_may_not_belong_together_are_refused(run, text, message):
+    with pytest.raises(InputError, match=message):
+        run(text)
+
+
+def test_each_setting_has_its_option(run):
+    text = "x,y\n1,2\n\nNr;Navn;Kr;Gevinst\n1;a;0;9\n2;b;5.000;10\n3;Sum;5.000;19"
+    options = ["--cells=B4:D7", "--label=Sum=ignore", "--label=Kr=cost", "--effect=column D"]
+    with pytest.raises(InputError, match="--thousands-mark MARK"):
+        run(text, *options)
+    assert icer(run(text, "--csv", *options, "--thousands-mark=.")) == 5000
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Scenario,Strategy,Cost,QALYs\nIt's low,a,0,0\nIt's low,b,500,0.1\nhigh,a,0,0\nhigh,b,9,1",
+        "Strategy,Costs averted,Programme cost,QALYs\na,0,0,0\nb,400,900,0.1",
+        "Strategy,Programme cost,Cost offsets,QALYs\na,0,0,0\nb,900,-400,0.1",
+        "k,Strategy,Cost,QALYs\n"
+        + "".join(f"{k},a,0,0\n{k},b,{200 + 100 * k},0.1\n" for k in range(1, 6)),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_the_printed_option_can_be_pasted(run, text):
+    with pytest.raises(InputError) as error:
         run(text)
     assert icer(run(text, "--csv", *shlex.split(str(error.value).splitlines()[-1]))) == 5000

@@ -187,7 +187,9 @@ def test_doubtful_life_tables_are_refused(saved, text, message):
 
 def test_an_unusual_table_can_be_allowed(saved):
     path = saved("Age,qx\n" + by_age("{age},0"))
-    assert e40(loaded(path, "life", **advice(path, "life")[1])[0]) == (60, 60)
+    with pytest.raises(InputError, match="Only if the figure is meant, add `allow_unusual: true`"):
+        loaded(path, "life")
+    assert e40(loaded(path, "life", allow_unusual=True)[0]) == (60, 60)
 
 
 REGISTRY = {20: 1, 30: 5, 40: 20, 50: 65, 60: 162.5, 70: 300, 80: 400}

@@ -85,7 +85,7 @@ def test_price_names_and_notes(saved):
         (read_survival, SURVIVAL.replace("IV,80+,26,13,8,4,2", ""), "stage IV from age 80"),
         (read_survival, SURVIVAL.replace("60-69", "62-69"), "a gap"),
         (read_survival, SURVIVAL.replace("80+", "80-84"), "no band from age 85"),
-        (read_survival, SURVIVAL.replace("year_10", "month_120"), "number of years"),
+        (read_survival, SURVIVAL.replace("year_10", "week_520"), "number of years"),
         (read_survival, SURVIVAL.replace("26,13,8,4,2", ".3,.2,.1,.1,0"), "shares among"),
         (read_survival, "site,stage,age,1\ncolon,I,0+,0.9", "stage I in the rectum"),
         (

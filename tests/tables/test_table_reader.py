@@ -13,6 +13,7 @@ from stratascope.errors import InputError
 from stratascope.paths import CONFIG
 from stratascope.study import table_files as located
 from stratascope.tables.cells import span
+from stratascope.tables.source import Source
 from stratascope.tables.strategies import read_strategy_results as read
 from stratascope.tables.table import read_table
 
@@ -160,7 +161,9 @@ def test_oversized_and_unreadable_files(tmp_path, monkeypatch):
 
 def test_columns_by_kind(saved):
     path = saved("Sex,Screened,Uptake (%),Case\nMen,12,59.6,yes\nwomen,0,7,0\n")
-    table = read_table(path, {"sex": "", "n": "screened"}, {"uptake": "", "case": "", "x": ""})
+    table = read_table(
+        Source(file=path), {"sex": "", "n": "screened"}, {"uptake": "", "case": "", "x": ""}
+    )
     assert table.choices("sex", {"men": 0, "women": 1}) == [0, 1]
     assert table.integers("n") == [12, 0]
     assert table.numbers("uptake", maximum=1) == [0.596, 0.07]

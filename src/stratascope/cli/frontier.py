@@ -4,7 +4,7 @@ import math
 import shlex
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -30,6 +30,20 @@ def frontier(
     where: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADING=VALUE", help="Read only these rows. May be repeated."),
+    ] = None,
+    cells: Annotated[
+        str | None, typer.Option(metavar="RANGE", help="The cells that hold the table, as A5:D40.")
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL=MEANING", help="What a label means, or `ignore`. Repeatable."),
+    ] = None,
+    thousands_mark: Annotated[
+        Literal[",", ".", "none"] | None,
+        typer.Option(metavar="MARK", help="A comma, a point, or none."),
+    ] = None,
+    pool: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The column of draws to average over.")
     ] = None,
     strategy: Heading = None,
     cost: Annotated[
@@ -57,12 +71,18 @@ def frontier(
         raise InputError("--cost-scale and --effect-scale take a number above 0, such as 1000.")
     if wrong := [choice for choice in where or () if "=" not in choice]:
         raise InputError(f"--where {wrong[0]}: write HEADING=VALUE, such as Scenario=Base.")
+    if wrong := [choice for choice in label or () if "=" not in choice]:
+        raise InputError(f"--label {wrong[0]}: write LABEL=MEANING, such as Kosten=cost.")
     first, *parts = dict.fromkeys(cost or [""])
     named = {"strategy": strategy, "cost": first, "effect": effect}
     source = Source(
         file=table,
         sheet=sheet,
         where=dict(choice.split("=", 1) for choice in where or ()),
+        cells=cells,
+        labels={text: meaning for text, _, meaning in (c.rpartition("=") for c in label or ())},
+        thousands_mark=thousands_mark,
+        pool=pool,
         columns={name: heading for name, heading in named.items() if heading},
     )
     try:
@@ -70,18 +90,20 @@ def frontier(
             source, parts, (cost_scale, effect_scale)
         )
     except ChoiceError as error:
-        raise InputError(f"{error} Add\n  {_options(error.setting)}") from None
+        raise InputError(f"{error} Add{error.to_fill_in}\n  {_options(error.setting)}") from None
 
     from stratascope.analysis.frontier import best_strategy, frontier_table
     from stratascope.report.terminal import print_rows, printable
     from stratascope.storage.csv import csv_text
 
     sign = -1 if (harm if lower_is_better is None else lower_is_better) else 1
-    notes = list(source.notes)
+    notes = list(dict.fromkeys(source.notes))
     if sign < 0:
         notes.append("less is better, so ICERs are per unit averted")
     if notes:
         typer.echo(printable(f"Read: {'; '.join(notes)}."), err=csv)
+    if source.left_out:
+        typer.echo(printable(f"Left out: {'; '.join(source.left_out)}."), err=csv)
     benefits = [sign * value for value in effects]
     result = frontier_table(names, costs, benefits)
     result["effect"] *= sign
@@ -105,10 +127,14 @@ def frontier(
 
 
 def _options(setting: dict[str, Any]) -> str:
-    options = [("where", f"{key}={value}") for key, value in setting.pop("where", {}).items()]
-    options += (setting.pop("columns", {}) | setting).items()
-    return " ".join(
-        f"--{name.replace('_', '-')} "
-        + shlex.quote(value["male"] if isinstance(value, dict) else value)
-        for name, value in options
-    )
+    options = []
+    for name, value in (setting.pop("columns", {}) | setting).items():
+        if name in ("where", "labels"):
+            values = [f"{label}={meaning}" for label, meaning in value.items()]
+        elif isinstance(value, dict):  # a sheet for each sex
+            values = [value["male"]]
+        else:
+            values = value if isinstance(value, list) else [value]
+        flag = "label" if name == "labels" else name.replace("_", "-")
+        options += [f"--{flag} {shlex.quote(each)}" for each in values]
+    return " ".join(options)

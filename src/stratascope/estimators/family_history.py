@@ -8,7 +8,9 @@ import pandas as pd
 from stratascope.population.family_history import generations as follow_generations
 from stratascope.study import load_study
 from stratascope.study.population import FamilyHistory
-from stratascope.tables.table import read_table
+from stratascope.tables.account import accounted
+from stratascope.tables.source import Source
+from stratascope.tables.table import read_estimators_table
 
 UPTAKES = [step / 10 for step in range(11)]
 
@@ -50,7 +52,8 @@ def estimate_family_history(
     return FamilyHistoryResult(family, pd.DataFrame(follow_generations(family)), pd.DataFrame(rows))
 
 
-def _read_uptakes(path: Path) -> list[tuple[float, ...]]:
+@accounted
+def _read_uptakes(source: Source) -> list[tuple[float, ...]]:
     columns = {"uptake_history": "f1", "uptake_others": "f0"}
-    table = read_table(path, columns, max_rows=2000)
+    table = read_estimators_table(source, columns, max_rows=2000)
     return list(zip(*(table.numbers(name, minimum=0, maximum=1) for name in columns), strict=True))

@@ -58,6 +58,8 @@ def print_inputs(inputs: Iterable[Described]) -> None:
         say(f"{each.key}: {each.file}{' (shipped)' if each.shipped else ''}")
         if each.taken:
             say(f"  Read: {each.taken}.")
+        if each.left_out:
+            say(f"  Left out: {each.left_out}.")
         say(f"  {each.figures}.")
 
 

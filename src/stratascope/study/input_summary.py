@@ -16,6 +16,7 @@ class Described(NamedTuple):
     taken: str
     figures: str
     shipped: bool
+    left_out: str
 
 
 def described(study: Study) -> Iterator[Described]:
@@ -26,7 +27,8 @@ def described(study: Study) -> Iterator[Described]:
         if guideline != key and guideline not in used and reading.shipped:
             continue
         figures = check_figures(study, key)
-        yield Described(key, reading.file, "; ".join(reading.notes), figures, reading.shipped)
+        taken, left_out = "; ".join(reading.notes), "; ".join(reading.left_out)
+        yield Described(key, reading.file, taken, figures, reading.shipped, left_out)
 
 
 def check_figures(study: Study, key: str) -> str:

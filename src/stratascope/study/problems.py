@@ -47,7 +47,8 @@ def explain(error: ValidationError, schema: object, layers: Layers, source: str)
         problem = _problem(detail, key, schema)
         if isinstance(cause, ChoiceError):
             problems.append(
-                f"{problem} In the study, write\n  {_setting(key, detail['input'], cause)}"
+                f"{problem} In the study, write{cause.to_fill_in}\n"
+                f"  {_setting(key, detail['input'], cause)}"
             )
         elif isinstance(cause, InputError):
             problems.append(problem)  # a table's reader names the place itself

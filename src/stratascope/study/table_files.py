@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from stratascope.errors import did_you_mean
+from stratascope.errors import InputError, did_you_mean
 from stratascope.inputs import (
     Age,
     Frozen,
@@ -33,7 +33,7 @@ from stratascope.tables.people import read_head_counts, read_utilities, with_peo
 from stratascope.tables.posterior import read_posterior
 from stratascope.tables.prices import read_prices
 from stratascope.tables.risk_groups import read_risks
-from stratascope.tables.source import ChoiceError, Remark, Source
+from stratascope.tables.source import Remark, Source
 from stratascope.tables.surveillance import read_surveillance
 from stratascope.tables.survival import read_survival
 
@@ -47,9 +47,13 @@ TABLE_KEYS = (
 NEWER_TESTS = ("blood_cfdna", "stool_dna_2", "ct_colonography")
 OPTIONS = Source.model_fields.keys()
 # Options that only some tables have.
+_BY_AGE = ("life_table", "incidence", "population", "population_in", "mortality")
 _ONLY_FOR = {
-    "per": ("life_table", "incidence", "population", "population_in", "mortality")
-} | dict.fromkeys(("scale", "ccd_scale", "odds_ratio_per_sd"), ("risk_groups",))
+    "per": _BY_AGE,
+    "sex": (*_BY_AGE, "utilities"),
+    "pool": ("population", "population_in"),
+    **dict.fromkeys(("scale", "ccd_scale", "odds_ratio_per_sd"), ("risk_groups",)),
+}
 
 
 class Located(str):
@@ -69,6 +73,8 @@ class Reading(Frozen):
     """The lines above its header that start with #: the table's source."""
     remarks: dict[str, Remark] = Field(default_factory=dict)
     """Each price's own source and note."""
+    left_out: tuple[str, ...] = ()
+    """The rows and columns that were not read, and why."""
 
 
 class TableRead(NamedTuple):
@@ -117,9 +123,7 @@ def read_named(reader: Callable[..., Any], value: Any, info: ValidationInfo, *op
         if option not in OPTIONS:
             raise ValueError(f"unknown key '{option}'. {did_you_mean(option, OPTIONS)}")
         if info.field_name not in _ONLY_FOR.get(option, [info.field_name]):
-            raise ValueError(
-                f"'{option}' is only for {' and '.join(_ONLY_FOR[option][:3])}; remove it"
-            )
+            raise ValueError(f"'{option}' is only for {', '.join(_ONLY_FOR[option])}; remove it")
     file = given.get("file")
     names: list[Any] = list(file.values()) if isinstance(file, dict) else [file]
     if not all(isinstance(name, str) for name in names):
@@ -135,6 +139,7 @@ def read_named(reader: Callable[..., Any], value: Any, info: ValidationInfo, *op
             shipped=all(map(_is_shipped, paths)),
             comment=as_one_comment(source.comments),
             remarks=source.remarks,
+            left_out=tuple(dict.fromkeys(source.left_out)),
         )
         info.context.append(TableRead(value, reading, paths))
     return table
@@ -166,10 +171,10 @@ def _read_once(
     source = Source.model_validate_json(given)
     table = reader(source, *options)
     if not source.allow_unusual and (problem := plausibility.problem(table)):
-        raise ChoiceError(
-            f"{source.name}: {problem} Check the file and its units. Only if this is meant, "
-            "allow it.",
-            {"allow_unusual": True},
+        # No setting to paste, as it would let a wrong unit through.
+        raise InputError(
+            f"{source.name}: {problem} Check the file, and give its denominator as `per` if it "
+            "states none. Only if the figure is meant, add `allow_unusual: true`."
         )
     return table, source
 

@@ -2,22 +2,26 @@
 
 import math
 import re
+from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
-from stratascope.tables.cells import Span, quoted
-from stratascope.tables.headings import phrase
+from stratascope.tables.cells import Span, quoted, span
+from stratascope.tables.headings import TOTAL, phrase
 from stratascope.tables.source import listed
 from stratascope.tables.table import Table
 
 AGE = (
     "ages?(x|groups?|grp|band|range|interval|class|name|(in)?years|atdiagnosis|recode.*)?"
-    "|x|exactage|(five|ten)yearagegroups?|leeftijd|alter"
+    "|x|exactage|(five|ten)yearagegroups?|leeftijd|alter|[aå]lder|edad|âge|età|idade"
 )
 MAX_AGE = 130
-_NO_AGE = (
-    r"(grand )?total|all( ages)?|.*\b(unk|unknown|missing|not stated|asr|age standardi[sz]ed)\b.*"
-)
+# The US Census Bureau writes 999.
+_ALL_AGES = rf"(y |age ?group )?({TOTAL}|(years ?)?all( ?ages)?)( all ages| leeftijd\w*)?|t|999"
+_UNKNOWN = r".*\b(unk|unknown|missing|not stated|onbekend|unbekannt)\b.*"
+_STANDARDISED = r".*\b(asr|age standardi[sz]ed|age adjusted|crude|(median|mean|average) age)\b.*"
+_OPEN = r"y open|open ended( age class)?"
+_FEWEST_TO_SHOW_A_STEP = 5
 
 
 class AgeBand(NamedTuple):
@@ -26,64 +30,137 @@ class AgeBand(NamedTuple):
     """Exclusive; infinite for an open band."""
 
 
-def with_ages(table: Table) -> Table:
-    """Without the rows of totals and of unknown ages."""
-    ages = table.cells("age")
-    # A total may be named in another column.
-    cells = [
-        age or " ".join(row[:1]) for age, (_, row) in zip(ages, table.layout.rows, strict=True)
-    ]
-    left_out = sorted(cell for cell in set(cells) if re.fullmatch(_NO_AGE, phrase(cell)))
-    if left_out:
-        table.note(f"without the rows for {listed(left_out)}")
-    if len(left_out) == len(set(cells)):
+def is_age(label: str) -> bool:
+    if found := span(label):
+        edges = (edge for edge in found[:2] if edge != math.inf)
+        return found.low <= found.high and all(e % 1 == 0 and e <= MAX_AGE for e in edges)
+    return bool(re.fullmatch(_OPEN, phrase(label)))
+
+
+def is_total(label: str) -> bool:
+    return bool(re.fullmatch(_ALL_AGES, phrase(label)))
+
+
+def is_unknown(label: str) -> bool:
+    return bool(re.fullmatch(_UNKNOWN, phrase(label)))
+
+
+def age_labels(table: Table) -> list[str]:
+    """A total may be named in the first column."""
+    rows = zip(table.cells("age"), table.layout.rows, strict=True)
+    return [age or cells[0].strip() for age, (_, cells) in rows]
+
+
+def with_ages(table: Table) -> tuple[Table, Table]:
+    """The rows that are for an age, and those for all ages or an unknown one."""
+    labels = age_labels(table)
+    summaries = {
+        label
+        for label in set(labels)
+        if is_total(label) or is_unknown(label) or re.fullmatch(_STANDARDISED, phrase(label))
+    }
+    if summaries == set(labels):
         table.fail(None, "no row is for an age. Give the table by age.", "age")
-    return table.take(row for row, cell in enumerate(cells) if cell not in left_out)
+    rows = [row for row, label in enumerate(labels) if label in summaries]
+    what = f"the rows for {listed(sorted(summaries))}"
+    return table.without(rows, what, "not for one age"), table.take(rows)
 
 
 def age_bands(table: Table, column: str = "age") -> list[AgeBand]:
-    """Each row's band. Rows may share a band and come in any order, but leave no gap or overlap.
-
-    A plain age is one year, unless all the ages are plain: then each runs up to the next.
-    """
-    spans, cells = table.spans(column), table.text(column)
-    for row, (low, high, _) in enumerate(spans):
-        if any(age != math.inf and (age % 1 or age > MAX_AGE) for age in (low, high)):
-            table.fail(row, f"{quoted(cells[row])} is not in whole years up to {MAX_AGE}.", column)
-    ordered = sorted(set(spans))
-    if all(found.high in (found.low, math.inf) for found in ordered):
-        ends = _ends_of_plain_ages(ordered)
-    else:
-        ends = _ends_of_ranges(ordered)
-    for (before, after), end in zip(pairwise(ordered), ends, strict=False):
-        if end != after.low or before.low == after.low:
-            row = spans.index(after)
+    """Each row's band. Rows may share a band and come in any order, but leave no gap or overlap."""
+    bands = written_bands(table, column)
+    cells = table.cells(column)
+    for before, after in pairwise(sorted(set(bands))):
+        if before.end != after.start:
+            row = bands.index(after)
             table.fail(
                 row,
-                f"{'a gap' if end < after.low else 'an overlap'} between "
-                f"{quoted(cells[spans.index(before)])} and {quoted(cells[row])}. "
+                f"{'a gap' if before.end < after.start else 'an overlap'} between "
+                f"{quoted(cells[bands.index(before)])} and {quoted(cells[row])}. "
                 "Start each age band where the one before it ends.",
                 column,
             )
-    bands = {found: AgeBand(int(found.low), end) for found, end in zip(ordered, ends, strict=True)}
-    return [bands[found] for found in spans]
+    return bands
 
 
-def _ends_of_plain_ages(ages: list[Span]) -> list[float]:
-    last_step = ages[-1].low - ages[-2].low if len(ages) > 1 else 1
-    following = [age.low for age in ages[1:]] + [ages[-1].low + last_step]
-    return [max(age.high, end) for age, end in zip(ages, following, strict=True)]
+def written_bands(table: Table, column: str = "age") -> list[AgeBand]:
+    """A plain age is one year, unless all the ages are plain: then each runs up to the next."""
+    cells = table.text(column)
+    if unknown := [cell for cell in dict.fromkeys(cells) if not is_age(cell)]:
+        table.ask_meaning(
+            column,
+            unknown[:30],
+            f"{quoted(unknown[0])} is not an age in whole years up to {MAX_AGE}, or a rising "
+            "range. Say what it means, like 2, 1-4 or 85+, or `total`, or `ignore` for a note.",
+            "AGES",
+        )
+    spans = {cell: found for cell in set(cells) if (found := span(cell))}
+    closed = [found for found in spans.values() if found.high < math.inf]
+    if all(found.low == found.high for found in closed):
+        ends = _ends_of_plain_ages(table, column, spans)
+    else:
+        ends = _ends_of_ranges(set(spans.values()))
+    bands = {cell: AgeBand(int(found.low), ends[found]) for cell, found in spans.items()}
+    rest = AgeBand(int(max((ends[found] for found in closed), default=0)), math.inf)
+    return [bands.get(cell, rest) for cell in cells]
 
 
-def _ends_of_ranges(ranges: list[Span]) -> list[float]:
-    steps = [
-        after.low - before.high
-        for before, after in pairwise(ranges)
-        if before.high > before.low and not before.excludes_high
-    ]
+def _ends_of_plain_ages(table: Table, column: str, spans: dict[str, Span]) -> dict[Span, float]:
+    ends = {found: math.inf for found in spans.values() if found.high == math.inf}
+    ages = sorted({found.low for found in spans.values() if found not in ends})
+    if not ages:
+        return ends
+    last_step = ages[-1] - ages[-2] if len(ages) > 1 else 1
+    following = [found.low for found in ends if found.low > ages[-1]]
+    edges = [*ages, min(following, default=ages[-1] + last_step)]
+    if lost := _lost_age(edges if following else ages):
+        after = next(cell for cell, found in spans.items() if found.low == lost[1])
+        table.fail(
+            table.text(column).index(after),
+            f"a gap: age {lost[0]:g} is missing. Add its row, or write the ages as ranges.",
+            column,
+        )
+    return ends | {Span(age, age): end for age, end in pairwise(edges)}
+
+
+def _lost_age(ages: list[float]) -> tuple[float, float] | None:
+    """An age that breaks an even run by its absence, and the one that comes instead."""
+    steps = [after - before for before, after in pairwise(ages)]
+    if len(steps) < _FEWEST_TO_SHOW_A_STEP - 1:
+        return None
+    ((usual, count),) = Counter(steps).most_common(1)
+    wide = [i for i, step in enumerate(steps) if step > usual and (i or usual == 1)]
+    for index in wide if 2 * count > len(steps) else ():
+        # Single years may give way to wider bands, but not come back.
+        if usual in steps[index:] or (len(wide) == 1 and steps[index] == 2 * usual):
+            return ages[index] + usual, ages[index + 1]
+    return None
+
+
+def _ends_of_ranges(spans: set[Span]) -> dict[Span, float]:
+    starts = {found.low for found in spans}
+    highs = [s.high for s in spans if s.low < s.high < math.inf and not s.excludes_high]
     # The commoner way of writing wins, so that the odd band out is the one reported.
-    last_age_included = steps.count(1) >= steps.count(0)
-    return [
-        high + 1 if low == high or (last_age_included and not excludes_high) else high
-        for low, high, excludes_high in ranges
-    ]
+    last_age_included = sum(h + 1 in starts for h in highs) >= sum(h in starts for h in highs)
+
+    def end(low: float, high: float, excludes_high: bool) -> float:
+        is_first_year = (low, high) == (0, 1) and 1 in starts  # the WHO's 00-01, then 01-04
+        is_included = last_age_included and not excludes_high and not is_first_year
+        return high + 1 if low == high or is_included else high
+
+    return {found: end(*found) for found in spans}
+
+
+def finest(bands: set[AgeBand]) -> set[AgeBand]:
+    """The most bands that cover all the ages once, if the others only regroup those ages."""
+    chains: dict[float, list[AgeBand]] = {min(bands).start: []}
+    for band in sorted(bands):
+        if band.start in chains and len(chains[band.start]) >= len(chains.get(band.end, ())):
+            chains[band.end] = [*chains[band.start], band]
+    chain = chains.get(max(band.end for band in bands), [])
+    edges = {edge for band in chain for edge in band}
+    is_regrouping = all(
+        edges >= set(band) or any(a <= band.start and band.end <= b for a, b in chain)
+        for band in bands
+    )
+    return set(chain) if is_regrouping else bands

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
 # Text that a spreadsheet would run. Apostrophes before it count, so that escaping can be undone.
@@ -96,14 +97,35 @@ def is_number(cell: str) -> bool:
     return bool(decimal_marks(amount(cell).digits))
 
 
+def is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(1[89]|2[01])\d\d", cell.strip()))
+
+
+def holds_figures(cells: Iterable[str]) -> bool:
+    """Whether a row has numbers other than years, as a title or a header has not."""
+    return any(is_number(cell) and not is_year(cell) for cell in cells)
+
+
 _EDGE = r"((?:\d+(?:[.,]\d+)?|\.\d+)(?:e[+-]?\d\d?)?)"
-_CLOSED = re.compile(rf"{_EDGE}(?:(?:-+|to|_)(<?){_EDGE})?")
+_CLOSED = re.compile(
+    rf"{_EDGE}(?:(?:-+|to|_|t|t/m|à|a|bis|till?|(-?<|to<|tounder|tot|bisunter)){_EDGE})?"
+)
 _INTERVAL = re.compile(rf"[\[(]{_EDGE}[,;](?:{_EDGE}|inf)([\])])")
 _ABOVE = re.compile(
-    rf"(?:>=?|≥|_ge|over|above|from){_EDGE}"
-    rf"|{_EDGE}(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up)|ofouder|undmehr|etplus)"
+    rf"(?:>=?|≥|_?ge|over|above|from|ab|vanaf){_EDGE}"
+    rf"|{_EDGE}_?(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up)|(?:of|en)(?:ouder|meer)"
+    r"|(?:und|oder)(?:mehr|älter)|(?:et|ou)plus|[yo]m[aá]s|(?:e|ou)(?:più|oltre|mais)"
+    r"|(?:eller|och|og)(?:äldre|eldre|mer|over|derover))"
 )
-_BELOW = re.compile(rf"(?:(<|&lt;|_lt|under|below|lessthan)|<=|≤|upto){_EDGE}")
+_BELOW = re.compile(
+    r"(?:(<|&lt;|_?lt|under|below|lessthan|unter|jongerdan|moins|menos|menores|meno)|<=|≤|upto)"
+    + _EDGE
+)
+# Words around the numbers of an age, and the codes of Eurostat and the WHO.
+_FILLER = re.compile(
+    r"^age_?group_?|\bage[sd]?|years?(?: olds?| of age)?|yrs?|jaar|jahr(?:en?)?|-?jährige"
+    r"|(?<![a-z])ans?\b|años?|anos?|ann[io]|år|\b(?:de|di|von)\b|^y|\*+$|\s+"
+)
 
 
 def span(cell: str) -> Span | None:
@@ -114,7 +136,7 @@ def span(cell: str) -> Span | None:
     text = unescape(cell).translate(_PLAIN).casefold()
     if len(text) > 60 or re.search(r"\d\s+\d", text):
         return None
-    text = re.sub(r"\s+|\bage[sd]?|years?|yrs?|jaar|jahre?|ans\b|^y|\*+$", "", text)
+    text = _FILLER.sub("", text)
     if found := _CLOSED.fullmatch(text):
         return Span(_edge(found[1]), _edge(found[3] or found[1]), bool(found[2]))
     if found := _INTERVAL.fullmatch(text):

@@ -2,12 +2,13 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from stratascope.errors import InputError
+from stratascope.tables.compression import unpacked
 from stratascope.tables.encoding import decode, tell_guess
 from stratascope.tables.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_TITLE_ROWS
 from stratascope.tables.workbook import ZIPPED, read_sheets
@@ -16,6 +17,8 @@ from stratascope.tables.workbook import ZIPPED, read_sheets
 Row = tuple[int, list[str]]
 
 SHEET, SPACES, ONE_COLUMN = "sheet", " ", "\0"
+# Its bulk files have commas between the labels and tabs between the years.
+_EUROSTAT = re.compile(r"\w+(,\w+)+\\\w+\t")
 COMMENT = re.compile(r"\s*#+(?:\s|$)")
 
 
@@ -28,11 +31,13 @@ class Grid(NamedTuple):
     rows: Callable[[], Iterator[Row]]
     top: list[str]
     """The first lines as they were written, comments included."""
+    comments: Mapping[int, str] = {}
+    """The lines of text that start with #, which `rows` gives as empty."""
 
 
 def read_grids(path: Path) -> list[Grid]:
     """The readings of a file, likeliest first. Only the right one holds the expected header."""
-    data = _read_bytes(path)
+    data = unpacked(path, _read_bytes(path))
     if data.startswith((ZIPPED, b"\xd0\xcf\x11\xe0")):
         return [
             Grid(
@@ -55,14 +60,15 @@ def read_grids(path: Path) -> list[Grid]:
     # Comments go before splitting, so that a quotation mark in one opens no cell.
     lines = text.split("\n")
     top = lines[:MAX_TITLE_ROWS]
-    lines = ["\n" if COMMENT.match(line) else line + "\n" for line in lines]
+    remarks = {number: line for number, line in enumerate(lines, 1) if COMMENT.match(line)}
+    lines = ["\n" if number in remarks else line + "\n" for number, line in enumerate(lines, 1)]
     if decoded.guess:
         for number, line in enumerate(lines, 1):
             if not line.isascii():
                 tell_guess(f"{path}, row {number}", decoded.guess, line.strip())
                 break
     return [
-        Grid(str(path), "", delimiter, partial(_split, path, lines, delimiter), top)
+        Grid(str(path), "", delimiter, partial(_split, path, lines, delimiter), top, remarks)
         for delimiter in ("\t", ";", ",", "|", ONE_COLUMN, SPACES)
     ]
 
@@ -92,10 +98,17 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
+def _with_tabs(line: str) -> str:
+    labels, tab, values = line.partition("\t")
+    return labels.partition("\\")[0].replace(",", "\t") + tab + values
+
+
 def _split(path: Path, lines: list[str], delimiter: str) -> Iterator[Row]:
     if delimiter == SPACES:
         yield from enumerate(map(str.split, lines), 1)
         return
+    if delimiter == "\t" and _EUROSTAT.match(lines[0]):
+        lines = [_with_tabs(line) for line in lines]
     # No line holds a form feed between its cells, so that delimiter leaves lines whole.
     delimiter = "\f" if delimiter == ONE_COLUMN else delimiter
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

@@ -1,17 +1,28 @@
 """What a heading says of its column: a name, a scale, a denominator or a sex."""
 
 import re
+from functools import lru_cache
 
 from stratascope.tables.cells import key, words
 
+TOTAL = r"(grand )?total[et]?|totaal|(ins)?gesamt|zusammen|ensemble|i alt|yhteensä|ogółem"
 SEXES = {
-    "both": r"both( sexes)?|(fe)?males? and (fe)?males?|total|all( sexes)?|persons|t|btsx",
-    "male": r"males?|m[ae]n|m|mle|mannen|männ(er|lich)|hommes?|hombres",
-    "female": r"females?|wom[ae]n|f|fmle|vrouwen|frauen|weiblich|femmes?|mujeres",
+    "both": rf"both( sexes)?|(fe)?males? and (fe)?males?|{TOTAL}|all( sexes)?|persons|t|btsx"
+    r"|ambos sexos|båda könen|begge kjønn|les deux sexes",
+    "male": r"males?|m[ae]n|m|mle|mannen|männ(er|lich)|hommes?|hombres?|män|menn|mænd|miehet"
+    r"|homens|masculino?|maschi|uomini|varones|mężczyźni|muži",
+    "female": r"females?|wom[ae]n|f|fmle|vrouwen|frauen|weiblich|femmes?|mujer(es)?|kvinn[oe]r"
+    r"|kvinder|naiset|mulheres|f[eé]m[ie]nino?|femmine|donne|kobiety|ženy",
 }
+SEX = "gender|sex(name|label|e|o)|k[öø]n|kjønn|geslacht|geschlecht|sesso|sukupuoli"
 REMARK = "(source|note|comment|remark|description)s?"
 # Of a column that gives the precision of another.
-SPREAD = r"\b(errors?|m e|se|sd|ci|lower|upper|low|high|[lu]cl|variance|confidence)\b"
+SPREAD = (
+    r"\b(err(ors?)?|m e|r?se|sd|sem|moe|[cu]i|lower|upper|low|high|lo|hi|[lu]c[il]|[lu]b"
+    r"|variance|deviation|std ?dev|confidence|uncertainty)\b"
+)
+# 'Share (%)' is in percent; 'Cost (3% discount)' is not.
+PERCENT = re.compile(r"(?:^|[^\d\s])\s*%")
 
 _TIMES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "mln": 1e6, "million": 1e6}
 _TIMES |= {"bn": 1e9, "b": 1e9, "billion": 1e9}
@@ -29,9 +40,15 @@ _SCALE = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)  # a long table repeats its labels
 def phrase(heading: str) -> str:
     """Its words in lower case, with DiscCosts as two."""
     return " ".join(words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:300])))
+
+
+def wording(heading: str) -> str:
+    """Its phrase, with a percent sign as the word pct."""
+    return phrase(heading) + (" pct" if PERCENT.search(heading) else "")
 
 
 def is_named(heading: str, pattern: str) -> bool:

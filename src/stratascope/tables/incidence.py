@@ -2,43 +2,41 @@
 
 import math
 import re
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any, NamedTuple, get_args
 
 from stratascope.errors import InputError
 from stratascope.inputs import END_AGE, IncidenceTarget, Sex
-from stratascope.tables import headings
+from stratascope.tables import headings, remarks, sites
+from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
-from stratascope.tables.series import Series, one_for_each_sex, read_series
+from stratascope.tables.cells import quoted
+from stratascope.tables.series import Kind, Series, ask_for_column, read_series
+from stratascope.tables.sexes import one_for_each_sex
 from stratascope.tables.source import Source, listed
 from stratascope.tables.table import Table
 
 PER = 100_000
 ADULT = 20
-_MEANINGS = (
-    ("", r"death|mortality|prevalen|surviv|cumul|percent|\b(std|standard|world) pop|\bdalys\b"),
-    ("adjusted_rate", r"adjusted|standardi[sz]ed|\b[ew]?asr\b"),
-    ("rate", r"\brates?\b|\bper (\d|thousand|million)"),
-    ("person_years", r"population|person ?years|\b(pop|p ?years|pyrs?|py|exposure)\b"),
-    ("cases", r"\b(cases|counts?|numbers?|registrations|diagnoses)\b|^n$"),
-    ("rate", r"\bincidence\b"),
-)
-_OF_DEATHS = (
-    ("", r"inciden|prevalen|surviv|cumul|percent|\b(std|standard|world) pop|\bdalys\b"),
-    *_MEANINGS[1:4],
-    ("cases", r"\b(deaths|counts?|numbers?)\b|^n$"),
-    ("rate", r"\bmortality\b"),
-)
-_SITES = {
-    "": r"colorect|colon (and )?rect|\bbowel|\bcrc\b|\bc18 c?2[01]\b",
-    "colon": r"\bcolon\b|\bc18\b",
-    "rectum": r"\brect(um|al)\b|\bc(19 )?c?20\b",
-    "junction": r"rectosigmoid|\bc19\b",
-}
+_NEW_CASES = r"inciden|new (cases|cancers)|registrations|diagnoses|diagnosed"
+_DEATHS = r"death|mortal|\bdied\b|sterfte|sterbe|décès|defunci|óbitos"
+_NEITHER = r"prevalen|surviv|cumul|percent|\b(std|standard|world) pop|\b(dalys?|yl[ld]s?)\b"
 _WITHHELD = re.compile(
     r"\W*|\s*<.*|\W*([a-z]|n\W?[ad]|nan|null|missing|unreliable|not .*|(supp|conf)\w*)\W*", re.I
 )
 _LAST_CODE = 18  # IARC's for 85 and over
+
+
+def _kind(events: str, others: str, unlabelled: str) -> Kind:
+    meanings = (
+        ("", f"{others}|{_NEITHER}|^(?!.*rate).*pct$"),
+        ("adjusted_rate", r"adjusted|standardi[sz]ed|\b[ew]?asr\b"),
+        ("rate", r"\brates?\b|\bper (\d|thousand|million)"),
+        ("person_years", r"population|person ?years|\b(pop|p ?years|pyrs?|py|exposure)\b"),
+        ("cases", r"\b(cases|counts?|numbers?|registrations|diagnoses|deaths)\b|^n$"),
+        ("rate", events),
+    )
+    return Kind(meanings, lambda _: unlabelled, ("cases", "person_years"), sites.site_of)
 
 
 class Observed(NamedTuple):
@@ -50,22 +48,62 @@ Rates = dict[str, dict[AgeBand, Observed]]
 """For 'male' and 'female', or one sex, or 'both'."""
 
 
-def read_rates(file: Path | Source, unlabelled: str = "", deaths: bool = False) -> dict[Any, Rates]:
+def read_rates(source: Source, unlabelled: str = "", deaths: bool = False) -> dict[Any, Rates]:
     """For 'colon' and 'rectum', or under None for both together."""
-    meanings = _OF_DEATHS if deaths else _MEANINGS
-    table, found = read_series(file, meanings, lambda _: unlabelled, "|".join(_SITES.values()))
-    sites: dict[str, list[Series]] = {}
+    events, others = (_DEATHS, _NEW_CASES) if deaths else (_NEW_CASES, _DEATHS)
+    kind = _kind(events, others, unlabelled)
+    table, found = read_series(source, kind)
+    by_site: dict[sites.Site, list[Series]] = {}
     for series in found:
-        text = headings.phrase(series.table.heading("value"))
-        site = next((site for site in _SITES if re.search(_SITES[site], text)), "")
-        sites.setdefault(site, []).append(series)
-    shared = sites.pop("", [])
-    if not sites or any(series.meaning != "person_years" for series in shared):
-        return {None: _by_sex(table, shared)}
-    if not sites.keys() >= {"colon", "rectum"}:
-        table.fail_header(f"it covers only {listed(sites)}. Give colon and rectum, or their sum.")
-    colon, *rectum = (_by_sex(table, shared + sites[site]) for site in sorted(sites))
+        by_site.setdefault(sites.site_of(series.table.heading("value")), []).append(series)
+    shared = by_site.pop(sites.Site(), [])
+    if not by_site or any(series.meaning != "person_years" for series in shared):
+        _refuse_other_events(shared, events, others, "deaths" if deaths else "new cases")
+        _refuse_other_sites(shared)
+        return {None: _by_sex(table, shared, kind)}
+    if not (chosen := sites.covering(by_site)):
+        labels = dict.fromkeys(s.table.heading("value") for each in by_site.values() for s in each)
+        table.fail_header(
+            f"it covers only {listed(sorted(sites.Site().union(*by_site)))}, or some of it twice: "
+            f"{listed(labels)}. Give colon and rectum once each, or their sum. `labels` can say "
+            "that a label means colon or rectum."
+        )
+    for site in chosen:
+        _refuse_other_events(by_site[site], events, others, "deaths" if deaths else "new cases")
+    colon, *rectum = (_by_sex(table, shared + by_site[site], kind) for site in chosen)
+    # The model has the junction in the rectum, so any other split gives only the sum.
+    if not rectum or "junction" in chosen[0]:
+        return {None: added([colon, *rectum])}
     return {"colon": colon, "rectum": added(rectum)}
+
+
+def _events(found: Iterable[Series]) -> list[Table]:
+    return [series.table for series in found if series.meaning != "person_years"]
+
+
+def _refuse_other_events(found: list[Series], events: str, others: str, name: str) -> None:
+    tables = _events(found)
+    if any(re.search(events, headings.phrase(table.heading("value"))) for table in tables):
+        return
+    for table in tables:
+        if said := remarks.mention(table, f"{others}|prevalen", unless=events):
+            table.fail_header(
+                f"{said}, but this table must be of {name}. Give that one. "
+                + remarks.how_to_overrule("incidence" if events == _NEW_CASES else "mortality")
+            )
+
+
+def _refuse_other_sites(found: list[Series]) -> None:
+    for table in _events(found):
+        stated = {s: sites.site_of(s.line) for s in remarks.lines(table) if not s.is_note}
+        if sites.Site().union(*stated.values()) >= {"colon", "rectum"}:
+            return
+        for said, site in stated.items():
+            if site or re.search(sites.OTHER_CANCERS, headings.phrase(said.line)):
+                table.fail_header(
+                    f"{said}, but this table must be of the colon and rectum together. "
+                    f"Give that one. {remarks.how_to_overrule('colorectal')}"
+                )
 
 
 def added(sites: list[Rates]) -> Rates:
@@ -83,18 +121,19 @@ def added(sites: list[Rates]) -> Rates:
     }
 
 
-def _by_sex(table: Table, found: list[Series]) -> Rates:
-    cases, years, rates = (one_for_each_sex(found, m) for m in ("cases", "person_years", "rate"))
+def _by_sex(table: Table, found: list[Series], kind: Kind) -> Rates:
+    cases, years, rates = (
+        one_for_each_sex(found, measure, kind) for measure in ("cases", "person_years", "rate")
+    )
     counted = [sex for sex in cases if sex in years]
-    if (
-        not (rates := rates or ({} if counted else one_for_each_sex(found, "adjusted_rate")))
-        and not counted
-    ):
-        table.ask(
+    if not rates and not counted:
+        rates = one_for_each_sex(found, "adjusted_rate", kind)
+    if not rates and not counted:
+        problem = (
             f"no column of rates, nor cases with person-years, among {listed(table.header)}. Add "
-            "one of them, or say which column holds rates.",
-            columns={"rate": "HEADING"},
+            "one of them, or say which column holds rates."
         )
+        ask_for_column(table, "rate", problem, must_have_fractions=True)
     return {
         sex: _observed(cases.get(sex), years.get(sex), rates.get(sex)) for sex in rates or counted
     }
@@ -105,11 +144,13 @@ def _observed(
 ) -> dict[AgeBand, Observed]:
     cases, years = _by_band(counts), _by_band(exposure)
     found = {band: PER * cases[band] / years[band] for band in cases if years.get(band)}
+    if exposure and not rates:
+        _refuse_unstated_unit(exposure)
     if rates:
         heading = rates.heading("value")
         per = rates.source.per or headings.per(heading) or headings.scale(heading)
         if per == 1 and not rates.source.per and not headings.per(heading):
-            per = 1 if "%" in heading else max(headings.per(rates.layout.remarks) or PER, 100)
+            per = 1 if "%" in heading else remarks.denominator(rates) or PER
         for band, stated in _by_band(rates, PER / per).items():
             if not math.isclose(stated, found.get(band, stated), rel_tol=0.05, abs_tol=0.5):
                 rates.fail(
@@ -124,6 +165,19 @@ def _observed(
     return {band: Observed(found[band], cases.get(band)) for band in sorted(found)}
 
 
+def _refuse_unstated_unit(exposure: Table) -> None:
+    heading = exposure.account.layout.heading(exposure.columns["value"])
+    if headings.scale(exposure.heading("value")) == 1 and (found := remarks.unit(exposure)):
+        said, unit = found
+        is_clear = unit and re.search("popul|person", said.line, re.I)
+        words = {1e3: "thousands", 1e6: "millions"}[unit] if unit and is_clear else "UNIT"
+        exposure.ask(
+            f"{said}, but not the heading {quoted(heading)}. Put the unit there. "
+            "If those words are about something else, give them as `ignore` in `labels`.",
+            labels={heading: f"{heading} ({words})"},
+        )
+
+
 def _by_band(table: Table | None, times: float | None = None) -> dict[AgeBand, float]:
     """Without the bands whose cell is empty or suppressed."""
     if not table:
@@ -132,7 +186,12 @@ def _by_band(table: Table | None, times: float | None = None) -> dict[AgeBand, f
     table.refuse_duplicates(bands, "age band")
     cells = table.cells("value")
     rows = [r for r, cell in enumerate(cells) if bands[r].end and not _WITHHELD.fullmatch(cell)]
-    values = table.take(rows).numbers("value", minimum=0, maximum=1e12, scale=times and 1)
+    left = sorted(set(range(len(table))) - set(rows))
+    what = f"{quoted(table.heading('value'))} at {listed([table.cells('age')[r] for r in left], 4)}"
+    table.take(left).leave_out(what, "no figure, or no age", "value")
+    values = table.take(rows).numbers(
+        "value", minimum=0, maximum=1e12, scale=times and 1, counts=not times
+    )
     return {bands[row]: value * (times or 1) for row, value in zip(rows, values, strict=True)}
 
 
@@ -153,14 +212,18 @@ def _decoded(table: Table, bands: list[AgeBand]) -> list[AgeBand]:
     ]
 
 
-def read_mortality(file: Path | Source) -> tuple[IncidenceTarget, ...]:
-    """The bands of adults that have deaths from CRC."""
-    return read_incidence(file, deaths=True)
+@accounted
+def read_mortality(source: Source) -> tuple[IncidenceTarget, ...]:
+    return _targets(source, read_rates(source, deaths=True))
 
 
-def read_incidence(file: Path | Source, deaths: bool = False) -> tuple[IncidenceTarget, ...]:
+@accounted
+def read_incidence(source: Source) -> tuple[IncidenceTarget, ...]:
+    return _targets(source, read_rates(source))
+
+
+def _targets(source: Source, rates: dict[Any, Rates]) -> tuple[IncidenceTarget, ...]:
     """The bands of adults that have cases."""
-    source = Source.of(file)
     targets = [
         IncidenceTarget(
             from_age=band.start,
@@ -170,12 +233,14 @@ def read_incidence(file: Path | Source, deaths: bool = False) -> tuple[Incidence
             sex=next((known for known in get_args(Sex) if known == sex), None),
             site=site,
         )
-        for site, by_sex in read_rates(source, deaths=deaths).items()
+        for site, by_sex in rates.items()
         for sex, bands in by_sex.items()
         for band, (rate, cases) in bands.items()
         if rate and band.end > ADULT and band.start < END_AGE
     ]
     if not targets:
         raise InputError(f"{source.name}: no age band of adults has cases. Check the table.")
+    if sum(len(bands) for by_sex in rates.values() for bands in by_sex.values()) > len(targets):
+        source.left_out.append(f"bands under {ADULT}, from {END_AGE} or without cases (not fitted)")
     source.notes.append(f"{len(targets)} rates above 0, from age {targets[0].from_age:g}")
     return tuple(targets)

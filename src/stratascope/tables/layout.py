@@ -1,34 +1,32 @@
-"""Finds the table in a file: the header below any title, and the rows above any footnotes."""
+"""Finds the table in a file: the header below any title, and the rows above any notes."""
 
-import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from itertools import accumulate, islice, zip_longest
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice, zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from stratascope.errors import InputError
-from stratascope.tables.cells import is_number, key, quoted, span, unescape
-from stratascope.tables.grid import (
-    COMMENT,
-    ONE_COLUMN,
-    SHEET,
-    SPACES,
-    Grid,
-    Row,
-    comments,
-    read_grids,
+from stratascope.tables.blocks import (
+    Block,
+    has_data,
+    is_comment,
+    is_note,
+    notes_start,
+    stacked,
+    text_of,
+    titles,
 )
-from stratascope.tables.headings import phrase, sex_of
+from stratascope.tables.cells import holds_figures, is_number, quoted
+from stratascope.tables.grid import SHEET, SPACES, Grid, Row, comments, read_grids
+from stratascope.tables.header import Missing, NoHeaderError, Recognise, find_header, joined
+from stratascope.tables.headings import phrase
+from stratascope.tables.labels import Labels
 from stratascope.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS
-from stratascope.tables.source import ChoiceError, Source, latest, listed
+from stratascope.tables.positions import CellRange, cell_range, column_letters
+from stratascope.tables.source import IGNORE, ChoiceError, Source, listed, row_numbers
 
-# Given a row's cells, the columns that it lacks to be the header.
-Missing = Callable[[list[str]], list[str]]
-
-_LABEL = re.compile(r"(?:data )?(?:sources?|(?:foot)?notes?|abbreviations?|n\.?b\.?)\s*:", re.I)
-_MARK = re.compile(r"[*†‡§¹²³#~^©]|[(\[]?\w[)\]]\s")
-_NO_VALUE = {"na", "nan", "null", "none", "tbd", "unknown", "div0", "value", "ref", ""}
+BLOCK = "block"  # the column that is given the titles of stacked blocks
 
 
 class TableLayout(NamedTuple):
@@ -36,182 +34,189 @@ class TableLayout(NamedTuple):
     delimiter: str
     header: Row
     rows: list[Row]
-    remarks: str
-    """The title and the footnotes."""
+    positions: list[int]
+    """Each column's in the file, from 1. A column that was put together has 0."""
+    title: list[str]
+    notes: list[str]
+    """Footnotes, and lines that start with #."""
+
+    def heading(self, place: int) -> str:
+        return self.header[1][place] or f"column {column_letters(self.positions[place])}"
+
+    def rebuilt(self, kept: list[int], added: list[str], rows: list[Row]) -> Self:
+        """With these columns and then new ones. `rows` holds the cells of both."""
+        line, header = self.header
+        return self._replace(
+            header=(line, [header[place] for place in kept] + added),
+            positions=[self.positions[place] for place in kept] + [0] * len(added),
+            rows=rows,
+        )
 
 
-def find_layout(source: Source, missing: Missing, max_rows: int) -> TableLayout:
-    grid, (*title, (line, header)) = _find_header(source, missing)
-    source.comments.extend(comments(grid.top[: line - 1]))
-    rows: list[Row] = []
-    cells_read = 0
-    for row in _filled(grid.rows()):
-        if row[0] > line:
-            rows.append(row)
-            cells_read += len(row[1])
-            if len(rows) > max_rows or cells_read > MAX_CELLS:
-                raise InputError(
-                    f"{grid.name}: more than {max_rows:,} rows or {MAX_CELLS:,} cells. "
-                    "Keep only those that are needed."
-                )
-    if grid.delimiter == SPACES:  # sentences were split into words
-        rows = [(n, cells if len(cells) == len(header) else [" ".join(cells)]) for n, cells in rows]
-    end = _footnotes_start(rows, len(header))
-    remarks, rows = " ".join(c for _, cells in title + rows[end:] for c in cells), rows[:end]
-    while len(rows) > 1 and not rows[0][1][0].strip() and not _holds_values(rows[0][1]):
-        header = _joined(header, rows.pop(0)[1])
-    if not rows:
+def find_layout(
+    source: Source,
+    missing: Missing,
+    max_rows: int,
+    recognise: Recognise | None = None,
+    may_be_turned: bool = False,
+) -> TableLayout:
+    """`may_be_turned` allows a table whose headings run down its first column."""
+    labels, cells = Labels(source), _cell_range(source)
+    whole = [labels.applied_to(grid) for grid in _grids(source)]
+    grids = [grid._replace(rows=partial(_inside, grid, cells)) for grid in whole]
+    offset = cells.columns.start
+    try:
+        grid, above, header = find_header(source, grids, missing, recognise, offset)
+    except NoHeaderError as error:
+        if not may_be_turned:
+            raise
+        try:
+            grid, above, header = find_header(source, list(map(_turned, grids)), missing, None, 0)
+        except InputError:
+            raise error from None
+        source.notes.append("rows as columns")
+    source.comments.extend(comments(grid.top[: header[0] - 1]))
+    rows, remarked = _rows_below(grid, header, max_rows)
+    end = notes_start(rows, len(header[1]))
+    rows, notes = rows[:end], rows[end:]
+    lines = [header]
+    while len(rows) > 1 and not rows[0][1][0].strip() and not holds_figures(rows[0][1]):
+        lines.append(rows.pop(0))
+    blocks = stacked(above, lines, rows)
+    if not (rows := [row for block in blocks for row in block.rows]):
         raise InputError(f"{grid.name}: no rows below the header. Add at least one.")
-    layout = TableLayout(grid.name, grid.delimiter, (line, header), rows, remarks)
+    names = header[1]
+    for _, lower in lines[1:]:
+        names = joined(names, lower)
+    positions = list(range(offset + 1, offset + len(names) + 1))
+    layout = TableLayout(grid.name, grid.delimiter, (header[0], names), rows, positions, [], [])
+    _refuse_second_table(layout, missing)
     _check_rows(layout)
-    _tell_twins_apart(layout, title[-1][1] if title else [])
+    in_header = _tell_twins_apart(layout, above)
+    first_title = blocks[0].title[: len(blocks[0].title) - in_header]
+    blocks = [Block(title[: len(title) - in_header], rows) for title, rows in blocks]
+    names, title, between = titles(blocks)
+    layout = _with_block_column(_labelled(layout, labels, source), blocks, names)
+    title = [grid.sheet, *title]
+    below = [*map(text_of, notes), *between, *source.comments, *map(text_of, remarked)]
+    if source.cells:
+        same = next(g for g in whole if (g.sheet, g.delimiter) == (grid.sheet, grid.delimiter))
+        near, far = _around(same, cells)
+        title, below = title + near, below + far
+        source.left_out.append(f"all outside {source.cells} (not chosen)")
+    untitled = [row for row in first_title if not is_comment(row[1])]
+    for left, why in ((untitled, "above the header"), (notes, "notes"), (remarked, "after a #")):
+        if left:
+            source.left_out.append(f"{row_numbers(number for number, _ in left)} ({why})")
+    layout.title.extend(filter(None, map(labels.in_text, title)))
+    layout.notes.extend(filter(None, map(labels.in_text, below)))
     return layout
 
 
-def _holds_values(cells: list[str]) -> bool:
-    return any(is_number(cell) or span(cell) for cell in cells)
-
-
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """'Male' over 'qx' gives 'Male (qx)'. A merged cell has its text in its first column only."""
-    pairs = [(top.strip(), low.strip()) for top, low in zip_longest(upper, lower, fillvalue="")]
-    spread: Iterator[str] = accumulate((top for top, _ in pairs), lambda left, top: top or left)
-    return [
-        f"{over} ({low})" if over and low else top or low
-        for over, (top, low) in zip(spread, pairs, strict=True)
-    ]
-
-
-def _tell_twins_apart(layout: TableLayout, above: list[str]) -> None:
-    """A repeated heading is a copy of a column, or stands under another, as qx under 'Males'."""
-    header = layout.header[1]
-    for place, heading in enumerate(header):
-        first = header.index(heading)
-        if first < place and all(cells[first] == cells[place] for _, cells in layout.rows):
-            header[place] = ""
-    twins = {heading for heading in header if heading and header.count(heading) > 1}
-    header[:] = [
-        joined if heading in twins else heading
-        for heading, joined in zip(header, _joined(above, header), strict=False)
-    ]
-
-
-def _filled(rows: Iterator[Row]) -> Iterator[Row]:
-    for row in rows:
-        text = " ".join(row[1]).strip()
-        if text and not (text[0] == "#" and _is_comment(row[1])):
-            yield row
-
-
-def _is_comment(cells: list[str]) -> bool:
-    """A row such as '#1,100,2' is data: a name may start with #."""
-    filled = [cell for cell in cells if cell.strip()]
-    if COMMENT.match(filled[0]):
-        return True
-    return key(filled[0]) not in _NO_VALUE and not any(map(_is_value, filled[1:]))
-
-
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or span(cell) is not None or key(cell) in _NO_VALUE
-
-
-def _top(grid: Grid) -> list[Row]:
-    rows = []
-    with suppress(InputError):  # the wrong delimiter breaks quotations; the right one says so later
-        for number, cells in islice((r for r in grid.rows() if any(r[1])), MAX_TITLE_ROWS):
-            rows.append((number, [unescape(cell.strip()) for cell in cells[: MAX_COLUMNS + 1]]))
-    return rows
-
-
-def _find_header(source: Source, missing: Missing) -> tuple[Grid, list[Row]]:
-    """The grid, and its rows down to the header."""
-    found: dict[str, tuple[Grid, list[Row]]] = {}
-    near: list[tuple[list[str], Grid, Row]] = []
-    for grid in _grids(source):
-        top = _top(grid)
-        # A title may name the columns too, so the last such row above the values counts.
-        for index, row in enumerate(top):
-            if grid.sheet in found and _holds_values(row[1]):
-                break
-            if not _could_be_header(row[1], top[index + 1 : index + 2], grid.delimiter):
-                continue
-            if lacks := missing(row[1]):
-                near.append((lacks, grid, row))
-            else:
-                found[grid.sheet] = grid, top[: index + 1]
-        if found and grid.delimiter != SHEET:
-            break
-    if found:
-        return found[_pick_sheet(source, list(found))]
-    if not near:
-        raise InputError(f"{source.file}: no table found. It needs {', '.join(missing([]))}.")
-    lacks, grid, (number, cells) = min(near, key=lambda n: (len(n[0]), len(n[2][1]) == 1))
-    raise ChoiceError(
-        f"{grid.name}, row {number}: no column {' and no column '.join(map(repr, lacks))} among "
-        f"{listed(cells)}. Add it, or say which it is.",
-        {"columns": dict.fromkeys(lacks, "HEADING")},
-    )
-
-
 def _grids(source: Source) -> list[Grid]:
-    if not isinstance(source.file, Path) or isinstance(source.sheet, dict):
+    if not isinstance(source.file, Path) or dict in (type(source.sheet), type(source.cells)):
         raise InputError(f"{source.name}: this table is not by sex. Give one file and sheet.")
     grids = read_grids(source.file)
-    named = [g for g in grids if source.sheet is None or phrase(g.sheet) == phrase(source.sheet)]
-    if source.sheet and not named:
+    if not source.sheet:
+        return grids
+    if not (named := [g for g in grids if phrase(g.sheet) == phrase(str(source.sheet))]):
         sheets = listed([grid.sheet for grid in grids if grid.sheet]) or "none"
-        raise InputError(f"{source.file}: no sheet {quoted(source.sheet)}. It has {sheets}.")
+        raise InputError(f"{source.file}: no sheet {quoted(str(source.sheet))}. It has {sheets}.")
     return named
 
 
-def _pick_sheet(source: Source, sheets: list[str]) -> str:
-    if (sheet := sheets[0] if len(sheets) == 1 else latest(sheets)) is None:
-        by_sex = {sex: s for s in sheets[::-1] if (sex := sex_of(s)) in ("male", "female")}
-        raise ChoiceError(
-            f"{source.file}: the sheets {listed(sheets)} each hold such a table. Choose.",
-            {"sheet": by_sex if len(by_sex) == 2 else sheets[0]},
+def _cell_range(source: Source) -> CellRange:
+    if not isinstance(source.cells, str):
+        return CellRange()
+    if (cells := cell_range(source.cells)) is None:
+        raise InputError(
+            f"{source.name}: {quoted(source.cells)} is no range of cells. Write it like A5:D40, "
+            "from the first heading to the last figure."
         )
-    if sheet:
-        among = f", the latest of {len(sheets)}" if len(sheets) > 1 else ""
-        source.notes.append(f"sheet {quoted(sheet)}{among}")
-    return sheet
+    return cells
 
 
-def _could_be_header(cells: list[str], below: list[Row], delimiter: str) -> bool:
-    # A comment may be the header, as in PLINK's files, and any title splits into words.
-    if delimiter == SPACES or cells[0].startswith("#"):
-        return any(len(row) == len(cells) and any(map(is_number, row)) for _, row in below)
-    return len(cells) > 1 or delimiter in (ONE_COLUMN, SHEET)
+def _inside(grid: Grid, cells: CellRange) -> Iterator[Row]:
+    if cells == CellRange():
+        return grid.rows()
+    return (
+        (number, row[cells.columns])
+        for number, row in grid.rows()
+        if cells.first_row <= number <= cells.last_row
+    )
 
 
-def _footnotes_start(rows: list[Row], width: int) -> int:
-    """Footnotes are the last rows, hold no values, and start with a label, a mark or a gap."""
-    # CDC WONDER rules its notes off.
-    start = next((i for i, row in enumerate(rows) if i and row[1][0].strip() == "---"), len(rows))
-    for index in range(start - 1, 0, -1):
-        number, cells = rows[index]
-        filled = [cell.strip() for cell in cells if cell.strip()]
-        text = " ".join(filled)
-        if _LABEL.match(text) and (len(cells) != width or sum(map(is_number, filled)) < 2):
-            start = index
+def _around(grid: Grid, cells: CellRange) -> tuple[list[str], list[str]]:
+    """The title just above the chosen cells, and apart from it the file's title and notes."""
+    near: list[str] = []
+    far: list[str] = []
+    run: list[Row] = []  # of text, since the last figures
+    is_first = True
+    for row in grid.rows():
+        if row[0] == cells.first_row:
+            near = [text_of((number, line[cells.columns])) for number, line in run]
+        if has_data(row):
+            far += map(text_of, run[:-1] if is_first else filter(is_note, run))
+            run, is_first = [], False
+        elif any(row[1]):
+            run.append(row)
+    return near, (far + list(map(text_of, run)))[:MAX_TITLE_ROWS]
+
+
+def _turned(grid: Grid) -> Grid:
+    def rows() -> Iterator[Row]:
+        filled = [row[1] for row in islice(grid.rows(), MAX_COLUMNS) if any(row[1])]
+        text = [cells for cells in filled if not any(cells[1:])]
+        table = [cells for cells in filled if any(cells[1:])]
+        yield from ((0, cells[:1]) for cells in text)
+        yield from enumerate(map(list, zip_longest(*table, fillvalue="")), 1)
+
+    return grid._replace(name=f"{grid.name}, with columns as rows", rows=rows, comments={})
+
+
+def _rows_below(grid: Grid, header: Row, max_rows: int) -> tuple[list[Row], list[Row]]:
+    """Those that are not blank, and apart from them those that start with #."""
+    rows: list[Row] = []
+    remarked = [(number, [line]) for number, line in grid.comments.items() if number > header[0]]
+    cells_read = 0
+    for number, cells in grid.rows():
+        if number <= header[0] or not (text := " ".join(cells).strip()):
             continue
-        if _may_be_data(filled, fits=len(cells) == width):
-            break
-        under_values = len(filled) == 1 and cells[0].strip() and span(rows[0][1][0].strip())
-        set_apart = number > rows[index - 1][0] + 1 or text.endswith(".") or under_values
-        if _MARK.match(text) or (set_apart and len(text.split()) > 2):
-            start = index
-    return start
+        if text[0] == "#" and is_comment(cells):
+            remarked.append((number, cells))
+            continue
+        if grid.delimiter == SPACES and len(cells) != len(header[1]):
+            cells = [text]  # a sentence was split into words
+        rows.append((number, cells))
+        cells_read += len(cells)
+        if len(rows) > max_rows or cells_read > MAX_CELLS:
+            raise InputError(
+                f"{grid.name}: more than {max_rows:,} rows or {MAX_CELLS:,} cells. "
+                "Keep only those that are needed."
+            )
+    return rows, remarked
 
 
-def _may_be_data(filled: list[str], fits: bool) -> bool:
-    if fits and len(filled) > 1:
-        return True
-    if _MARK.match(filled[0]) and len(filled) == 1:
-        return False
-    # A row typed with another delimiter arrives as one cell that ends in numbers.
-    ends_in_numbers = all(map(is_number, re.split(r"[\s;|,]+", filled[-1])[-2:]))
-    return ends_in_numbers or any(map(_is_value, filled))
+def _refuse_second_table(layout: TableLayout, missing: Missing) -> None:
+    """One under other headings, after a blank row."""
+    rows = layout.rows
+    for index in range(1, len(rows) - 1):
+        if rows[index][0] == rows[index - 1][0] + 1 or not has_data(rows[index - 1]):
+            continue
+        between = index
+        while between < len(rows) and not has_data(rows[between]):
+            between += 1
+        if index < between < len(rows) and sum(map(bool, rows[between - 1][1])) > 1:
+            first, last = (column_letters(layout.positions[place]) for place in (0, -1))
+            cells = f"{first}{layout.header[0]}:{last}{rows[index - 1][0]}"
+            is_alike = not missing(rows[between - 1][1])
+            raise ChoiceError(
+                f"{layout.name}, row {rows[index][0]}: a second table starts here, under "
+                f"{listed(list(filter(None, rows[between - 1][1])))}. Say which cells to read. The "
+                f"first table is {cells}."
+                + (" With one for each sex, write {male: ..., female: ...}." if is_alike else ""),
+                {"cells": "CELLS" if is_alike else cells},
+            )
 
 
 def _check_rows(layout: TableLayout) -> None:
@@ -219,6 +224,12 @@ def _check_rows(layout: TableLayout) -> None:
     if len(header) > MAX_COLUMNS:
         raise InputError(f"{layout.name}: more than {MAX_COLUMNS:,} columns. Delete unused ones.")
     width = max(index + 1 for index, name in enumerate(header) if name)
+    # A last column may lack a heading. In text, a number there may be the end of a split one.
+    for place in range(width, len(header)):
+        filled = [cells[place] for _, cells in layout.rows if "".join(cells[place : place + 1])]
+        is_column = layout.delimiter == SHEET or len(filled) == len(layout.rows) > 1
+        if filled and (is_column or not any(map(is_number, filled))):
+            width = place + 1
     # A split number pushes a cell into an empty last column, and leaves the row too long.
     last_is_optional = any(len(c) == width and not c[-1].strip() for _, c in layout.rows)
     for number, cells in layout.rows:
@@ -232,5 +243,72 @@ def _check_rows(layout: TableLayout) -> None:
                 "Name every column, put quotation marks around a cell that holds a comma, "
                 "and start a note with '# '."
             )
-        cells.extend([""] * (width - len(cells)))
-    del header[width:]
+        cells[:] = (cells + [""] * width)[:width]
+    del header[width:], layout.positions[width:]
+
+
+def _tell_twins_apart(layout: TableLayout, above: list[Row]) -> int:
+    """A repeated heading is a copy of a column, or stands under another, as qx under 'Males'.
+
+    Gives the number of rows above that were taken into the header.
+    """
+    header = layout.header[1]
+    for place, heading in enumerate(header):
+        first = header.index(heading)
+        if first < place and all(cells[first] == cells[place] for _, cells in layout.rows):
+            header[place] = ""
+    taken = 0
+    for _, upper in reversed(above):
+        if not (twins := _twins(header)) or not any(upper[1:]):
+            break
+        is_full = all(upper[1 : len(header)])
+        for place, both in enumerate(joined(upper, header)[: len(header)]):
+            if header[place] in twins or (place and header[place] and is_full):
+                header[place] = both
+        taken += 1
+    twins = _twins(header)
+    for place, heading in enumerate(header):
+        if heading in twins:
+            header[place] = f"{heading} [{column_letters(layout.positions[place])}]"
+    return taken
+
+
+def _twins(header: list[str]) -> set[str]:
+    return {heading for heading in header if heading and header.count(heading) > 1}
+
+
+def _labelled(layout: TableLayout, labels: Labels, source: Source) -> TableLayout:
+    """With the user's meanings, and without the columns and rows that they leave out."""
+    if not source.labels:
+        return layout
+    header, kept, by_column = layout.header[1], [], []
+    for place, position in enumerate(layout.positions):
+        names = (header[place], f"column {column_letters(position)}", f"column {position}")
+        by_column.append(labels.within(*names))
+        if (meaning := labels.of_heading(*names)) == IGNORE:
+            source.left_out.append(f"{quoted(layout.heading(place))} (as you asked)")
+        else:
+            header[place] = meaning or header[place]
+            kept.append(place)
+    if ignored := set(labels.ignored_rows(layout.rows, by_column)):
+        numbers = row_numbers(layout.rows[index][0] for index in ignored)
+        source.left_out.append(f"{numbers} (as you asked)")
+    rows = [
+        (number, [cells[place] for place in kept])
+        for index, (number, cells) in enumerate(layout.rows)
+        if index not in ignored
+    ]
+    if not rows or not kept:
+        raise InputError(f"{layout.name}: `labels` leaves nothing to read. Ignore less.")
+    return layout.rebuilt(kept, [], rows)
+
+
+def _with_block_column(layout: TableLayout, blocks: list[Block], names: list[str]) -> TableLayout:
+    """Stacked blocks become one table, with their names in a column of it."""
+    if not any(names):  # a header is also repeated on each page
+        return layout
+    name_of = {
+        row[0]: name for name, block in zip(names, blocks, strict=True) for row in block.rows
+    }
+    rows = [(number, [*cells, name_of[number] or "untitled"]) for number, cells in layout.rows]
+    return layout.rebuilt(list(range(len(layout.positions))), [BLOCK], rows)

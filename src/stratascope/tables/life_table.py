@@ -2,14 +2,15 @@
 
 import math
 from itertools import pairwise
-from pathlib import Path
 from statistics import linear_regression, median
 
 from stratascope.inputs import END_AGE, LifeTable
-from stratascope.tables import headings
+from stratascope.tables import headings, remarks
+from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
 from stratascope.tables.cells import is_number, key, quoted, span
-from stratascope.tables.series import one_for_each_sex, read_series
+from stratascope.tables.series import Kind, read_series
+from stratascope.tables.sexes import one_for_each_sex
 from stratascope.tables.source import Source, listed
 from stratascope.tables.table import Table
 
@@ -25,9 +26,11 @@ _TREND_YEARS = 20
 _LOWEST_RISK_AT_80 = 0.015
 
 
-def read_life_table(file: Path | Source) -> LifeTable:
+@accounted
+def read_life_table(source: Source) -> LifeTable:
     """A table for one sex serves for both."""
-    table, found = read_series(file, _MEANINGS, _unlabelled)
+    kind = Kind(_MEANINGS, _unlabelled)
+    table, found = read_series(source, kind)
     if not found:
         table.ask(
             f"no column of death probabilities, rates or survivors among {listed(table.header)}. "
@@ -38,7 +41,8 @@ def read_life_table(file: Path | Source) -> LifeTable:
     measure = min(
         found, key=lambda s: (not s.chosen, list(dict(_MEANINGS)).index(s.meaning))
     ).meaning
-    parts = [_yearly_risks(part, measure) for part in one_for_each_sex(found, measure).values()]
+    by_sex = one_for_each_sex(found, measure, kind)
+    parts = [_yearly_risks(part, measure) for part in by_sex.values()]
     first_age = max(first for first, _ in parts)
     return LifeTable(male=parts[0][1], female=parts[-1][1], first_age=first_age)
 
@@ -65,7 +69,8 @@ def _yearly_risks(table: Table, measure: str) -> tuple[int, tuple[float, ...]]:
     filled = [is_number(cell) for cell in table.cells("value")]
     for row, band in enumerate(bands):
         if row and not filled[row] and (band.start > END_AGE or not any(filled[row:])):
-            table = table.take(range(row))
+            what = f"ages from {band.start}"
+            table = table.without(range(row, len(table)), what, "no figure")
             break
     risks = [0.0] * bands[0].start
     for band, risk in zip(bands, _band_risks(table, measure, bands), strict=False):
@@ -98,7 +103,7 @@ def _band_risks(table: Table, measure: str, bands: list[AgeBand]) -> list[float]
         return _from_lx(table)
     heading, values = table.heading("value"), table.numbers("value", minimum=0, scale=1)
     per = table.source.per or headings.per(heading) or headings.scale(heading)
-    if per == 1 and median(values) > 1 and not (per := headings.per(table.layout.remarks) or 0):
+    if per == 1 and median(values) > 1 and not (per := remarks.denominator(table) or 0):
         problem = "most values are above 1. Unless they are counts, say per how many people."
         table.ask(f"under {quoted(heading)}, {problem}", per="NUMBER")
     if measure == "mx":
@@ -110,7 +115,7 @@ def _band_risks(table: Table, measure: str, bands: list[AgeBand]) -> list[float]
 
 def _refuse_skipped_ages(table: Table, bands: list[AgeBand]) -> None:
     """Among plain ages, a lost row would stretch the qx before it over two bands."""
-    plain = [found.low == found.high for found in table.spans("age")]
+    plain = [bool(age and age.low == age.high) for age in map(span, table.cells("age"))]
     widths = {
         row: band.end - band.start
         for row, band in enumerate(bands[:-1])

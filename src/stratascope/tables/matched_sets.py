@@ -1,13 +1,14 @@
 """Matched sets of a case-control study: a row for each person."""
 
 from collections import defaultdict
-from pathlib import Path
 from typing import NamedTuple
 
+from stratascope.tables.account import accounted
 from stratascope.tables.cells import is_number, key, quoted
 from stratascope.tables.limits import MAX_ROWS
 from stratascope.tables.odds_ratios import DAYS
-from stratascope.tables.table import Table, read_table
+from stratascope.tables.source import Source
+from stratascope.tables.table import Table, read_estimators_table
 
 _COLUMNS = {
     "set": "setid|matchedset|matchid|stratum",
@@ -40,8 +41,9 @@ class MatchedSet(NamedTuple):
     """The case's Dukes stage; empty if unknown, None if the table has no stages."""
 
 
-def read_matched_sets(path: Path, ages: range) -> list[MatchedSet]:
-    table = read_table(path, _COLUMNS, _OPTIONAL, max_rows=MAX_ROWS)
+@accounted
+def read_matched_sets(source: Source, ages: range) -> list[MatchedSet]:
+    table = read_estimators_table(source, _COLUMNS, _OPTIONAL, max_rows=MAX_ROWS)
     is_case, days = _is_case(table), _days(table)
     members = defaultdict(list)
     for row, name in enumerate(table.text("set")):

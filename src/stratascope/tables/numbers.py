@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from stratascope.tables.cells import NUMBER, Stored, amount, decimal_marks, quoted, span
+from stratascope.tables.grid import ONE_COLUMN, SPACES
 
 _NOT_PLAIN = re.compile(r"[^0-9.,eE+-]")
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
@@ -15,6 +16,10 @@ class CellError(Exception):
 
     def __init__(self, index: int, message: str) -> None:
         self.index, self.message = index, message
+
+
+class AmbiguousMarkError(CellError):
+    """All of a column reads like 1,234."""
 
 
 def shown_marks(column: Iterable[str]) -> set[str]:
@@ -33,6 +38,32 @@ def shown_marks(column: Iterable[str]) -> set[str]:
     return shown
 
 
+def decimal_mark(
+    column: list[str],
+    top: list[list[str]],
+    delimiter: str,
+    thousands_mark: str | None,
+    counts: bool,
+) -> str | None:
+    """What to assume if all of a column reads like 1,234 or 1.234. `top` is some rows."""
+    text = "".join(column)
+    written = "," if "," in text else "."
+    if thousands_mark:
+        return {",": ".", ".": ","}.get(thousands_mark, written)
+    if shown := set().union(*map(shown_marks, zip(*top, strict=False))):
+        return shown.pop() if len(shown) == 1 else None
+    # Comma-separated and aligned files come from programs that write decimal points.
+    if written == "." and delimiter in (",", SPACES, ONE_COLUMN):
+        return "."
+    if counts:  # people come whole
+        return "." if written == "," else ","
+    usual, other = (",", ".") if delimiter == ";" else (".", ",")
+    if other in text:
+        return "." if delimiter == "," and "$" in text else None
+    # A number such as 26000 shows that thousands are not set off.
+    return usual if any(c.isdigit() and len(c) > 3 for cells in top for c in cells) else None
+
+
 def parse_numbers(
     cells: Sequence[str], fallback_mark: Callable[[], str | None]
 ) -> tuple[list[float], str]:
@@ -46,11 +77,10 @@ def parse_numbers(
     if len(fitting) == 2:
         doubtful = next((i for i, text in typed.items() if "." in text or "," in text), None)
         if doubtful is not None and not (mark := fallback_mark() or ""):
-            text = digits[doubtful]
-            raise CellError(
+            raise AmbiguousMarkError(
                 doubtful,
                 f"{quoted(cells[doubtful])} is ambiguous: its mark may set off thousands or "
-                f"decimals. Write {re.sub('[.,]', '', text)} or {text}0 instead.",
+                "decimals. Give the thousands mark: ',' or '.' or none.",
             )
     to_python = _TO_PYTHON[mark]
     values = [

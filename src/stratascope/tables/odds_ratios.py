@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
+from stratascope.tables.account import accounted
 from stratascope.tables.ages import AGE, AgeBand, age_bands
 from stratascope.tables.cells import quoted, span
 from stratascope.tables.self_selection import OUTCOME
-from stratascope.tables.table import Table, read_table
+from stratascope.tables.source import Source
+from stratascope.tables.table import Table, read_estimators_table
 
 DAYS = "dayssince(last)?test"
 _COLUMNS = {"outcome": OUTCOME, "days": DAYS, "odds_ratio": "or|crude(or|oddsratio)?"}
@@ -39,11 +40,12 @@ def period_names(from_days: Sequence[int]) -> list[str]:
     return [f"{day}{end}" for day, end in zip(from_days, ends, strict=True)]
 
 
+@accounted
 def read_odds_ratios(
-    path: Path, outcomes: Sequence[str], ages: range, from_days: Sequence[int]
+    source: Source, outcomes: Sequence[str], ages: range, from_days: Sequence[int]
 ) -> list[OddsRatio]:
     """Any of `outcomes`, each with every period in age bands that cover `ages`."""
-    table = read_table(path, _COLUMNS, _OPTIONAL)
+    table = read_estimators_table(source, _COLUMNS, _OPTIONAL)
     found = []
     for outcome, part in table.split(table.choices("outcome", {n: n for n in outcomes})).items():
         bands, periods = _bands(part, outcome, ages), _periods(part, from_days)

@@ -1,65 +1,146 @@
 """Tables with one figure for each age band, by sex or not: head counts, and utilities."""
 
+import logging
+import re
 from collections.abc import Sequence
-from pathlib import Path
+from functools import cache
 
 from stratascope.inputs import END_AGE, SEXES
+from stratascope.tables import headings, remarks
+from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
-from stratascope.tables.series import Meanings, one_for_each_sex, read_series
+from stratascope.tables.cells import quoted
+from stratascope.tables.series import Kind, ask_for_column, read_series
+from stratascope.tables.sexes import one_for_each_sex
 from stratascope.tables.source import Source, listed
 from stratascope.tables.table import Table
 
 OPEN_BAND = 10  # years, over which the people of a last band such as 85+ are spread
 OLDEST = 200  # a band that ends later is open
-_PEOPLE = (
-    ("", r"death|\brates?\b|percent|\bshare\b|ratio|density|growth|birth|\bcases\b"),
-    ("people", r"\b(thousands|millions)\b"),
-    ("people", r"population|\bpop|\b(people|persons|inhabitants|residents|counts?|numbers?)\b"),
+# No country has more thousands of people, and hardly any programme has fewer people.
+_MOST_THOUSANDS, _FEW_PEOPLE = 2_000_000, 20_000
+_NOT_PEOPLE = r"death|\bbirths\b|\bcases\b|percent|\b(pc|pct|share)\b"
+_RESIDENTS = r"population|\bpop|\b(inhabitants|residents|einwohner|bevolking|población)\b"
+_PEOPLE = Kind(
+    (
+        ("", rf"{_NOT_PEOPLE}|\brates?\b|\bratio|proportion|density|growth|birth"),
+        ("people", r"\b(thousands|millions)\b"),
+        ("people", rf"{_RESIDENTS}|\b(people|persons|counts?|numbers?)\b"),
+    ),
+    lambda _: "people",
+    counts=("people",),
 )
-_UTILITY = (("utility", r"utilit|\beq ?5d|\b(hr)?qol\b|quality of life|\bweights?\b"),)
+_UTILITY = Kind(
+    (("utility", r"utilit|\beq ?5d|\b(hr)?qol\b|quality of life|\bweights?\b"),),
+    lambda _: "utility",
+)
 
 
-def _read(file: Path | Source, meanings: Meanings) -> dict[str, Table]:
-    name = meanings[-1][0]
-    table, found = read_series(file, meanings, lambda _: name)
-    if not (by_sex := one_for_each_sex(found, name)):
+def _read(source: Source, kind: Kind) -> dict[str, Table]:
+    name = kind.meanings[-1][0]
+    table, found = read_series(source, kind)
+    if not (by_sex := one_for_each_sex(found, name, kind)):
         problem = f"no column of {name} among {listed(table.header)}. Say which it is."
-        table.ask(problem, columns={name: "HEADING"})
+        ask_for_column(table, name, problem)
     return by_sex
 
 
-def _by_band(table: Table, maximum: float) -> dict[AgeBand, float]:
+def _by_band(table: Table, values: list[float]) -> dict[AgeBand, float]:
     table.refuse_duplicates(bands := age_bands(table), "age band")
-    return dict(zip(bands, table.numbers("value", minimum=0, maximum=maximum), strict=True))
+    return dict(zip(bands, values, strict=True))
 
 
-def read_utilities(file: Path | Source) -> dict[str, dict[int, float]]:
+@accounted
+def read_utilities(source: Source) -> dict[str, dict[int, float]]:
     """From each age on. A table without sex serves for both."""
-    found = [_by_band(table, 1) for table in _read(file, _UTILITY).values()]
+    tables = _read(source, _UTILITY).values()
+    found = [_by_band(table, table.numbers("value", minimum=0, maximum=1)) for table in tables]
     return {
         sex: {band.start: value for band, value in sorted(by_band.items()) if band.start <= END_AGE}
         for sex, by_band in zip(SEXES, (found[0], found[-1]), strict=True)
     }
 
 
-def read_head_counts(file: Path | Source) -> dict[str, tuple[float, ...]]:
+@accounted
+def read_head_counts(source: Source) -> dict[str, tuple[float, ...]]:
     """By age from 0. A band's people are spread evenly over its years.
 
     A table that stops under END_AGE has END_AGE figures. Any other has a different number, and its
     last figure is everyone of that age or older.
     """
-    counts: dict[str, tuple[float, ...]] = {}
-    for whose, table in _read(file, _PEOPLE).items():
-        sexes = [whose] if whose in SEXES else SEXES
-        if len(sexes) > 1:
-            table.note("half of them as men")
-        times = (table.source.per or 1) / len(sexes)
-        by_age = _by_age({band: times * n for band, n in _by_band(table, 1e10).items()})
-        counts |= dict.fromkeys(sexes, by_age)
+    tables = _read(source, _PEOPLE)
+    by_band = {sex: _by_band(table, _people(table)) for sex, table in tables.items()}
+    table = next(iter(tables.values()))
+    extents = {(min(bands).start, max(bands).end) for bands in by_band.values()}
+    if len(extents) > 1:
+        table.fail(None, "men and women do not cover the same ages. Add the missing rows.", "age")
+    ((first, end),) = extents
+    if first or end < END_AGE:
+        lacking = [f"under {first}"] if first else []
+        lacking += [f"of {end:g} or over"] if end < END_AGE else []
+        table.note(f"nobody {' or '.join(lacking)}")
+    if both := by_band.pop("both", None):
+        table.note("half of them as men")
+        by_band = {sex: {band: people / 2 for band, people in both.items()} for sex in SEXES}
+    nobody = dict.fromkeys(next(iter(by_band.values())), 0.0)
     try:
-        return with_people({sex: counts[sex] for sex in SEXES})
+        return with_people({sex: _by_age(by_band.get(sex, nobody)) for sex in SEXES})
     except ValueError as problem:
         table.fail(None, f"{problem}.")
+
+
+def _people(table: Table) -> list[float]:
+    """In the unit that the user, the heading or the title gives."""
+    heading = table.heading("value")
+    _refuse_other_counts(table)
+    unit = table.source.per or (headings.scale(heading) if headings.scale(heading) != 1 else None)
+    unit = unit or _unit_in_remarks(table)
+    people = table.numbers("value", minimum=0, maximum=1e10, scale=unit, counts=not unit)
+    has_fractions = any(count % 1 for count in people)
+    if not unit and 0 < sum(people) < (_MOST_THOUSANDS if has_fractions else _FEW_PEOPLE) / 2:
+        _tell_few(table.layout.name)
+    return people
+
+
+def _refuse_other_counts(table: Table) -> None:
+    said = None
+    if not re.search(_RESIDENTS, headings.phrase(table.heading("value"))):
+        said = remarks.mention(table, _NOT_PEOPLE, unless=_RESIDENTS)
+    # 'Population (%)' names both, and its figures tell.
+    if not said and sum(table.as_written("value", counts=True)[0]) < 101:
+        said = remarks.mention(table, rf"{_NOT_PEOPLE}|distribution", unless="(?!)")
+    if said:
+        table.fail_header(
+            f"{said}, but this table must have numbers of people. Give that one. "
+            + remarks.how_to_overrule("population")
+        )
+
+
+def _unit_in_remarks(table: Table) -> float | None:
+    if not (found := remarks.unit(table)):
+        return None
+    said, unit = found
+    written = sum(table.as_written("value", counts=True)[0])
+    # Whole numbers of this size are people already. A note on them tells where they came from.
+    are_people = written > _MOST_THOUSANDS and all(map(str.isdigit, table.cells("value")))
+    if said.is_note and are_people:
+        return None
+    if not unit or said.is_note or are_people:
+        table.ask(
+            f"{said}, and {quoted(table.heading('value'))} starts with "
+            f"{quoted(table.cells('value')[0])}. Say how many people a 1 stands for.",
+            per=int(unit) if unit and written < _FEW_PEOPLE else "NUMBER",
+        )
+    table.note(f"a unit of {unit:,.0f}, as {said}")
+    return unit
+
+
+@cache  # a table is read again for each scenario
+def _tell_few(name: str) -> None:
+    logging.getLogger(__name__).warning(
+        f"Warning: {name} has very few people, or fractions of them. If its figures are in "
+        "thousands, add `per: 1000`. If not, `per: 1` ends this warning."
+    )
 
 
 def with_people(counts: dict[str, tuple[float, ...]]) -> dict[str, tuple[float, ...]]:

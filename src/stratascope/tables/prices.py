@@ -1,9 +1,9 @@
 """Prices by item, at all ages or from given ages on."""
 
 import re
-from pathlib import Path
 
 from stratascope.inputs import END_AGE, START_AGE, Prices
+from stratascope.tables.account import accounted
 from stratascope.tables.cells import key, quoted, shortened, words
 from stratascope.tables.headings import REMARK, is_named
 from stratascope.tables.limits import MAX_REMARK
@@ -11,17 +11,18 @@ from stratascope.tables.source import Remark, Source
 from stratascope.tables.table import Table, read_table
 
 
-def read_prices(file: Path | Source) -> Prices:
-    table = read_table(file, {"item": "name"}, optional={"price": "(unit)?cost"})
+@accounted
+def read_prices(source: Source) -> Prices:
+    table = read_table(source, {"item": "name"}, optional={"price": "(unit)?cost"})
     places = _price_columns(table)
     items = ["_".join(words(item)) for item in table.text("item")]
     table.refuse_duplicates(items, "item")
     prices = {age: table.numbers(place, minimum=0) for age, place in places.items()}
     sources = _texts(table, "sources?")
     notes = _texts(table, f"(?!source){REMARK}")
-    for item, source, note in zip(items, sources, notes, strict=True):
-        if source or note:
-            table.source.remarks[item] = Remark(source=source, note=note)
+    for item, origin, note in zip(items, sources, notes, strict=True):
+        if origin or note:
+            source.remarks[item] = Remark(source=origin, note=note)
     return {item: {age: prices[age][row] for age in prices} for row, item in enumerate(items)}
 
 

@@ -4,15 +4,16 @@ import math
 import re
 from collections.abc import Callable
 from itertools import pairwise
-from pathlib import Path
 from typing import NoReturn
 
 from stratascope.inputs import RiskGroups
 from stratascope.tables import scores
+from stratascope.tables.account import accounted
 from stratascope.tables.cells import Span, is_number, key, quoted, span
 from stratascope.tables.headings import REMARK, is_named
 from stratascope.tables.layout import find_layout
 from stratascope.tables.limits import MAX_GROUPS, MAX_GROUPS_PER_AXIS, MAX_RELATIVE_RISK, MAX_ROWS
+from stratascope.tables.narrowing import narrowed
 from stratascope.tables.source import Source
 from stratascope.tables.table import Table, missing_columns, refuse_total
 
@@ -26,18 +27,19 @@ _OTHERS = {
 _NOT_INDIVIDUALS = "If each row is a person, delete or rename the weight column."
 
 
-def read_risks(file: Path | Source) -> RiskGroups | list[list[float]]:
+@accounted
+def read_risks(source: Source) -> RiskGroups | list[list[float]]:
     """Groups; or everyone's CRC risk, and then their competing-death risk if it is given."""
-    source, names = Source.of(file), {"crc_risk": f"{_CRC}|{scores.SCORE}"}
+    names = {"crc_risk": f"{_CRC}|{scores.SCORE}"}
 
     def missing(header: list[str]) -> list[str]:
         return missing_columns(header, names, source) if _corner(header) is None else []
 
-    table = Table(source, find_layout(source, missing, MAX_ROWS)).filtered()
+    table = Table.of(source, find_layout(source, missing, MAX_ROWS)).filtered()
     refuse_total(table)
     if (corner := _corner(table.header)) is None:
         has_risk = any(is_named(heading, _CRC) for heading in table.header)
-        table.name_columns({"crc_risk": _CRC if has_risk else scores.SCORE} | _OTHERS)
+        table.name_columns({"crc_risk": _CRC if has_risk else scores.pattern(table)} | _OTHERS)
         if "%" in table.header:
             table.columns.setdefault("weight", table.header.index("%"))
         if "weight" not in table:
@@ -101,7 +103,7 @@ def _from_wide(table: Table, corner: int) -> RiskGroups:
 def _from_long(table: Table) -> RiskGroups:
     if len(table) > MAX_GROUPS:
         table.fail(None, f"more than {MAX_GROUPS:,} risk groups. Merge some. {_NOT_INDIVIDUALS}")
-    table = table.narrowed(*(name for name in ("crc_risk", "ccd_risk") if name in table))
+    table = narrowed(table, *(name for name in ("crc_risk", "ccd_risk") if name in table))
     crc = _risks_in_column(table, "crc_risk")
     ccd = _risks_in_column(table, "ccd_risk") if "ccd_risk" in table else [1.0] * len(table)
     rows, columns = len(set(crc)), len(set(ccd))
@@ -115,6 +117,8 @@ def _from_long(table: Table) -> RiskGroups:
 
 def _individuals(table: Table) -> list[list[float]]:
     needs_weights = "A table of groups needs a column 'weight', or groups as its headings."
+    table = scores.once_each(table)
+    table.account.other_columns = "more about each person"
     axes = [name for name in ("crc_risk", "ccd_risk") if name in table]
     for name in axes:
         first = table.take([0]).text(name)[0]

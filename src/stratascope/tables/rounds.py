@@ -1,12 +1,13 @@
 """Counts from the rounds of a screening trial or programme, by age at entry."""
 
-from pathlib import Path
 from typing import NamedTuple
 
+from stratascope.tables.account import accounted
 from stratascope.tables.ages import AGE, MAX_AGE
 from stratascope.tables.cells import quoted
 from stratascope.tables.headings import per
-from stratascope.tables.table import Table, read_table
+from stratascope.tables.source import Source
+from stratascope.tables.table import Table, read_estimators_table
 
 MAX_ROUNDS = 100
 MAX_GROUPS = 20
@@ -30,9 +31,10 @@ class Round(NamedTuple):
     """Diagnosed from symptoms within one interval after this round."""
 
 
-def read_rounds(path: Path) -> dict[str, tuple[Round, ...]]:
+@accounted
+def read_rounds(source: Source) -> dict[str, tuple[Round, ...]]:
     """The rounds of each group, sorted. A table without groups has the one group 'all'."""
-    table = read_table(path, _COLUMNS, optional=_GROUP)
+    table = read_estimators_table(source, _COLUMNS, optional=_GROUP)
     # Names that differ only in case are one group, under the first spelling.
     groups: dict[str, tuple[str, list[int]]] = {}
     labels = [table.text(column) for column in _GROUP if column in table] or [["all"] * len(table)]

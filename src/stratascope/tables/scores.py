@@ -4,11 +4,42 @@ import math
 import re
 from statistics import fmean
 
-from stratascope.tables.cells import quoted
-from stratascope.tables.headings import phrase
+from stratascope.tables.cells import is_number, key, quoted
+from stratascope.tables.headings import is_named, phrase
+from stratascope.tables.narrowing import narrowed
+from stratascope.tables.source import listed
 from stratascope.tables.table import Table
 
 SCORE = r"(prs|pgs\d*|z)(score)?|score\d*(sum|avg)?|sum|logodds"
+_PERSON = "f?i?id|eid|(sample|person|subject|participant|patient)(id)?"
+_PANEL = r"ref(erence)?( panel)?|1 ?kgp?|1000 ?g(enomes)?|hgdp( 1 ?k ?gp?)?"
+
+
+def pattern(table: Table) -> str:
+    """The headings of scores, but not that of a column of their names."""
+    first = table.take([0])
+    named = [p for p in table.other_columns() if is_named(table.header[p], SCORE)]
+    numeric = [key(table.header[place]) for place in named if is_number(first.cells(place)[0])]
+    return "|".join(numeric) or SCORE
+
+
+def once_each(table: Table) -> Table:
+    """Without a reference panel, and with one score for each person."""
+    for place in table.other_columns():
+        if is_named(table.header[place], "sampleset|dataset|cohort|set|group|source"):
+            labels = table.cells(place)
+            panels = {label for label in set(labels) if re.fullmatch(_PANEL, phrase(label))}
+            if len(panels) < len(set(labels)):
+                rows = (row for row, label in enumerate(labels) if label in panels)
+                table = table.without(rows, listed(sorted(panels)), "a reference panel")
+    names = [place for place in table.other_columns() if is_named(table.header[place], _PERSON)]
+    if all(is_named(table.header[place], "fid") for place in names):  # a family has several people
+        return table
+    people = list(zip(*map(table.cells, names), strict=True))
+    if 1 < len(set(people)) < len(people):
+        table = narrowed(table, *names)
+        table.refuse_duplicates(zip(*map(table.cells, names), strict=True), "person")
+    return table
 
 
 def risks(table: Table, column: str) -> list[float]:

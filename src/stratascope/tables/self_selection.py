@@ -1,10 +1,11 @@
 """A trial's cancers among those who refused screening and among the uninvited."""
 
-from pathlib import Path
 from typing import NamedTuple
 
+from stratascope.tables.account import accounted
 from stratascope.tables.cells import words
-from stratascope.tables.table import read_table
+from stratascope.tables.source import Source
+from stratascope.tables.table import read_estimators_table
 
 OUTCOME = "stage|endpoint"
 _COLUMNS = {
@@ -29,8 +30,9 @@ def outcome_key(name: str) -> str:
     return "".join(words(name))
 
 
-def read_trial_counts(path: Path) -> list[TrialCounts]:
-    table = read_table(path, _COLUMNS, max_rows=100)
+@accounted
+def read_trial_counts(source: Source) -> list[TrialCounts]:
+    table = read_estimators_table(source, _COLUMNS, max_rows=100)
     outcomes = table.text("outcome")
     table.refuse_duplicates(map(outcome_key, outcomes), "outcome")
     counts = {name: table.integers(name, minimum=1) for name in TrialCounts._fields[1:]}

@@ -2,37 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
-from stratascope.tables import headings
+from stratascope.tables import headings, remarks
+from stratascope.tables.account import accounted
 from stratascope.tables.cells import is_number, key, quoted
 from stratascope.tables.layout import find_layout
+from stratascope.tables.limits import MAX_INPUT_ROWS
+from stratascope.tables.narrowing import narrowed, pooled
+from stratascope.tables.reshaping import bare_figures
+from stratascope.tables.result_columns import KINDS, is_saving, pick_columns, rank
 from stratascope.tables.source import Source, listed
 from stratascope.tables.table import Table, refuse_total
 
-_STRATEGY = "strategies|(strategy)?name|intervention|option|policy"
-# The likelier meaning first.
-_KINDS = {
-    "cost": (r"costs?",),
-    "effect": (
-        r"qal(ys?|yg|e)|quality adjusted life (years?|expectancy)",
-        r"dalys?",
-        r"eff|effects?|effectiveness",
-        r"life ?years?|ly[gs]?|life expectancy",
-    ),
-}
-# Words that leave a column the whole of its kind, where 'screening' makes it a part.
-_NEUTRAL = (
-    r"tot(al)?|net|(un ?)?disc\w*|mean|average|avg|expected|lifetime|gained|averted|lost|in|at|of"
-    r"|per|x|person|people|patient|usd?|eur|gbp|chf|[ac][au]d|[km]|thousands?|[mb]illions?"
-    r"|\d+\w?"
-)
-_DERIVED = (
-    r"\b(inc|incr\w*|delta|diff\w*|icer|ratio|nmb|c e)\b|δ|cost.*(qaly|daly|eff|\bly|life year)|"
-    + headings.SPREAD
-)
-_UNDISCOUNTED = r"\b(un|non|not|no)[ -]?disc|(?<![\d.,])0 ?%"
+_STRATEGY = "strategies|(strategy)?names?|intervention|option|policy"
+_DRAW = "(psa|mc)?(sample|draw|sim(ulation)?|iter(ation)?|run|rep(licate)?|trial)(id|no|number)?"
+_FEWEST_DRAWS = 5
+# Beyond these, a figure is hardly that of one person.
+_MOST_FOR_ONE = {"cost": 500_000, "effect": 150}
 _HARM, _REVERSED = r"daly|lost|loss|death|cases|\byll", r"avert|avoid|prevent|saved|gained|reduc"
 _MAX_STRATEGIES = 10_000
 # Leaves room to take differences and products without overflow.
@@ -46,49 +34,110 @@ class StrategyResults(NamedTuple):
     lower_is_better: bool = False
 
 
+@accounted
 def read_strategy_results(
-    file: Path | Source, parts: Sequence[str] = (), scales: Sequence[float | None] = (None, None)
+    source: Source, parts: Sequence[str] = (), scales: Sequence[float | None] = (None, None)
 ) -> StrategyResults:
     """`parts` are further cost columns to add. `scales` stand in for the headings' own."""
-    source = Source.of(file)
-
-    def missing(header: list[str]) -> list[str]:
-        named = [kind for kind, name in source.columns.items() if key(name) in map(key, header)]
-        lacking = [k for k in _KINDS if k not in named and not any(_rank(h, k) for h in header)]
-        if not lacking and len(list(filter(None, header))) < 2:
-            return ["strategy"]
-        return lacking
-
-    table = Table(source, find_layout(source, missing, _MAX_STRATEGIES)).filtered()
-    table.name_columns({"strategy": _STRATEGY}, also=_KINDS)
-    if "strategy" not in table:  # R gives the column of row names no heading
-        if is_number(table.cells(0)[0]):
-            table.ask(
-                f"no column 'strategy' among {listed(table.header)}.",
-                columns={"strategy": "HEADING"},
-            )
-        table.columns["strategy"] = 0
-    table.columns |= {kind: _pick(table, kind) for kind in _KINDS}
-    table = table.narrowed("strategy")
+    table = _open(source)
+    table.columns |= pick_columns(table)
+    costs = list(dict.fromkeys([table.columns["cost"], *map(table.find, parts)]))
+    table = _one_row_each(table, [*costs, table.columns["effect"]])
     refuse_total(table)
     names = table.text("strategy")
+    if len(names) > _MAX_STRATEGIES:
+        table.fail(None, f"more than {_MAX_STRATEGIES:,} rows. Keep only those that are needed.")
     table.refuse_duplicates(names, "strategy name")
-    said = re.search(
-        r"\bin \W?(thousands|[mb]illions)|\W000s?\b", table.layout.remarks.replace(",000", "")
-    )
-    if said and not any(scales) and {headings.scale(table.heading(k)) for k in _KINDS} == {1}:
-        table.ask(
-            f"a title or note says {quoted(said[0])}. Say what a cost of 1 stands for.",
-            cost_scale="NUMBER",
-        )
-    costs = [_values(table, table.find(c), scales[0]) for c in (table.heading("cost"), *parts)]
+    if not any(scales):
+        _refuse_unclear_units(table)
     effect = headings.phrase(table.heading("effect"))
     return StrategyResults(
         names,
-        list(map(sum, zip(*costs, strict=True))),
+        list(map(sum, zip(*(_cost(table, place, scales[0]) for place in costs), strict=True))),
         _values(table, "effect", scales[1]),
         bool(re.search(_HARM, effect)) and not re.search(_REVERSED, effect),
     )
+
+
+def _open(source: Source) -> Table:
+    def missing(header: list[str]) -> list[str]:
+        named = [kind for kind, name in source.columns.items() if key(name) in map(key, header)]
+        lacking = [k for k in KINDS if k not in named and not any(rank(h, k) for h in header)]
+        if not lacking and len(list(filter(None, header))) < 2:
+            return ["strategy"]
+        # 'Cost per QALY' names both, also at the start of a row of figures.
+        is_figures = all(is_number(cell) for cell in header[1:] if cell)
+        return lacking or (["cost"] if is_figures and not named else [])
+
+    layout = find_layout(source, missing, MAX_INPUT_ROWS, may_be_turned=True)
+    table = Table.of(source, bare_figures(layout, source)).filtered()
+    table.account.other_columns = "not the cost or the effect"
+    table.name_columns({"strategy": _STRATEGY}, also=KINDS)
+    if "strategy" not in table:  # R gives the column of row names no heading
+        if is_number(table.cells(0)[0]):
+            named = [heading for heading in table.header if "strateg" in key(heading)]
+            table.ask(
+                f"no column 'strategy' among {listed(table.header)}.",
+                columns={"strategy": named[0] if len(named) == 1 else "HEADING"},
+            )
+        table.columns["strategy"] = 0
+    return table
+
+
+def _draws(table: Table) -> list[int]:
+    """The column that numbers them, if there is one."""
+    if table.source.pool:
+        return [table.find(table.source.pool)]
+    if len(set(table.cells("strategy"))) == len(table):
+        return []
+    for place in table.other_columns():
+        heading, labels = table.header[place], set(table.cells(place))
+        if headings.is_named(heading, _DRAW) and len(labels) > 1:
+            return [place]
+        in_order = labels == {str(number + 1) for number in range(len(labels))}
+        if in_order and _FEWEST_DRAWS <= len(labels) < len(table) and "strateg" not in key(heading):
+            table.ask(
+                f"{quoted(heading)} runs from 1 to {len(labels):,}. If these are draws, average "
+                "them. If not, choose one with --where.",
+                pool=heading,
+            )
+    return []
+
+
+def _one_row_each(table: Table, values: list[int]) -> Table:
+    """Draws are averaged, so that an ICER is that of the mean costs and effects."""
+    draws = _draws(table)
+    table = narrowed(table, "strategy", *draws, values=values)
+    for place in draws:
+        count = len(set(table.cells(place)))
+        table.note(f"the mean of {count:,} draws in {quoted(table.heading(place))}")
+        table = pooled(table, place, [table.columns["strategy"]], values, fmean)
+    return table
+
+
+def _refuse_unclear_units(table: Table) -> None:
+    titles = {kind: table.heading(kind) for kind in KINDS}
+    if {*map(headings.scale, titles.values())} == {1} and (found := remarks.unit(table)):
+        table.ask(f"{found[0]}. Say what a cost of 1 stands for.", cost_scale="NUMBER")
+    for kind, other in (("cost", "effect"), ("effect", "cost")):
+        if headings.per(titles[other]) == 1 and not headings.per(titles[kind]):
+            largest = max(map(abs, table.as_written(kind)[0])) * headings.scale(titles[kind])
+            if largest > _MOST_FOR_ONE[kind]:
+                table.ask(
+                    f"{quoted(titles[other])} is for one person, but {quoted(titles[kind])} "
+                    f"reaches {largest:,.10g}. Give the factor that makes it one person's, "
+                    "if only 1.",
+                    **{f"{kind}_scale": "NUMBER"},
+                )
+
+
+def _cost(table: Table, place: int, scale: float | None) -> list[float]:
+    values = _values(table, place, scale)
+    # Savings are written as amounts, or already as negative costs.
+    if is_saving(table.heading(place)) and sum(values) > 0:
+        table.note(f"less {quoted(table.heading(place))}")
+        return [0 - value for value in values]
+    return values
 
 
 def _values(table: Table, column: str | int, scale: float | None) -> list[float]:
@@ -104,39 +153,3 @@ def _values(table: Table, column: str | int, scale: float | None) -> list[float]
         per = wanted
     scale = (scale or headings.scale(table.heading(column))) * ((wanted or 1) / (per or 1))
     return table.numbers(column, minimum=-_LARGEST, maximum=_LARGEST, scale=scale)
-
-
-def _rank(heading: str, kind: str) -> tuple[bool | int, ...] | None:
-    """Lower is likelier: a whole, then the unit, then discounted, then a total."""
-    text = headings.phrase(heading)
-    units = [i for i, unit in enumerate(_KINDS[kind]) if re.search(rf"\b({unit})\b", text)]
-    if not units:
-        return None
-    is_part = bool(re.sub(rf"\b({'|'.join(_KINDS[kind])}|{_NEUTRAL})\b", "", text).strip())
-    undiscounted = bool(re.search(_UNDISCOUNTED, f"{heading.casefold()} {text}"))
-    unit = -1 if text == "effect" else units[0]
-    discounted = bool(re.search(r"disc|\d ?%", heading.casefold()))
-    derived = bool(re.search(_DERIVED, text))
-    return derived, is_part, unit, undiscounted, not discounted, "tot" not in text, "gained" in text
-
-
-def _pick(table: Table, kind: str) -> int:
-    if kind in table.source.columns:
-        return table.find(table.source.columns[kind])
-    ranks = {p: rank for p in table.other_columns() if (rank := _rank(table.header[p], kind))}
-    best = min(ranks.values(), default=(True, True))
-    places = [p for p in ranks if ranks[p] == best or (best[1] and not ranks[p][0])]
-    names = [table.header[place] for place in places]
-    # A remark in brackets is harmless on the only candidate.
-    is_part = best[1] and not any(
-        (_rank(name.partition("(")[0], kind) or best)[1] == 0 for name in names
-    )
-    if len(places) != 1 or best[0] or is_part:
-        table.ask(
-            f"no single column is clearly the whole {kind}, among {listed(names or table.header)}. "
-            "Name it, or each part of a cost. Increments do only if all are against one strategy.",
-            columns={kind: "HEADING"},
-        )
-    if headings.phrase(names[0]) != kind:
-        table.note(f"{kind} from {quoted(names[0])}")
-    return places[0]

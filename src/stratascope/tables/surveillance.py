@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 from stratascope.inputs import (
@@ -14,6 +13,8 @@ from stratascope.inputs import (
     Surveillance,
     SurveillanceRule,
 )
+from stratascope.tables.account import accounted
+from stratascope.tables.narrowing import narrowed
 from stratascope.tables.source import Source
 from stratascope.tables.table import Table, read_table
 
@@ -37,9 +38,10 @@ _KINDS = ("adenomas", "serrated")
 _MAX_RULES = 100
 
 
-def read_surveillance(file: Path | Source) -> Surveillance:
-    table = read_table(file, _REQUIRED, _OPTIONAL, _MAX_RULES)
-    table = table.narrowed(*(name for name in _FINDING if name in table))
+@accounted
+def read_surveillance(source: Source) -> Surveillance:
+    table = read_table(source, _REQUIRED, _OPTIONAL, _MAX_RULES)
+    table = narrowed(table, *(name for name in _FINDING if name in table))
     rules = tuple(_rule(table.take([row])) for row in range(len(table)))
     first = rules[0]
     if first.min_adenomas != 0:

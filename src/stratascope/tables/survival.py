@@ -2,30 +2,52 @@
 
 import re
 from itertools import pairwise, product
-from pathlib import Path
 
 from stratascope.inputs import END_AGE, SITES, STAGES, START_AGE, Survival, SurvivalCurve
-from stratascope.tables.ages import AGE, age_bands
-from stratascope.tables.cells import quoted
-from stratascope.tables.source import Source
-from stratascope.tables.table import Table, read_table
+from stratascope.tables import remarks
+from stratascope.tables.account import accounted
+from stratascope.tables.ages import AGE, age_bands, finest, is_total, with_ages, written_bands
+from stratascope.tables.cells import is_number, quoted, words
+from stratascope.tables.headings import SPREAD, phrase
+from stratascope.tables.layout import find_layout
+from stratascope.tables.limits import MAX_INPUT_ROWS
+from stratascope.tables.narrowing import narrowed
+from stratascope.tables.reshaping import bare_figures
+from stratascope.tables.sites import WHOLE, site_of
+from stratascope.tables.source import Source, listed
+from stratascope.tables.table import Table, missing_columns
 
+_STAGE = {"stage": "(tnm|ajcc|uicc|cancer)?stage(atdiagnosis|group)?"}
+_OPTIONAL = {
+    "age": f"{AGE}|fromage",
+    "site": "location|subsite|(cancer|tumou?r)(site|type)?",
+    "time": "(years?|months?|time)(since|after|from|of)(diagnosis|followup)|followup(time|years)?",
+}
 _STAGES = {
     f"{prefix}{name}": stage
     for prefix in ("", "stage ")
     for stage, numeral in enumerate(STAGES)
     for name in (numeral, stage + 1)
 }
+_NO_STAGE = r".*\b(all|total|overall|unknown|unstag\w+|missing|not|x|0|in situ|combined)\b.*"
 _SITES = {site: site for site in SITES} | {"cecum": "caecum", "colon": "colon", "all": "all"}
-_YEARS = re.compile(r"(?:survival|years?|yrs?|at|y|%|[\s_()-])*")
+_TIME = re.compile(r"(?:survival|relative|net|years?|yrs?|months?|mo|at|y|m|%|[\s_()-])*")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_MONTHS, _YEARS = r"(?<![a-z])(months?|mo?)\b", r"(?<![a-z])(years?|yrs?|y)\b"
+_LONGEST_FOLLOW_UP = 30  # years; a bare number above it is more likely in months
 
 
-def read_survival(file: Path | Source) -> Survival:
-    table = read_table(file, {"stage": "", "age": f"{AGE}|fromage"}, {"site": "location|subsite"})
+@accounted
+def read_survival(source: Source) -> Survival:
+    layout = find_layout(source, lambda row: missing_columns(row, _STAGE, source), MAX_INPUT_ROWS)
+    table = Table.of(source, bare_figures(layout, source)).filtered()
+    table.name_columns(_STAGE | _OPTIONAL, also=["survival"])
+    table = _with_curves(table)
+    if "time" in table:
+        table = _with_years_across(table)
     places = _year_columns(table)
-    table = table.narrowed(*table.columns, values=list(places.values()))
-    sites = table.choices("site", _SITES) if "site" in table else ["all"] * len(table)
+    table = narrowed(table, *table.columns, values=list(places.values()))
+    sites = _sites(table)
     cases = list(zip(sites, _from_ages(table), table.choices("stage", _STAGES), strict=True))
     table.refuse_duplicates(cases, "stage and age")
     given = dict(zip(cases, _curves(table, list(places.values())), strict=True))
@@ -43,32 +65,134 @@ def read_survival(file: Path | Source) -> Survival:
     return Survival(years=tuple(places), curves=tuple(curves))
 
 
+def _with_curves(table: Table) -> Table:
+    """Without the rows of other cancers, of no one stage, and of ages that finer bands cover."""
+    if "site" in table:
+        labels = table.text("site")
+        others = {cell for cell in labels if not site_of(cell) and phrase(cell) not in _SITES}
+        if any(site_of(cell) >= WHOLE for cell in labels):
+            rows = (row for row, cell in enumerate(labels) if cell in others)
+            table = table.without(rows, listed(sorted(others), 4), "another site")
+    stages = table.text("stage")
+    others = {cell for cell in stages if re.fullmatch(_NO_STAGE, phrase(cell))}
+    if others != set(stages):
+        rows = (row for row, cell in enumerate(stages) if cell in others)
+        table = table.without(rows, f"stage {listed(sorted(others))}", "not one of the four")
+    if "age" not in table or all(map(is_total, table.cells("age"))):
+        return table
+    table, _ = with_ages(table)
+    bands = written_bands(table)
+    broad = set(bands) - finest(set(bands))
+    rows = (row for row, band in enumerate(bands) if band in broad)
+    labels = [table.cells("age")[bands.index(band)] for band in sorted(broad)]
+    return table.without(rows, f"ages {listed(labels)}", "other bands cover them")
+
+
+def _sites(table: Table) -> list[str]:
+    if "site" not in table:
+        return ["all"] * len(table)
+    whole = {cell: "all" for cell in set(table.cells("site")) if site_of(cell) >= WHOLE}
+    return table.choices("site", _SITES | whole)
+
+
+def _with_years_across(table: Table) -> Table:
+    """From a row for each time since diagnosis."""
+    if "survival" in table.source.columns:
+        places = [table.find(table.source.columns["survival"])]
+    else:
+        texts = {place: phrase(table.header[place]) for place in table.other_columns()}
+        places = [
+            place
+            for place, text in texts.items()
+            if re.search("survival|estimate|value", text) and not re.search(SPREAD, text)
+            if any(map(is_number, table.cells(place)))
+        ]
+        places = [p for p in places if re.search(r"\b(net|relative)\b", texts[p])] or places
+    if len(places) != 1:
+        problem = f"no one column of survival among {listed(table.header)}. Say which it is."
+        table.ask(problem, columns={"survival": "HEADING"})
+    table = narrowed(table, *table.columns, values=places)
+    names = [name for name in table.columns if name != "time"]
+    keys = list(zip(*map(table.text, names), strict=True))
+    times = table.text("time")
+    table.refuse_duplicates(zip(keys, times, strict=True), "stage, age and time")
+    figures = dict(zip(zip(keys, times, strict=True), table.cells(places[0]), strict=True))
+    table.account.read(table.index, places[0])
+    unit = re.search("month|year", phrase(table.heading("time")))
+    times = list(dict.fromkeys(times))
+    rows = [
+        (table.layout.rows[keys.index(key)][0], [*key, *(figures.get((key, t), "") for t in times)])
+        for key in dict.fromkeys(keys)
+    ]
+    headings = [f"{time} {unit[0]}s" if unit and is_number(time) else time for time in times]
+    layout = table.layout.rebuilt([table.columns[name] for name in names], headings, rows)
+    wide = Table.of(table.source, layout)
+    wide.columns.update({name: place for place, name in enumerate(names)})
+    return wide
+
+
 def _year_columns(table: Table) -> dict[float, int]:
-    places: dict[float, int] = {}
+    times: dict[int, tuple[float, str]] = {}
     for place in table.other_columns():
         heading = table.header[place]
-        if not (number := _NUMBER.search(heading)):
+        if not (number := _NUMBER.search(heading)) or re.search(SPREAD, phrase(heading)):
             continue
-        years = float(number[0].replace(",", "."))
-        rest = heading.replace(number[0], "", 1).casefold()
-        if not _YEARS.fullmatch(rest) or not 0 < years <= END_AGE or years in places:
+        rest = heading.replace(number[0], " ", 1).casefold()
+        if not _TIME.fullmatch(rest):
+            table.ask(
+                f"{quoted(heading)} is not a number of years after diagnosis. "
+                "Give it a meaning like year_5, or `ignore` to leave it out.",
+                labels={heading: "MEANING"},
+            )
+        times[place] = float(number[0].replace(",", ".")), " ".join(words(rest))
+    if not times:
+        table.fail_header("no survival columns. Name them like year_1, year_5 and year_10.")
+    bare = {p: t for p, (t, rest) in times.items() if not re.search(f"{_MONTHS}|{_YEARS}", rest)}
+    bare_are_months = bool(bare) and _are_months(table, bare)
+    places: dict[float, int] = {}
+    for place, (time, rest) in times.items():
+        in_months = bare_are_months if place in bare else re.search(_MONTHS, rest)
+        years = time / 12 if in_months else time
+        if time == 0 and len(times) > 1:
+            table.leave_out(quoted(table.header[place]), "everyone is alive at diagnosis", place)
+            continue
+        if not 0 < years <= END_AGE or years in places:
             table.fail_header(
-                f"{quoted(heading)} is not a new number of years after diagnosis. "
+                f"{quoted(table.header[place])} is not a new number of years after diagnosis. "
                 "Name it like year_5, or delete it."
             )
         places[years] = place
-    if not places:
-        table.fail_header("no survival columns. Name them like year_1, year_5 and year_10.")
     return dict(sorted(places.items()))
 
 
+def _are_months(table: Table, times: dict[int, float]) -> bool:
+    """Of headings that give no unit."""
+    said = remarks.mention(table, r"\bmonths?\b", unless=r"\byears (since|after|from)\b")
+    is_long = max(times.values()) > _LONGEST_FOLLOW_UP
+    if said and (
+        is_long or (not said.is_note and min(filter(None, times.values()), default=0) > 5)
+    ):
+        table.note(f"times in months, as {said}")
+        return True
+    if said or is_long or all(time % 12 == 0 for time in times.values()):
+        headings = [table.header[place] for place in times]
+        unit, reason = "months" if is_long else "UNIT", f", and {said}" if said else ""
+        table.ask(
+            f"{listed(headings)} may be months or years{reason}. Say which.",
+            labels={heading: f"{heading} {unit}" for heading in headings},
+        )
+    return False
+
+
 def _from_ages(table: Table) -> list[int]:
+    if "age" not in table or all(map(is_total, table.text("age"))):
+        table.note("the same at all ages")
+        return [0] * len(table)
     bands = age_bands(table)
     first, last = min(bands), max(bands)
     if first.start > START_AGE:
         table.fail(bands.index(first), f"no band below age {first.start}. Start by {START_AGE}.")
-    written = table.spans("age")[bands.index(last)]
-    if last.end < END_AGE and written.low < written.high:
+    if last.end < END_AGE and not is_number(table.cells("age")[bands.index(last)]):
         table.fail(bands.index(last), f"no band from age {last.end:g}. End with '{last.start}+'.")
     return [0 if band == first else band.start for band in bands]
 

@@ -1,31 +1,26 @@
 """A user's table, with named columns and errors that say where the trouble is."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any, NoReturn, Self, TypeVar
 
 from stratascope.errors import InputError, did_you_mean
 from stratascope.tables import headings
+from stratascope.tables.account import Account, Omission
 from stratascope.tables.cells import Span, Stored, is_number, key, quoted, span, tidy, words
-from stratascope.tables.grid import ONE_COLUMN, SPACES
 from stratascope.tables.layout import TableLayout, find_layout
 from stratascope.tables.limits import MAX_INPUT_ROWS
-from stratascope.tables.numbers import CellError, parse_numbers, shown_marks
-from stratascope.tables.source import YEAR, ChoiceError, Source, latest, listed
+from stratascope.tables.numbers import AmbiguousMarkError, CellError, decimal_mark, parse_numbers
+from stratascope.tables.positions import column_position
+from stratascope.tables.source import ChoiceError, Source, listed
 
 # Each column's name, and a pattern for its other headings, without spaces or brackets.
 Names = Mapping[str, str]
 # A column's name, or its place in the header.
 Column = str | int
 T = TypeVar("T")
-
-# 'Share (%)' is in percent; 'Cost (3% discount)' is not.
-_PERCENT = re.compile(r"(?:^|[^\d\s])\s*%")
-_WHOLE = re.compile(r"total|all( races| origins| ethnicities| stages| regions)?")
 _SAMPLE_ROWS = 200
 
 
@@ -35,7 +30,16 @@ class Table:
 
     source: Source
     layout: TableLayout
+    account: Account
+    index: Sequence[int]
+    """Each row's place in the table that was opened."""
     columns: dict[str, int] = field(default_factory=dict)
+    chosen: tuple[tuple[int, str], ...] = ()
+    """The columns and labels by which its rows were picked."""
+
+    @classmethod
+    def of(cls, source: Source, layout: TableLayout) -> Self:
+        return cls(source, layout, Account(source, layout), range(len(layout.rows)))
 
     @property
     def header(self) -> list[str]:
@@ -50,32 +54,41 @@ class Table:
     def note(self, text: str) -> None:
         self.source.notes.append(text)
 
-    def find(self, heading: str) -> int:
-        """The place of a column that the user names."""
-        matches = (
-            [place for place, text in enumerate(self.header) if form(text) == form(heading)]
-            for form in (str, headings.phrase, key)
-        )
-        if len(found := next(filter(None, matches), [])) != 1:
-            self.fail_header(f"no one column {quoted(heading)}. Choose from {listed(self.header)}.")
-        return found[0]
+    def leave_out(self, what: str, why: str, column: Column | None = None) -> None:
+        """Explains these rows, or their cells in one column, if they end up unread."""
+        place = None if column is None else self._place(column)
+        self.account.leave_out(Omission(what, why, self.index, place))
+
+    def without(self, rows: Iterable[int], what: str, why: str) -> Self:
+        if not (left := set(rows)):
+            return self
+        self.take(left).leave_out(what, why)
+        return self.take(row for row in range(len(self)) if row not in left)
+
+    def find(self, name: str) -> int:
+        if (place := place_of(self.layout, name)) is None:
+            self.fail_header(f"no one column {quoted(name)}. Choose from {listed(self.header)}.")
+        return place
 
     def name_columns(self, names: Names, also: Iterable[str] = ()) -> None:
         """Finds those of `names` that the header has, and refuses a near miss of the others."""
         for name in self.source.columns.keys() - (known := [*names, *also]):
             self.fail_header(f"no column {quoted(name)} is read. {did_you_mean(name, known)}")
+        named = [place_of(self.layout, heading) for heading in self.source.columns.values()]
         for name, pattern in names.items():
             if name in self.source.columns:
                 places = [self.find(self.source.columns[name])]
             else:
                 places = _places(self.header, key(name)) or _places(self.header, pattern)
+                places = [place for place in places if place not in named]
             if len(twins := [self.header[place] for place in places]) > 1:
                 self.ask(f"{listed(twins)} could each be '{name}'.", columns={name: twins[0]})
             if places:
                 self.columns[name] = places[0]
         absent = {key(name): name for name in names if name not in self}
         for place in self.other_columns():
-            written = key(self.header[place])
+            if len(written := key(self.header[place])) < 3:
+                continue  # SE is no slip for sex
             for near in get_close_matches(written, absent, cutoff=0.8):
                 if near[0] == written[0]:  # 'height' is no slip for 'weight'
                     self.fail_header(
@@ -89,8 +102,9 @@ class Table:
         return [place for place, name in enumerate(self.header) if name and place not in named]
 
     def take(self, rows: Iterable[int]) -> Self:
-        chosen = [self.layout.rows[row] for row in rows]
-        return replace(self, layout=self.layout._replace(rows=chosen))
+        rows = list(rows)
+        layout = self.layout._replace(rows=[self.layout.rows[row] for row in rows])
+        return replace(self, layout=layout, index=[self.index[row] for row in rows])
 
     def split(self, labels: Iterable[T]) -> dict[T, Self]:
         """The rows under each label, given a label for each row."""
@@ -99,48 +113,33 @@ class Table:
             rows.setdefault(label, []).append(row)
         return {label: self.take(each) for label, each in rows.items()}
 
+    def only(self, place: int, label: str, why: str) -> Self:
+        """The rows with this label."""
+        self.account.use_as_labels(place)
+        cells = self.cells(place)
+        others = listed([cell for cell in dict.fromkeys(cells) if cell != label], 4)
+        rows = (row for row, cell in enumerate(cells) if cell != label)
+        table = self.without(rows, f"{self.heading(place)} {others}", why)
+        return replace(table, chosen=(*self.chosen, (place, label)))
+
     def filtered(self) -> Self:
         """The rows that the user chose."""
         table = self
         for heading, wanted in self.source.where.items():
-            parts = table.split(table.cells(self.find(heading)))
-            same = [c for c in parts if c == wanted] or [
-                c for c in parts if words(c) == words(wanted)
+            labels = dict.fromkeys(table.cells(place := self.find(heading)))
+            same = [c for c in labels if c == wanted] or [
+                c for c in labels if words(c) == words(wanted)
             ]
             if not same:
                 self.fail(
-                    None,
-                    f"no row has {quoted(wanted)}. Choose from {listed(parts)}.",
-                    self.find(heading),
+                    None, f"no row has {quoted(wanted)}. Choose from {listed(labels)}.", place
                 )
-            table = parts[same[0]]
+            table = table.only(place, same[0], "not chosen")
             self.note(f"{heading} {quoted(same[0])}")
         return table
 
-    def narrowed(self, *identity: Column, values: Sequence[int] = ()) -> Self:
-        """Of several years, countries or the like with the same `identity`, the expected one."""
-        rows = list(zip(*map(self.cells, identity), strict=True))
-        count, crossing = len(set(rows)), {}
-        for place in sorted({*self.other_columns()} - {*values}) if count < len(rows) else ():
-            cells = self.cells(place)
-            # Most of a country's rows come again for the next; a value's do not.
-            pairs = len(set(zip(rows, cells, strict=True)))
-            if all(cells) and pairs > count * max(1, 0.6 * len(set(cells))):
-                crossing[place] = bool(YEAR.search(cells[0])), is_number(cells[0])
-        if not crossing:
-            return self
-        place = min(crossing, key=crossing.__getitem__)  # years last: the latest varies by country
-        heading, parts = self.header[place], self.split(self.cells(place))
-        whole = next((cell for cell in parts if _WHOLE.fullmatch(headings.phrase(cell))), None)
-        if (chosen := whole or latest(parts)) is None:
-            problem = f"{quoted(heading)} holds {listed(parts)}. Choose one."
-            self.ask(problem, where={heading: next(iter(parts))})
-        self.note(
-            f"{heading} {quoted(chosen)}, {'' if whole else 'the latest to date '}of {len(parts)}"
-        )
-        return parts[chosen].narrowed(*identity, values=values)
-
     def text(self, column: Column, *, blank: bool = False) -> list[str]:
+        self.account.use_as_labels(self._place(column))
         cells = [tidy(cell) for cell in self.cells(column)]
         if not blank and "" in cells:
             self.fail(cells.index(""), "the cell is empty. Fill it in.", column)
@@ -153,17 +152,16 @@ class Table:
         minimum: float = -math.inf,
         maximum: float = math.inf,
         scale: float | None = None,
+        counts: bool = False,
     ) -> list[float]:
         """Finite numbers, by default times the heading's scale. With a % sign, 5 is 0.05."""
         heading, cells = self.heading(column), self.cells(column)
         scale = scale or headings.scale(heading)
-        try:
-            values, unit = parse_numbers(cells, lambda: self._decimal_mark(cells))
-        except CellError as error:
-            self.fail(error.index, error.message, column)
+        values, unit = self.as_written(column, counts)
+        self.account.read(self.index, self._place(column))
         # A workbook shows 45% and stores 0.45.
         stored_shares = all(isinstance(c, Stored) and float(c) <= 1 for c in cells)
-        if (unit == "%" or _PERCENT.search(heading)) and not stored_shares:
+        if (unit == "%" or headings.PERCENT.search(heading)) and not stored_shares:
             scale /= 100
         if scale != 1:
             values = [float(f"{value * scale:.15g}") for value in values]
@@ -173,6 +171,17 @@ class Table:
                 bound = f"at least {minimum:g}" if value < minimum else f"at most {maximum:g}"
                 self.fail(row, f"{quoted(cells[row])} is out of range. It must be {bound}.", column)
         return values
+
+    def as_written(self, column: Column, counts: bool = False) -> tuple[list[float], str]:
+        """The numbers and their unit, without reading them into the account."""
+        cells = self.cells(column)
+        try:
+            return parse_numbers(cells, lambda: self._decimal_mark(cells, counts))
+        except CellError as error:
+            problem = f"{self.at(error.index, column)}: {error.message}"
+            if isinstance(error, AmbiguousMarkError):
+                raise ChoiceError(problem, {"thousands_mark": "MARK"}) from None
+            raise InputError(problem) from None
 
     def positive(self, column: Column) -> list[float]:
         values = self.numbers(column, minimum=0)
@@ -196,6 +205,7 @@ class Table:
             if keys[row] not in known:
                 hint = did_you_mean(cell[:60].casefold(), filter(None, meanings))
                 self.fail(row, f"{quoted(cell)} is not known. {hint}", column)
+        self.account.read(self.index, self._place(column))
         return [known[word] for word in keys]
 
     def flags(self, column: Column) -> list[bool]:
@@ -217,7 +227,7 @@ class Table:
         return found
 
     def heading(self, column: Column) -> str:
-        return self.header[self._place(column)]
+        return self.layout.heading(self._place(column))
 
     def refuse_duplicates(self, values: Iterable[object], what: str) -> None:
         first: dict[object, int] = {}
@@ -226,20 +236,37 @@ class Table:
                 earlier = self.layout.rows[first[value]][0]
                 self.fail(row, f"a duplicate of the {what} in row {earlier}. Keep one of them.")
 
-    def fail(self, row: int | None, message: str, column: Column | None = None) -> NoReturn:
-        """Raises InputError. `message` gives the cause and the fix."""
+    def at(self, row: int | None, column: Column | None = None) -> str:
         where = self.layout.name
         if row is not None:
             where += f", row {self.layout.rows[row][0]}"
         if column is not None:
             where += f", column {quoted(self.heading(column))}"
-        raise InputError(f"{where}: {message}") from None
+        return where
+
+    def fail(self, row: int | None, message: str, column: Column | None = None) -> NoReturn:
+        """Raises InputError. `message` gives the cause and the fix."""
+        raise InputError(f"{self.at(row, column)}: {message}") from None
 
     def fail_header(self, message: str) -> NoReturn:
         raise InputError(f"{self.layout.name}, row {self.layout.header[0]}: {message}")
 
     def ask(self, problem: str, **setting: Any) -> NoReturn:
         raise ChoiceError(f"{self.layout.name}, row {self.layout.header[0]}: {problem}", setting)
+
+    def ask_meaning(
+        self, column: Column, labels: Iterable[str], problem: str, kind: str
+    ) -> NoReturn:
+        """Of some labels in a column. `kind` stands for the answer."""
+        unknown = dict.fromkeys(labels, kind)
+        row = self.cells(column).index(next(iter(unknown)))
+        setting = {self.heading(column): unknown} if any(map(is_number, unknown)) else unknown
+        raise ChoiceError(f"{self.at(row, column)}: {problem}", {"labels": setting})
+
+    def _decimal_mark(self, column: list[str], counts: bool) -> str | None:
+        rows = [*self.layout.rows[:_SAMPLE_ROWS], *self.account.layout.rows[:_SAMPLE_ROWS]]
+        sample, stated = [cells for _, cells in rows], self.source.thousands_mark
+        return decimal_mark(column, sample, self.layout.delimiter, stated, counts)
 
     def _place(self, column: Column) -> int:
         return column if isinstance(column, int) else self.columns[column]
@@ -252,19 +279,15 @@ class Table:
             for _, cells in self.layout.rows
         ]
 
-    def _decimal_mark(self, column: list[str]) -> str | None:
-        """What to assume if all of a column reads like 1,234 or 1.234."""
-        delimiter, text = self.layout.delimiter, "".join(column)
-        top = [cells for _, cells in self.layout.rows[:_SAMPLE_ROWS]]
-        if shown := set().union(*map(shown_marks, zip(*top, strict=False))):
-            return shown.pop() if len(shown) == 1 else None
-        usual, other = (",", ".") if delimiter == ";" else (".", ",")
-        if other in text:
-            return "." if delimiter == "," and "$" in text else None
-        # Comma-separated and aligned files come from programs that write decimal points.
-        # Elsewhere, a number such as 26000 shows that thousands are not set off.
-        ungrouped = any(cell.isdigit() and len(cell) > 3 for cells in top for cell in cells)
-        return usual if ungrouped or delimiter in (",", SPACES, ONE_COLUMN) else None
+
+def place_of(layout: TableLayout, name: str) -> int | None:
+    """Of a column that the user names, by its heading or else by its position."""
+    for form in (str, headings.phrase, key):
+        found = [place for place, text in enumerate(layout.header[1]) if form(text) == form(name)]
+        if found and form(name):
+            return found[0] if len(found) == 1 else None
+    position = column_position(name)
+    return layout.positions.index(position) if position in layout.positions else None
 
 
 def _places(header: list[str], pattern: str) -> list[int]:
@@ -282,14 +305,22 @@ def missing_columns(header: list[str], names: Names, source: Source) -> list[str
 
 
 def read_table(
-    file: Path | Source, names: Names, optional: Names | None = None, max_rows: int = MAX_INPUT_ROWS
+    source: Source, names: Names, optional: Names | None = None, max_rows: int = MAX_INPUT_ROWS
 ) -> Table:
     """The chosen rows of the table under the first row that has all of `names`."""
-    source = Source.of(file)
     layout = find_layout(source, lambda header: missing_columns(header, names, source), max_rows)
-    table = Table(source, layout).filtered()
+    table = Table.of(source, layout).filtered()
     table.name_columns({**names, **(optional or {})})
     refuse_total(table)
+    return table
+
+
+def read_estimators_table(
+    source: Source, names: Names, optional: Names | None = None, max_rows: int = MAX_INPUT_ROWS
+) -> Table:
+    """An estimator takes no settings for its tables, and needs no column that it does not name."""
+    table = read_table(source, names, optional, max_rows)
+    table.account.other_columns = "not used in this estimate"
     return table
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from stratascope.errors import InputError
 from stratascope.tables.cells import Stored
 from stratascope.tables.limits import MAX_CELLS, MAX_UNZIPPED_BYTES
+from stratascope.tables.positions import column_number
 
 ZIPPED = b"PK\x03\x04"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]{1,7})(\d{1,10})[^<>]*(?<!/)>')
@@ -56,13 +57,9 @@ def _check_size(path: Path, data: bytes) -> None:
 def _area(xml: bytes) -> int:
     columns, height = set(), 0
     for found in _FILLED_CELL.finditer(xml):
-        columns.add(found[1])
+        columns.add(found[1].decode())
         height = max(height, int(found[2]))
-    return height * max(map(_column_number, columns), default=0)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))
+    return height * max(map(column_number, columns), default=0)
 
 
 def _text(value: object) -> str:

@@ -1,0 +1,117 @@
+"""What a title, a note or a label on every row says about all of a table's figures."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from stratascope.tables import headings
+from stratascope.tables.cells import is_number, quoted, shortened
+from stratascope.tables.table import Table
+
+_THOUSAND = r"thousands?|ths|milliers?|tausend|tsd|miles|migliaia|milhares|duizend|tusen(?:tal)?"
+_MILLION = r"millions?|millionen|millones|milioni|miljoen"
+_UNIT = rf"(?:({_THOUSAND}|1[ ,.]?000s?(?![ ,.]?\d)|(?<![\d,. ])['\u2019]000s?|000s?)|({_MILLION}))"
+_NO_UNIT = re.compile(
+    rf"(?:rounded (?:off )?to(?: the)?|nearest|per|pour|por|pro|/) ?(?:one |a |hundred )?{_UNIT}"
+    rf"|\d[\d,. ]*(?:,000|[ .]000|{_THOUSAND}|{_MILLION})(?<!1[ ,.]000)|(?:square|sq\.?) miles"
+)
+_STATED_UNIT = re.compile(
+    rf"(?:\b(?:in|en|em|i|x|units?:?)|[(\[×,:]|^)\W{{0,2}}{_UNIT}\b(?! of (?!p[eo]|inh|res))"
+    r"|['\u2019]000|\b000s\b"
+)
+_ANY_UNIT = re.compile(r"\b(thousands|millions|hundreds|billions)\b")
+_CREDIT = re.compile(r"\W*(data )?(sources?|from|citation)\b", re.I)
+# Names that speak of deaths without saying what a table holds.
+_NAMES = re.compile(r"death certificates?|mortality data ?base")
+
+
+class Said(NamedTuple):
+    line: str
+    place: Literal["every row", "the title", "a note"]
+
+    @property
+    def is_note(self) -> bool:
+        """A note may be about anything, where a title or a label is about the figures."""
+        return self.place == "a note"
+
+    def __str__(self) -> str:
+        return f"{self.place} says {quoted(self.line)}"
+
+
+def _levels(table: Table) -> Iterator[list[Said]]:
+    """The closest to the figures first."""
+    columns = (set(table.cells(place)) for place in table.other_columns())
+    labels = [cells.pop() for cells in columns if len(cells) == 1]
+    yield [Said(label, "every row") for label in labels if len(label) > 1 and not is_number(label)]
+    yield [Said(line, "the title") for line in table.layout.title]
+    yield [Said(line, "a note") for line in table.layout.notes]
+
+
+def lines(table: Table) -> list[Said]:
+    return [said for level in _levels(table) for said in level]
+
+
+def _words(said: Said, found: re.Match[str]) -> Said:
+    """The matched words with those around them, as written."""
+    text = shortened(said.line, 10**4)
+    start = max(text.casefold().find(found[0]) - 20, 0)
+    return said._replace(line=text[start:] if len(text) > 60 else text)
+
+
+def unit(table: Table) -> tuple[Said, float | None] | None:
+    """A mention of thousands or millions, and the unit if it is stated as such."""
+    for place in table.other_columns():
+        if headings.is_named(table.header[place], "unitmult"):  # SDMX's power of ten
+            cells = set(table.cells(place))
+            if len(cells) == 1 and (power := cells.pop()) in ("3", "6"):
+                return Said(f"{table.header[place]} {power}", "every row"), 10.0 ** int(power)
+    for said in lines(table):
+        text = _NO_UNIT.sub(" ", said.line.casefold().replace("_", " "))
+        if found := _STATED_UNIT.search(text):
+            return _words(said, found), 1e6 if found[2] else 1e3
+        if found := _ANY_UNIT.search(text):
+            return _words(said, found), None
+    return None
+
+
+def denominator(table: Table) -> float | None:
+    """Of rates, as in 'per 1000'."""
+    found = (headings.per(said.line) for said in lines(table))
+    return next((per for per in found if per and per >= 100), None)
+
+
+def one_sex(table: Table) -> tuple[Said, str] | None:
+    for level in _levels(table):
+        found = {
+            sex: said
+            for said in level
+            for sex in ("male", "female")
+            for word in headings.phrase(said.line).split()
+            if word not in ("m", "f", "man") and re.fullmatch(headings.SEXES[sex], word)
+        }
+        if len(found) == 1:
+            ((sex, said),) = found.items()
+            return said, sex
+        if found or any(re.search(r"\bboth sexes\b", said.line, re.I) for said in level):
+            break
+    return None
+
+
+def mention(table: Table, words: str, unless: str) -> Said | None:
+    """Where `words` are said, if `unless` is not said there or closer to the figures."""
+    for level in _levels(table):
+        texts = {
+            said: _NAMES.sub("", headings.wording(said.line) if len(said.line) < 300 else said.line)
+            for said in level
+            if not _CREDIT.match(said.line)
+        }
+        if any(re.search(unless, text) for text in texts.values()):
+            return None
+        for said, text in texts.items():
+            if found := re.search(words, text):
+                return _words(said, found)
+    return None
+
+
+def how_to_overrule(meaning: str) -> str:
+    return f"Only if those words mislead, give them the meaning `{meaning}` in `labels`."
