@@ -199,6 +199,7 @@ def test_units_and_marks(people, text):
         ("Deaths by age and sex\n" + WIDE, "the title says 'Deaths by age and sex'"),
         ("Population (%)\nAge,Men,Women\n0-39,26,25\n40+,23,26\n", "must have numbers of people"),
         ("unit,Age,Men,Women\nPC,0-39,26,25\nPC,40+,23,26\n", "every row says 'PC'"),
+        ("What,Age,Value\n" + lines("Population,{a},{t}\nErkek,{a},{m}"), "may be people too"),
         ("Women only\nAge,People\n" + lines("{a},{f}"), "may be of one sex"),
         ("Age,People\n" + lines("{a},{f}") + "Note: females\n", "a note says 'Note: females'"),
         ("Dim1,Age,People\n" + lines("Male,{a},{m}"), "every row says 'Male'"),
@@ -392,12 +393,13 @@ RATES = "Age,Rate\n60-69,100\n70+,300\n"
     [
         (by_site(("C18-C19", 70), ("C19-C20", 40)), "or some of it twice"),
         (by_site(("Sigmoid colon", 20), ("Rectum", 40)), "covers only"),
+        (by_site(("Bowel", 50), ("Colon", 60), ("Rectum", 40)), "adds up to 200, but .* to 400"),
         (by_site(("Small bowel", 4)), "every row says 'Small bowel'"),
         ("Cancer of the colon, 2020\n" + RATES, "colon and rectum together"),
         ("Bowel cancer deaths\n" + RATES, "must be of new cases"),
         (RATES + "Note: mortality rates\n", "must be of new cases"),
         ("Incidence and mortality\nType,Age,Rate\nDeaths,60-69,40\nDeaths,70+,90\n", "new cases"),
-        ("Men\n" + RATES, "may be of one sex"),
+        (RATES + "Note: men only\n", "may be of one sex"),
         (
             "Age,Cases,Population\n60-69,10,10\n70+,30,10\nNote: population in thousands",
             "Put the unit",
@@ -410,6 +412,18 @@ RATES = "Age,Rate\n60-69,100\n70+,300\n"
 def test_incidence_that_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(read_incidence, text)
+
+
+def test_rows_of_deaths_beside_those_of_cases(read):
+    text = "Type,Age,Rate\nMortality,60+,40\nIncidence,60+,100\n"
+    (target,), left_out = read(read_incidence, text)
+    assert target.rate == 100
+    assert "'Mortality, Rate' (another measure)" in left_out
+
+
+def test_a_title_gives_incidence_its_sex(read, caplog):
+    assert {target.sex for target in read(read_incidence, "Women\n" + RATES)[0]} == {"female"}
+    assert "the title says 'Women', so the other sex has no figures" in caplog.text
 
 
 def test_deaths_and_cases_are_not_taken_for_each_other(read):
@@ -498,6 +512,16 @@ def test_the_uns_abridged_table(read):
     table, left_out = read(read_life_table, header + rows)
     assert table.male[50] == pytest.approx(0.1)
     assert "'Age interval (n)'" in left_out
+
+
+def test_the_whos_download(read):
+    header = "Indicator,Period,IsLatestYear,Dim1,Dim2 type,Dim2,FactValueNumeric,Value\n"
+    row = "nqx - probability of dying,2021,true,Both sexes,Age Group,{a},{q},{q:.2f}"
+    text = header + life_rows(row) + life_rows(row.replace("2021,true", "2015,false"))
+    with pytest.raises(ChoiceError, match="row 1: no column 'age'") as error:
+        read(read_life_table, text)
+    table, _ = read(read_life_table, text, **error.value.setting)
+    assert table.male[50] == pytest.approx(2e-5 * 1.1**50)
 
 
 def test_a_standard_error_is_no_slip_for_sex(read):

@@ -37,7 +37,7 @@ _UNDERSTOOD = {
         r"|mortality|incidence|cases|counts?|numbers?|population|people|person|patients|sample"
         r"|respondents|exposure|weights?|expecta\w+|surviv\w+|prevalen\w+|\w*migra\w+|[qd]alys?"
         r"|yl[ld]s?|vas|alpha|beta|exp|life|lives|lived|alive|living|prob\w*|hazard|risk|pop\w*"
-        r"|standard\w*|std|observed|expected|obs|size|households?|area)\b"
+        r"|\w*base\w*|standard\w*|std|observed|expected|obs|size|households?|area)\b"
     ),
     "a date": r"\b(years?|period|date|time|month)\b",
 }
@@ -138,7 +138,7 @@ class Account:
             return "a copy of another column"
         if len(cells) > 2 and len(set(cells)) == 1:
             return "the same in every row"
-        if not heading and all(cell.strip().isdigit() for cell in cells):
+        if len(heading) < 2 and all(cell.strip().isdigit() for cell in cells):
             numbers = list(map(int, cells))
             if numbers == list(range(numbers[0], numbers[0] + len(numbers))):
                 return "row numbers"

@@ -154,7 +154,8 @@ def titles(blocks: list[Block]) -> tuple[list[str], list[str], list[str]]:
 
 def is_figures(row: Row) -> bool:
     """A row of another table, where 'date,2024' or 'unit,1000' is part of a title."""
-    return sum(map(is_number, row[1])) > 1 and has_data(row)
+    numbers = sum(map(is_number, row[1]))
+    return numbers > 1 and 2 * numbers >= sum(map(bool, row[1])) and has_data(row)
 
 
 def _is_name(cells: list[str]) -> bool:

@@ -35,8 +35,11 @@ def open_by_age(source: Source, measures: list[str]) -> tuple[Table, list[int]]:
     """With a row for each age. Also gives the columns that stood beside ages across the top."""
 
     def missing(header: list[str]) -> list[str]:
-        lacking = missing_columns(header, {"age": AGE}, source)
-        return [] if lacking and reshaping.ages_across(header) else lacking
+        if reshaping.ages_across(header):
+            return []
+        # A row of figures may have a cell that says 'Age group'.
+        is_figures = any(is_number(cell) and not cell.isdigit() for cell in header)
+        return ["age"] if is_figures else missing_columns(header, {"age": AGE}, source)
 
     layout = reshaping.bare_figures(find_layout(source, missing, MAX_ROWS, _recognise), source)
     named = [place_of(layout, heading) for name, heading in source.columns.items() if name != "age"]

@@ -1,13 +1,12 @@
 """From a file's bytes to its text."""
 
 import codecs
-import logging
 import re
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from stratascope.errors import InputError
+from stratascope.tables.source import warn_once
 
 # UTF-32 comes first, because its mark starts like that of UTF-16.
 _MARKS = {
@@ -71,9 +70,8 @@ def _code_page(data: bytes) -> tuple[str, bool]:
     return best.encoding, lead >= CLEAR_LEAD
 
 
-@cache  # a table is read again for each scenario
 def tell_guess(place: str, guess: str, text: str) -> None:
-    logging.getLogger(__name__).warning(
-        f"Warning: {place} is not in UTF-8. Its encoding was guessed to be {guess}, which gives "
+    warn_once(
+        f"{place} is not in UTF-8. Its encoding was guessed to be {guess}, which gives "
         f"{text[:60]!r}. If that is garbled, save the file as UTF-8."
     )

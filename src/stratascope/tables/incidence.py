@@ -11,10 +11,12 @@ from stratascope.tables import headings, remarks, sites
 from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
 from stratascope.tables.cells import quoted
-from stratascope.tables.series import Kind, Series, ask_for_column, read_series
+from stratascope.tables.measures import Kind, ask_for_column
+from stratascope.tables.series import Series, read_series
 from stratascope.tables.sexes import one_for_each_sex
 from stratascope.tables.source import Source, listed
 from stratascope.tables.table import Table
+from stratascope.tables.totals import check_sites
 
 PER = 100_000
 ADULT = 20
@@ -70,11 +72,21 @@ def read_rates(source: Source, unlabelled: str = "", deaths: bool = False) -> di
         )
     for site in chosen:
         _refuse_other_events(by_site[site], events, others, "deaths" if deaths else "new cases")
+    if len(chosen) == 1:
+        _check_parts(by_site, chosen[0])
     colon, *rectum = (_by_sex(table, shared + by_site[site], kind) for site in chosen)
     # The model has the junction in the rectum, so any other split gives only the sum.
     if not rectum or "junction" in chosen[0]:
         return {None: added([colon, *rectum])}
     return {"colon": colon, "rectum": added(rectum)}
+
+
+def _check_parts(by_site: dict[sites.Site, list[Series]], whole: sites.Site) -> None:
+    parts = sites.covering([site for site in by_site if not site >= sites.WHOLE])
+    for series in by_site[whole]:
+        alike = [s.table for site in parts for s in by_site[site] if s[:2] == series[:2]]
+        if parts and len(alike) == len(parts) and series.meaning != "person_years":
+            check_sites(series.table, alike)
 
 
 def _events(found: Iterable[Series]) -> list[Table]:

@@ -9,7 +9,8 @@ from stratascope.tables import headings, remarks
 from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
 from stratascope.tables.cells import is_number, key, quoted, span
-from stratascope.tables.series import Kind, read_series
+from stratascope.tables.measures import Kind
+from stratascope.tables.series import read_series
 from stratascope.tables.sexes import one_for_each_sex
 from stratascope.tables.source import Source, listed
 from stratascope.tables.table import Table

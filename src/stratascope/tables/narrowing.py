@@ -25,7 +25,7 @@ _PARTS = re.compile(
     r"\b(marital|marsta|civil|citizen\w*|nationality|birth|origin|race|ethnic\w*|hispanic|urban\w*"
     r"|rural|education|deprivation|quintile|decile|imd|stage|sex|gender)\b"
 )
-_FLAGS = rf"(obs)?(flags?|status)|{REMARK}"
+_FLAGS = rf"(obs)?(flags?|status)|islatest.*|{REMARK}"
 _MOST_SEXES = 3  # with both together
 
 
@@ -104,9 +104,12 @@ def _ask(table: Table, place: int, labels: list[str], needs_sex: bool, adds_up: 
     """The advice names a label only if that alone is sure to be a whole table."""
     heading, text = table.heading(place), phrase(table.heading(place))
     holds = f"{quoted(heading)} holds {listed(labels)}."
+    pool = f" To add them up, write `pool: {heading}` instead." if adds_up else ""
     if not _PARTS.search(text):
-        if _ALTERNATIVES.search(text) or all(map(YEAR.search, labels)):
+        if all(map(YEAR.search, labels)):
             table.ask(f"{holds} Choose one.", where={heading: labels[0]})
+        if _ALTERNATIVES.search(text):
+            table.ask(f"{holds} Choose one.{pool}", where={heading: labels[0]})
         if needs_sex and len(labels) <= _MOST_SEXES:
             problem = (
                 f"{holds} If these are sexes, say which is male, female or total. "
@@ -117,7 +120,6 @@ def _ask(table: Table, place: int, labels: list[str], needs_sex: bool, adds_up: 
             table.ask(f"{holds} Choose one.", where={heading: labels[0]})
     elif adds_up:
         table.ask(f"{holds} Add them up, or choose one with `where`.", pool=heading)
-    pool = f" To add them up, write `pool: {heading}` instead." if adds_up else ""
     problem = f"{holds} None is known to stand for everyone. Choose one.{pool}"
     table.ask(problem, where={heading: "LABEL"})
 

@@ -1,18 +1,17 @@
 """Tables with one figure for each age band, by sex or not: head counts, and utilities."""
 
-import logging
 import re
 from collections.abc import Sequence
-from functools import cache
 
 from stratascope.inputs import END_AGE, SEXES
 from stratascope.tables import headings, remarks
 from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
 from stratascope.tables.cells import quoted
-from stratascope.tables.series import Kind, ask_for_column, read_series
+from stratascope.tables.measures import Kind, ask_for_column
+from stratascope.tables.series import read_series
 from stratascope.tables.sexes import one_for_each_sex
-from stratascope.tables.source import Source, listed
+from stratascope.tables.source import Source, listed, warn_once
 from stratascope.tables.table import Table
 
 OPEN_BAND = 10  # years, over which the people of a last band such as 85+ are spread
@@ -98,7 +97,10 @@ def _people(table: Table) -> list[float]:
     people = table.numbers("value", minimum=0, maximum=1e10, scale=unit, counts=not unit)
     has_fractions = any(count % 1 for count in people)
     if not unit and 0 < sum(people) < (_MOST_THOUSANDS if has_fractions else _FEW_PEOPLE) / 2:
-        _tell_few(table.layout.name)
+        warn_once(
+            f"{table.layout.name} has very few people, or fractions of them. If its figures are in "
+            "thousands, add `per: 1000`. If not, `per: 1` ends this warning."
+        )
     return people
 
 
@@ -133,14 +135,6 @@ def _unit_in_remarks(table: Table) -> float | None:
         )
     table.note(f"a unit of {unit:,.0f}, as {said}")
     return unit
-
-
-@cache  # a table is read again for each scenario
-def _tell_few(name: str) -> None:
-    logging.getLogger(__name__).warning(
-        f"Warning: {name} has very few people, or fractions of them. If its figures are in "
-        "thousands, add `per: 1000`. If not, `per: 1` ends this warning."
-    )
 
 
 def with_people(counts: dict[str, tuple[float, ...]]) -> dict[str, tuple[float, ...]]:

@@ -30,16 +30,15 @@ _ANNOTATED = re.compile(
 
 def bare_figures(layout: TableLayout, source: Source) -> TableLayout:
     """Without what follows a figure in its cell."""
-    changed = False
-    for _, cells in layout.rows:
-        for place, cell in enumerate(cells):
-            if cell[-1:].isdigit() and "±" not in cell:
-                continue
-            found = _ANNOTATED.fullmatch(cell.strip()) if len(cell) < 100 else None
-            if found and (is_number(figure := found[1] or found[2]) or figure == ":"):
-                cells[place], changed = figure, True
-    if changed:
+    bare = {}
+    for cell in set().union(*(cells for _, cells in layout.rows)):
+        found = _ANNOTATED.fullmatch(cell.strip()) if len(cell) < 100 else None
+        if found and (is_number(figure := found[1] or found[2]) or figure == ":"):
+            bare[cell] = figure
+    if bare:
         source.left_out.append("intervals and flags in the cells (not the figure itself)")
+        for _, cells in layout.rows:
+            cells[:] = [bare.get(cell, cell) for cell in cells]
     return layout
 
 

@@ -12,7 +12,9 @@ from stratascope.tables.table import Table
 
 SCORE = r"(prs|pgs\d*|z)(score)?|score\d*(sum|avg)?|sum|logodds"
 _PERSON = "f?i?id|eid|(sample|person|subject|participant|patient)(id)?"
-_PANEL = r"ref(erence)?( panel)?|1 ?kgp?|1000 ?g(enomes)?|hgdp( 1 ?k ?gp?)?"
+_SAMPLE = "sampleset|dataset|cohort|set|group|source|panel|study"
+_PANEL = r"\b(ref(erence)?|1 ?k ?gp?|1000 ?g(enomes)?|hgdp|hapmap)\b"
+_STACKED = "sampleset|(pgs|prs|score)(id|name)?|trait"
 
 
 def pattern(table: Table) -> str:
@@ -26,12 +28,18 @@ def pattern(table: Table) -> str:
 def once_each(table: Table) -> Table:
     """Without a reference panel, and with one score for each person."""
     for place in table.other_columns():
-        if is_named(table.header[place], "sampleset|dataset|cohort|set|group|source"):
+        heading = table.header[place]
+        if is_named(heading, _SAMPLE):
             labels = table.cells(place)
-            panels = {label for label in set(labels) if re.fullmatch(_PANEL, phrase(label))}
+            panels = {label for label in set(labels) if re.search(_PANEL, phrase(label))}
             if len(panels) < len(set(labels)):
                 rows = (row for row, label in enumerate(labels) if label in panels)
                 table = table.without(rows, listed(sorted(panels)), "a reference panel")
+        if is_named(heading, _STACKED) and not is_number(table.take([0]).cells(place)[0]):
+            stacked = list(dict.fromkeys(table.cells(place)))
+            if len(stacked) > 1:
+                problem = f"{quoted(heading)} holds {listed(stacked)}. Choose one."
+                table.ask(problem, where={heading: stacked[0]})
     names = [place for place in table.other_columns() if is_named(table.header[place], _PERSON)]
     if all(is_named(table.header[place], "fid") for place in names):  # a family has several people
         return table

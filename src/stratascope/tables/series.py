@@ -1,48 +1,24 @@
 """Tables by age. Whatever their layout, they become series: one measure, for one sex and site."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from stratascope.tables import remarks
-from stratascope.tables.account import ANOTHER_MEASURE, understood
+from stratascope.tables.account import ANOTHER_MEASURE
 from stratascope.tables.ages import with_ages
 from stratascope.tables.by_age import open_by_age, sources_by_sex
-from stratascope.tables.cells import is_number, quoted
-from stratascope.tables.headings import REMARK, SEXES, SPREAD, is_named, phrase, sex_of, wording
+from stratascope.tables.cells import quoted
+from stratascope.tables.headings import is_named, sex_of
+from stratascope.tables.measures import Kind, Measures, named_measures
 from stratascope.tables.narrowing import narrowed, pooled
-from stratascope.tables.source import YEAR, Source, listed
-from stratascope.tables.table import Table, place_of
+from stratascope.tables.source import Source, listed
+from stratascope.tables.table import Table
 
-_ANY_SEX = "|".join(SEXES.values())
-_BARE = re.compile(
-    rf"(obs |fact |numeric )?val(ue)?( numeric)?|({_ANY_SEX})|({YEAR.pattern}|yr\d{{4}}| )+"
-    rf"|({_ANY_SEX}) ({YEAR.pattern}|{_ANY_SEX})|{YEAR.pattern} ({_ANY_SEX})"
-)
+_MEASURE = re.compile(r"(=?)(\w+?)(?:_((?:fe)?male))?")
 _SEX_CODES = {"1": "male", "2": "female", "0": "both", "3": "both"}  # of ISO 5218 and registries
 _YEAR = "(calendar)?year|time(period|dim)?|period(en)?|refdate|jaar|jahr|år|año|année"
-_FRACTION = re.compile(r"[.,](\d\d?|\d{4,})$")
-_OF_SEX = {"male": " of men", "female": " of women", "both": " of both sexes"}
-_MOST_LABELS = 1000
-
-
-class Kind(NamedTuple):
-    """What a kind of table holds."""
-
-    meanings: Sequence[tuple[str, str]]
-    """Measures and the patterns of their labels. The first that fits counts; "" is not read."""
-    unlabelled: Callable[[Table], str]
-    """The measure of values that no heading, label or title explains."""
-    counts: tuple[str, ...] = ()
-    """The measures that add up."""
-    is_wanted: Callable[[str], object] | None = None
-    """Of a column with such cells, those become labels, and rows with others are left out."""
-
-    @property
-    def is_of_people(self) -> bool:
-        return self.counts == ("people",)
 
 
 class Series(NamedTuple):
@@ -64,36 +40,10 @@ def read_series(source: Source, kind: Kind) -> tuple[Table, list[Series]]:
         table, beside = open_by_age(own_source, [name for name, _ in kind.meanings if name])
         series = list(_series(table, beside, kind))
         found += _of_sex(table, series, sex) if sex else series
-    for name, heading in _named_measures(table).items():
+    for name, heading in named_measures(table).items():
         if not any(s.chosen and name.startswith(s.meaning) for s in found):
             table.fail_header(f"no values under {quoted(heading)}, among {listed(table.header)}.")
     return table, found
-
-
-def ask_for_column(
-    table: Table, measure: str, problem: str, must_have_fractions: bool = False
-) -> NoReturn:
-    """The advice names the columns that could be it, if there is one, or one for each sex."""
-    candidates = unknown_columns(table, must_have_fractions)
-    by_sex = {f"{measure}_{sex}": c for c in candidates if (sex := sex_of(c)) in ("male", "female")}
-    if len(by_sex) == 2 and len(candidates) <= len(SEXES):
-        table.ask(problem, columns=by_sex)
-    if len(candidates) > 1:
-        problem += f" Give each heading its meaning: male, female, total, {measure} or `ignore`."
-        table.ask(problem, labels=dict.fromkeys(candidates, "MEANING"))
-    table.ask(problem, columns={measure: candidates[0] if candidates else "HEADING"})
-
-
-def unknown_columns(table: Table, must_have_fractions: bool = False) -> list[str]:
-    """The headings, as in the file, of numbers that may be anything."""
-    layout = table.account.layout
-    return [
-        layout.heading(place)
-        for place, heading in enumerate(layout.header[1])
-        if place not in (table.columns["age"], table.columns.get("sex")) and not understood(heading)
-        if any(map(is_number, table.cells(place)))
-        if not must_have_fractions or any(map(_FRACTION.search, table.cells(place)))
-    ]
 
 
 def _of_sex(table: Table, found: list[Series], sex: str) -> list[Series]:
@@ -107,81 +57,39 @@ def _of_sex(table: Table, found: list[Series], sex: str) -> list[Series]:
     return [s._replace(sex=sex) for s in found if s.sex == sex or not has_own]
 
 
-def _named_measures(table: Table) -> dict[str, str]:
-    """The heading or label of each measure that the user named."""
-    named = {k: text for k, text in table.source.columns.items() if k not in ("age", "sex")}
-    places = {name: place_of(table.layout, text) for name, text in named.items()}
-    return named | {
-        name: table.heading(place)
-        for name, place in places.items()
-        if place is not None
-        and f" {phrase(named[name])} " not in f" {phrase(table.header[place])} "
-    }
-
-
 def _series(whole: Table, beside: list[int], kind: Kind) -> Iterator[Series]:
     table, summaries = with_ages(whole)
-    named = _named_measures(table)
-    meaning = partial(_meaning, kind, named)
-    others = [p for p in range(len(table.header)) if p not in table.columns.values()]
-    texts = {
-        place: cells
-        for place in others
-        if len(cells := set(table.cells(place))) <= _MOST_LABELS and not any(map(is_number, cells))
-    }
-    for place in texts:
-        if {"male", "female"} <= set(map(sex_of, texts[place])):
-            table.columns.setdefault("sex", place)
-    numeric = [place for place in others if place not in texts and place not in beside]
-    texts = {p: cells for p, cells in texts.items() if not is_named(table.header[p], REMARK)}
-    texts.pop(table.columns.get("sex", -1), None)
-    headed = [place for place in numeric if meaning(table.heading(place))]
-    bare = [p for p in numeric if p not in headed and _BARE.fullmatch(wording(table.header[p]))]
-    labels = [] if headed else [place for place in texts if any(map(meaning, texts[place]))]
-    otherwise = _shared_measure(table, headed, kind, named)
-    if not headed and not labels:
-        otherwise = meaning(" ".join(table.layout.title + table.layout.notes)) or kind.unlabelled(
-            table
-        )
-    if headed:  # beside 'Total population', 'Male' needs no more words
-        bare = [p for p in bare if otherwise and sex_of(table.header[p])]
-    values = sorted(headed + bare)
-    if named:
-        table.account.other_columns = "you named the column to read"
-
-    for place in texts if kind.is_wanted else ():
-        if wanted := set(filter(kind.is_wanted, texts[place])):
+    measures = Measures(table, beside, kind)
+    labels = measures.labels
+    for place, cells in measures.texts.items() if kind.is_wanted else ():
+        if wanted := set(filter(kind.is_wanted, cells)):
             rows = (row for row, cell in enumerate(table.cells(place)) if cell not in wanted)
-            table = table.without(rows, listed(sorted(texts[place] - wanted), 4), "another site")
+            table = table.without(rows, listed(sorted(cells - wanted), 4), "another site")
             labels = list(dict.fromkeys([*labels, place]))
             break
-    table, summaries = _one_table(table, summaries, labels, values, kind)
+    for place in labels if kind.is_of_people else ():
+        if unknown := sorted(filter(measures.is_unknown, measures.texts[place])):
+            problem = f"{listed(unknown)} may be people too. Say what each means, or `ignore` it."
+            table.ask_meaning(place, unknown[:12], problem, "MEANING")
+    table, summaries = _one_table(table, summaries, labels, measures.values, kind)
     totals = summaries.split(_identities(summaries, labels, strict=False))
-    for identity, part in table.split(_identities(table, labels)).items():
-        sex, *about = identity
-        for place in values:
+    for (sex, *about), part in table.split(_identities(table, labels)).items():
+        for place in measures.values:
             label = ", ".join(filter(None, [*about, table.heading(place)]))
-            name = meaning(label) or (otherwise if place in bare else "")
-            found = re.fullmatch(r"=?(\w+?)(?:_((?:fe)?male))?", name)
-            what = quoted(label) + _OF_SEX.get(sex, "")
-            part.leave_out(what, "not needed" if found else ANOTHER_MEASURE, place)
-            if found:
-                own, own_totals = (
-                    _as_series(rows, place, label)
-                    for rows in (part, totals.get(identity, part.take([])))
-                )
-                of = found[2] or sex or sex_of(label) or ""
-                yield Series(found[1], of, name[0] == "=", own, own_totals)
-
-
-def _shared_measure(table: Table, headed: list[int], kind: Kind, named: dict[str, str]) -> str:
-    """The one measure of the columns that name both a measure and a sex."""
-    found = {
-        _meaning(kind, {}, table.header[place])
-        for place in headed
-        if kind.is_of_people or sex_of(table.header[place])
-    }
-    return found.pop() if len(found) == 1 and not named else ""
+            found = _MEASURE.fullmatch(measures.of(label, place))
+            what = quoted(", ".join(about) if about and measures.is_bare(place) else label)
+            if not found:
+                part.leave_out(what, ANOTHER_MEASURE, place)
+                continue
+            part.leave_out(what + (" of both sexes" if sex == "both" else ""), "not needed", place)
+            chosen, measure, named_sex = found.groups()
+            yield Series(
+                measure,
+                sex if sex in ("male", "female") else named_sex or sex or sex_of(label) or "",
+                bool(chosen),
+                _as_series(part, place, label),
+                _as_series(totals.get((sex, *about), part.take([])), place, label),
+            )
 
 
 def _one_table(
@@ -216,18 +124,6 @@ def _as_series(table: Table, place: int, label: str) -> Table:
     header = [label if p == place else text for p, text in enumerate(table.header)]
     layout = table.layout._replace(header=(table.layout.header[0], header))
     return replace(table, layout=layout, columns={"age": table.columns["age"], "value": place})
-
-
-def _meaning(kind: Kind, named: dict[str, str], label: str) -> str:
-    """The measure that a label names, if any. The user's own choice starts with =."""
-    text = wording(label)
-    for name, heading in named.items():
-        if f" {phrase(heading)} " in f" {text} ":
-            return f"={name}"
-    if re.search(r"L\(?x", label) or re.search(SPREAD, text):  # Lx, unlike lx, is person-years
-        return ""
-    name = next((name for name, pattern in kind.meanings if re.search(pattern, text)), "")
-    return "" if name in named else name
 
 
 def _sexes(table: Table, strict: bool) -> list[str]:

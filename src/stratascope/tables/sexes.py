@@ -3,12 +3,14 @@
 from stratascope.tables import remarks
 from stratascope.tables.cells import key, quoted
 from stratascope.tables.headings import phrase, sex_of
-from stratascope.tables.series import Kind, Series, unknown_columns
-from stratascope.tables.source import listed
+from stratascope.tables.measures import Kind, unknown_columns
+from stratascope.tables.series import Series
+from stratascope.tables.source import latest, listed, warn_once
 from stratascope.tables.table import Table
 from stratascope.tables.totals import check_sum, without_broad_bands
 
 _TWO = ["male", "female"]
+_FOR_BOTH = "For both sexes, give `file`, `sheet` or `cells` as {male: ..., female: ...}."
 
 
 def one_for_each_sex(found: list[Series], meaning: str, kind: Kind) -> dict[str, Table]:
@@ -23,9 +25,9 @@ def one_for_each_sex(found: list[Series], meaning: str, kind: Kind) -> dict[str,
     if len(lone := [sex for sex in _TWO if sex in by_sex]) == 1:
         _refuse_unknown_partner(by_sex[lone[0]][0])
     if by_sex.keys() >= set(_TWO):
-        best = {sex: _likeliest(by_sex[sex]) for sex in _TWO}
+        best = {sex: _likeliest(by_sex[sex], kind) for sex in _TWO}
     else:
-        only = _likeliest(by_sex.get("both") or next(iter(by_sex.values())))
+        only = _likeliest(by_sex.get("both") or next(iter(by_sex.values())), kind)
         for one in (by_sex[sex][0] for sex in lone if "both" in by_sex):
             if not only.chosen and (kind.is_of_people or _is_headed(one)):
                 only.table.fail_header(
@@ -64,41 +66,44 @@ def _is_headed(series: Series) -> bool:
 def _sex_of_only(series: Series, kind: Kind) -> str:
     """One sex may stand for everyone, but not unnoticed."""
     table, sex = series.table, series.sex or "both"
-    if table.source.sex:
-        if sex not in (table.source.sex, "both") and table.source.sex != "both":
-            table.fail_header(f"`sex` is {table.source.sex}, but the table says {sex}. Remove it.")
-        return table.source.sex
-    files = "For both sexes, give `file`, `sheet` or `cells` as {male: ..., female: ...}."
+    if chosen := table.source.sex:
+        if "both" not in (sex, chosen) and sex != chosen:
+            table.fail_header(f"`sex` is {chosen}, but the table says {sex}. Remove it.")
+        return chosen
     use = "count this sex alone" if kind.is_of_people else "use this one all the same"
-    if sex == "both" and (said := remarks.one_sex(table)):
-        is_meant = any(
-            sex_of(str(choice)) for choice in (table.source.sheet, *table.source.where.values())
+    if sex == "both" and (found := remarks.one_sex(table)):
+        said, sex = found
+        if kind.is_of_people or said.is_note:
+            table.ask(
+                f"{said}, so the table may be of one sex. {_FOR_BOTH} If it is of everyone, write "
+                f"`sex: both`. Or {use}.",
+                sex="SEX" if said.is_note else sex,
+            )
+        warn_once(
+            f"{table.layout.name}: {said}, so the other sex has no figures of its own. {_FOR_BOTH} "
+            f"`sex: {sex}` ends this warning."
         )
-        if is_meant and not kind.is_of_people:
-            return said[1]
-        table.ask(
-            f"{said[0]}, so the table may be of one sex. {files} If it is of everyone, write "
-            f"`sex: both`. Or {use}.",
-            sex=said[1] if not said[0].is_note else "SEX",
-        )
-    if sex != "both" and (_is_headed(series) or kind.is_of_people):
-        problem = f"{series.meaning} is given for the {sex} sex only. {files} Or {use}."
+    elif sex != "both" and (_is_headed(series) or kind.is_of_people):
+        problem = f"{series.meaning} is given for the {sex} sex only. {_FOR_BOTH} Or {use}."
         table.ask(problem, sex=sex)
     return sex
 
 
-def _likeliest(fitting: list[Series]) -> Series:
+def _likeliest(fitting: list[Series], kind: Kind) -> Series:
     meaning, sex, _, table, _ = fitting[0]
     names = [phrase(name) for name in (meaning, *table.source.columns.values())]
     labels = [series.table.heading("value") for series in fitting]
+    year = latest(labels)
     ranks = [
-        (series.chosen, phrase(label) in names, key(label) == key(meaning))
-        for series, label in zip(fitting, labels, strict=True)
+        (series.chosen, text in names, key(label) == key(meaning), label == year, "numeric" in text)
+        for series, label, text in zip(fitting, labels, map(phrase, labels), strict=True)
     ]
     if ranks.count(max(ranks)) > 1:
-        name = f"{meaning}_{sex}" if sex in _TWO else meaning
+        name = f"{meaning}_{sex}" if sex in _TWO and sex == sex_of(labels[0]) else meaning
         problem = f"{listed(labels)} could each be {name}. Choose one."
         if not sex:  # they may be the sexes, in words that are not known
             problem += f" If they are by sex, name them as {meaning}_male and {meaning}_female."
-        table.ask(problem, columns={name: "HEADING"})
+        # Counts may be parts of one whole, of which the first would be too few.
+        is_free = sex and meaning not in kind.counts
+        table.ask(problem, columns={name: labels[0] if is_free else "HEADING"})
     return fitting[ranks.index(max(ranks))]

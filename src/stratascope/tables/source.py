@@ -1,8 +1,10 @@
 """A user's file, what they chose from it, and notes of what was taken."""
 
+import logging
 import re
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -111,6 +113,11 @@ def _answers(setting: Any) -> Iterator[str]:
             yield from _answers(value)
     else:
         yield str(setting)
+
+
+@cache  # a table is read again for each scenario
+def warn_once(text: str) -> None:
+    logging.getLogger(__name__).warning(f"Warning: {text}")
 
 
 def listed(names: Collection[str], most: int = 12) -> str:

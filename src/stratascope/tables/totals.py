@@ -14,6 +14,8 @@ from stratascope.tables.table import Table
 _SLACK = 0.002
 # The share of people, at most, who are older than a last band that ends at 100.
 _CENTENARIANS, _CENTURY = 0.002, 100
+# Registries differ on the junction, the appendix and the anus.
+_OTHER_SUBSITES = 0.2
 _FIX = (
     "Correct the figures or add the missing rows. If it is a total of more, ignore it in `labels`."
 )
@@ -99,6 +101,18 @@ def check_sum(whole: Table, parts: Sequence[Table], what: str) -> None:
                 whole.fail(row, f"{problem}. {_FIX}", "value")
             whole.note("its totals agree with their parts")
     whole.leave_out(quoted(whole.heading("value")), f"the total of {what}", "value")
+
+
+def check_sites(whole: Table, parts: Sequence[Table]) -> None:
+    """Over all the ages at which each has a figure."""
+    total, *others = (_by_band(table) for table in (whole, *parts))
+    bands = [band for band in total if all(band in other for other in others)]
+    stated = sum(total[band][1] for band in bands)
+    summed = sum(other[band][1] for other in others for band in bands)
+    if not math.isclose(stated, summed, rel_tol=_OTHER_SUBSITES, abs_tol=len(bands)):
+        names = listed([part.heading("value") for part in parts])
+        problem = f"over the ages it adds up to {stated:,.10g}, but {names} to {summed:,.10g}"
+        whole.fail(None, f"{problem}. Correct the figures, or ignore a label in `labels`.", "value")
 
 
 def _by_band(table: Table) -> dict[AgeBand, tuple[int, float]]:
