@@ -108,7 +108,7 @@ def _one_table(
     )
     for place, label in table.chosen:
         summaries = summaries.take(r for r, c in enumerate(summaries.cells(place)) if c == label)
-    for place in parts:
+    for place in parts if values else ():
         table.note(f"the sum over {quoted(table.heading(place))}")
         constant = [p for p in table.other_columns() if len(set(table.cells(p))) == 1]
         table = pooled(table, place, identity + constant, values, sum, counts=True)

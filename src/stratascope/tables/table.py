@@ -269,7 +269,11 @@ class Table:
         return decimal_mark(column, sample, self.layout.delimiter, stated, counts)
 
     def _place(self, column: Column) -> int:
-        return column if isinstance(column, int) else self.columns[column]
+        if isinstance(column, int):
+            return column
+        if column not in self.columns:  # the header had it, or it would not have been found
+            self.fail_header(f"`labels` leaves no column '{column}'. Remove that label.")
+        return self.columns[column]
 
     def cells(self, column: Column) -> list[str]:
         place = self._place(column)
