@@ -190,6 +190,8 @@ def test_units_and_marks(people, text):
         ("Sex,0-19,20-39,40-69,Eldest\nM,1,2,3,4\nF,1,2,3,4\n", "'Eldest' is not known as one"),
         ("Age,Men,Women\n" + "".join(f"{a},9,9\n" for a in (0, 1, 2, 4, 5, 6)), "age 3 is missing"),
         ("Age,Men,Women\n" + "".join(f"{a},9,9\n" for a in (0, 5, 10, 20, 25)), "age 15 is miss"),
+        ("Sex,0-19,20-39,40+\nM,1,2,3\nF,1,x,3\n", "row 3, column 'value' for '20-39': 'x' is"),
+        ("Sex,Age,People\n" + lines("no\u030b,{a},{f}"), "is not known as a sex"),
         ("Sex,Age,People\nM,0-39,5\nM,40+,5\nF,0-39,5\n", "do not cover the same ages"),
         (
             "Year,Age,People\n2020,0-39,5\n2020,40+,5\n2021,0-39,5\n",
@@ -449,6 +451,7 @@ def by_stage(template):
         "Stage,Age,12,60\n" + by_stage("{a},15+,{m},{f}") + "Note: time is in months\n",
         "Stage,Age,0 months,12 months,5 years\n" + by_stage("{a},15+,100,{m},{f}"),
         "Stage,Patients,1-year,5-year,5-year 95% CI\n" + by_stage("{a},7{i},{m},{f},1-99"),
+        "Cancer,Stage,1,5\n" + by_stage("Darmkrebs,{a},{m},{f}"),
         "Stage,Age,1,5\n" + by_stage("{a},All ages,{m},{f}") + "Unstaged,All ages,60,30\n",
         "Stage,Age,1,5\n"
         + by_stage("{a},All ages,9,1\n{a},<70,{m},{f}\n{a},70+,9,1\n{a},15+,9,1").replace(

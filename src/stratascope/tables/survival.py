@@ -13,7 +13,7 @@ from stratascope.tables.layout import find_layout
 from stratascope.tables.limits import MAX_INPUT_ROWS
 from stratascope.tables.narrowing import narrowed
 from stratascope.tables.reshaping import bare_figures
-from stratascope.tables.sites import WHOLE, site_of
+from stratascope.tables.sites import OTHER_CANCERS, WHOLE, site_of
 from stratascope.tables.source import Source, listed
 from stratascope.tables.table import Table, missing_columns
 
@@ -68,9 +68,11 @@ def read_survival(source: Source) -> Survival:
 def _with_curves(table: Table) -> Table:
     """Without the rows of other cancers, of no one stage, and of ages that finer bands cover."""
     if "site" in table:
-        labels = table.text("site")
+        labels = table.text("site", blank=True)
         others = {cell for cell in labels if not site_of(cell) and phrase(cell) not in _SITES}
-        if any(site_of(cell) >= WHOLE for cell in labels):
+        if len(others) == len(set(labels)) == 1 and not re.search(OTHER_CANCERS, phrase(labels[0])):
+            del table.columns["site"]  # the cancer's name, in other words
+        elif any(site_of(cell) >= WHOLE for cell in labels):
             rows = (row for row, cell in enumerate(labels) if cell in others)
             table = table.without(rows, listed(sorted(others), 4), "another site")
     stages = table.text("stage")

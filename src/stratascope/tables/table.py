@@ -242,6 +242,18 @@ class Table:
             where += f", row {self.layout.rows[row][0]}"
         if column is not None:
             where += f", column {quoted(self.heading(column))}"
+        if (
+            row is not None
+            and column is not None
+            and not self.layout.positions[self._place(column)]
+        ):
+            # The file has a column for each age or year, where the table has one for all.
+            made = [p for p, name in enumerate(self.header) if name in ("age", "year")]
+            cells = self.layout.rows[row][1]
+            labels = [
+                cells[p] for p in made if not self.layout.positions[p] and p != self._place(column)
+            ]
+            where += f" for {listed(labels)}" if labels else ""
         return where
 
     def fail(self, row: int | None, message: str, column: Column | None = None) -> NoReturn:
@@ -259,7 +271,7 @@ class Table:
     ) -> NoReturn:
         """Of some labels in a column. `kind` stands for the answer."""
         unknown = dict.fromkeys(labels, kind)
-        row = self.cells(column).index(next(iter(unknown)))
+        row = self.text(column, blank=True).index(tidy(next(iter(unknown))))
         setting = {self.heading(column): unknown} if any(map(is_number, unknown)) else unknown
         raise ChoiceError(f"{self.at(row, column)}: {problem}", {"labels": setting})
 
