@@ -8,6 +8,7 @@ import math
 import pytest
 
 from stratascope.errors import InputError
+from stratascope.paths import CONFIG
 from stratascope.study.layers import merge
 from stratascope.study.plausibility import five_year_survival
 from stratascope.tables.account import accounted
@@ -15,6 +16,7 @@ from stratascope.tables.cells import span
 from stratascope.tables.incidence import read_incidence, read_mortality
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.people import read_head_counts, read_utilities
+from stratascope.tables.prices import read_prices
 from stratascope.tables.risk_groups import read_risks
 from stratascope.tables.rounds import read_rounds
 from stratascope.tables.source import ChoiceError, Source
@@ -202,6 +204,7 @@ def test_units_and_marks(people, text):
         ("Population (%)\nAge,Men,Women\n0-39,26,25\n40+,23,26\n", "must have numbers of people"),
         ("unit,Age,Men,Women\nPC,0-39,26,25\nPC,40+,23,26\n", "every row says 'PC'"),
         ("What,Age,Value\n" + lines("Population,{a},{t}\nErkek,{a},{m}"), "may be people too"),
+        ("Note,Age,People\n,0-39,:\n,40-69,5\n,70+,5\n", "':' is not a number"),
         ("Women only\nAge,People\n" + lines("{a},{f}"), "may be of one sex"),
         ("Age,People\n" + lines("{a},{f}") + "Note: females\n", "a note says 'Note: females'"),
         ("Dim1,Age,People\n" + lines("Male,{a},{m}"), "every row says 'Male'"),
@@ -553,6 +556,12 @@ def test_each_person_has_one_score(read):
     assert read(read_risks, stacked, **merge(settings, error.value.setting))[0] == [alone]
     with pytest.raises(InputError, match="row 32: a duplicate of the person in row 2"):
         read(read_risks, header + scores("ours", "A") * 2, **settings)
+
+
+def test_shipped_tables_are_read_whole(caplog):
+    for path in CONFIG.glob("tables/*prices*"):
+        assert read_prices(path)
+    assert not caplog.text
 
 
 def test_an_estimator_says_what_it_left_out(saved, caplog):

@@ -1,9 +1,7 @@
 """Finds the table in a file: the header below any title, and the rows above any notes."""
 
-from collections.abc import Iterator
+import re
 from functools import partial
-from itertools import islice, zip_longest
-from pathlib import Path
 from typing import NamedTuple, Self
 
 from stratascope.errors import InputError
@@ -11,22 +9,22 @@ from stratascope.tables.blocks import (
     Block,
     has_data,
     is_comment,
-    is_note,
     notes_start,
     stacked,
     text_of,
     titles,
 )
-from stratascope.tables.cells import holds_figures, is_number, quoted
-from stratascope.tables.grid import SHEET, SPACES, Grid, Row, comments, read_grids
-from stratascope.tables.header import Missing, NoHeaderError, Recognise, find_header, joined
-from stratascope.tables.headings import phrase
+from stratascope.tables.cells import holds_figures, is_number, is_year, quoted, span
+from stratascope.tables.grid import SHEET, SPACES, Grid, Row, comments
+from stratascope.tables.header import Found, Missing, NoHeaderError, Recognise, find_header, joined
 from stratascope.tables.labels import Labels
-from stratascope.tables.limits import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS
-from stratascope.tables.positions import CellRange, cell_range, column_letters
+from stratascope.tables.limits import MAX_CELLS, MAX_COLUMNS
+from stratascope.tables.positions import column_letters
+from stratascope.tables.selection import around, chosen_cells, chosen_grids, inside, turned
 from stratascope.tables.source import IGNORE, ChoiceError, Source, listed, row_numbers
 
-BLOCK = "block"  # the column that is given the titles of stacked blocks
+_BLOCK = "block"  # the column that is given the names of stacked blocks
+_ENDS_IN_A_FIGURE = re.compile(r"[,;\s|][\d.]*\d[,;]*$")
 
 
 class TableLayout(NamedTuple):
@@ -61,117 +59,73 @@ def find_layout(
     may_be_turned: bool = False,
 ) -> TableLayout:
     """`may_be_turned` allows a table whose headings run down its first column."""
-    labels, cells = Labels(source), _cell_range(source)
-    whole = [labels.applied_to(grid) for grid in _grids(source)]
-    grids = [grid._replace(rows=partial(_inside, grid, cells)) for grid in whole]
+    labels, cells = Labels(source), chosen_cells(source)
+    whole = [labels.applied_to(grid) for grid in chosen_grids(source)]
+    grids = [grid._replace(rows=partial(inside, grid, cells)) for grid in whole]
     offset = cells.columns.start
     try:
-        grid, above, header = find_header(source, grids, missing, recognise, offset)
+        found = find_header(source, grids, missing, recognise, offset)
     except NoHeaderError as error:
         if not may_be_turned:
             raise
         try:
-            grid, above, header = find_header(source, list(map(_turned, grids)), missing, None, 0)
+            found = find_header(source, list(map(turned, grids)), missing, None, 0)
         except InputError:
             raise error from None
         source.notes.append("rows as columns")
+    layout = _laid_out(source, found, labels, missing, max_rows, offset)
+    title, notes = layout.title, layout.notes
+    if source.cells:
+        reading = (found.grid.sheet, found.grid.delimiter)
+        near, far = around(next(g for g in whole if (g.sheet, g.delimiter) == reading), cells)
+        title, notes = title + near, notes + far
+        source.left_out.append(f"all outside {source.cells} (not chosen)")
+    title, notes = (list(filter(None, map(labels.in_text, lines))) for lines in (title, notes))
+    return layout._replace(title=title, notes=notes)
+
+
+def _laid_out(
+    source: Source, found: Found, labels: Labels, missing: Missing, max_rows: int, offset: int
+) -> TableLayout:
+    grid, above, header = found
     source.comments.extend(comments(grid.top[: header[0] - 1]))
     rows, remarked = _rows_below(grid, header, max_rows)
     end = notes_start(rows, len(header[1]))
     rows, notes = rows[:end], rows[end:]
-    lines = [header]
-    while len(rows) > 1 and not rows[0][1][0].strip() and not holds_figures(rows[0][1]):
+    lines, names = [header], header[1]
+    while len(rows) > 1 and _continues_header(rows[0][1]):
         lines.append(rows.pop(0))
+        names = joined(names, lines[-1][1])
     blocks = stacked(above, lines, rows)
     if not (rows := [row for block in blocks for row in block.rows]):
         raise InputError(f"{grid.name}: no rows below the header. Add at least one.")
-    names = header[1]
-    for _, lower in lines[1:]:
-        names = joined(names, lower)
     positions = list(range(offset + 1, offset + len(names) + 1))
     layout = TableLayout(grid.name, grid.delimiter, (header[0], names), rows, positions, [], [])
     _refuse_second_table(layout, missing)
     _check_rows(layout)
     in_header = _tell_twins_apart(layout, above)
-    first_title = blocks[0].title[: len(blocks[0].title) - in_header]
     blocks = [Block(title[: len(title) - in_header], rows) for title, rows in blocks]
-    names, title, between = titles(blocks)
-    layout = _with_block_column(_labelled(layout, labels, source), blocks, names)
-    title = [grid.sheet, *title]
-    below = [*map(text_of, notes), *between, *source.comments, *map(text_of, remarked)]
-    if source.cells:
-        same = next(g for g in whole if (g.sheet, g.delimiter) == (grid.sheet, grid.delimiter))
-        near, far = _around(same, cells)
-        title, below = title + near, below + far
-        source.left_out.append(f"all outside {source.cells} (not chosen)")
-    untitled = [row for row in first_title if not is_comment(row[1])]
-    for left, why in ((untitled, "above the header"), (notes, "notes"), (remarked, "after a #")):
-        if left:
-            source.left_out.append(f"{row_numbers(number for number, _ in left)} ({why})")
-    layout.title.extend(filter(None, map(labels.in_text, title)))
-    layout.notes.extend(filter(None, map(labels.in_text, below)))
-    return layout
+    block_names, title, between = titles(blocks)
+    layout = _with_block_column(_labelled(layout, labels, source), blocks, block_names)
 
-
-def _grids(source: Source) -> list[Grid]:
-    if not isinstance(source.file, Path) or dict in (type(source.sheet), type(source.cells)):
-        raise InputError(f"{source.name}: this table is not by sex. Give one file and sheet.")
-    grids = read_grids(source.file)
-    if not source.sheet:
-        return grids
-    if not (named := [g for g in grids if phrase(g.sheet) == phrase(str(source.sheet))]):
-        sheets = listed([grid.sheet for grid in grids if grid.sheet]) or "none"
-        raise InputError(f"{source.file}: no sheet {quoted(str(source.sheet))}. It has {sheets}.")
-    return named
-
-
-def _cell_range(source: Source) -> CellRange:
-    if not isinstance(source.cells, str):
-        return CellRange()
-    if (cells := cell_range(source.cells)) is None:
-        raise InputError(
-            f"{source.name}: {quoted(source.cells)} is no range of cells. Write it like A5:D40, "
-            "from the first heading to the last figure."
-        )
-    return cells
-
-
-def _inside(grid: Grid, cells: CellRange) -> Iterator[Row]:
-    if cells == CellRange():
-        return grid.rows()
-    return (
-        (number, row[cells.columns])
-        for number, row in grid.rows()
-        if cells.first_row <= number <= cells.last_row
+    left_out = {
+        "above the header": [r for r in above[: len(above) - in_header] if not is_comment(r[1])],
+        "notes": notes,
+        "after a #": [row for row in remarked if _ENDS_IN_A_FIGURE.search(text_of(row))],
+    }
+    for why, left in left_out.items():
+        if numbers := [number for number, _ in left if number]:
+            source.left_out.append(f"{row_numbers(numbers)} ({why})")
+    return layout._replace(
+        title=[grid.sheet, *title],
+        notes=[*map(text_of, notes), *between, *source.comments, *map(text_of, remarked)],
     )
 
 
-def _around(grid: Grid, cells: CellRange) -> tuple[list[str], list[str]]:
-    """The title just above the chosen cells, and apart from it the file's title and notes."""
-    near: list[str] = []
-    far: list[str] = []
-    run: list[Row] = []  # of text, since the last figures
-    is_first = True
-    for row in grid.rows():
-        if row[0] == cells.first_row:
-            near = [text_of((number, line[cells.columns])) for number, line in run]
-        if has_data(row):
-            far += map(text_of, run[:-1] if is_first else filter(is_note, run))
-            run, is_first = [], False
-        elif any(row[1]):
-            run.append(row)
-    return near, (far + list(map(text_of, run)))[:MAX_TITLE_ROWS]
-
-
-def _turned(grid: Grid) -> Grid:
-    def rows() -> Iterator[Row]:
-        filled = [row[1] for row in islice(grid.rows(), MAX_COLUMNS) if any(row[1])]
-        text = [cells for cells in filled if not any(cells[1:])]
-        table = [cells for cells in filled if any(cells[1:])]
-        yield from ((0, cells[:1]) for cells in text)
-        yield from enumerate(map(list, zip_longest(*table, fillvalue="")), 1)
-
-    return grid._replace(name=f"{grid.name}, with columns as rows", rows=rows, comments={})
+def _continues_header(cells: list[str]) -> bool:
+    """A row with one age is data, even if its figures are withheld."""
+    ages = [cell for cell in cells if span(cell) and not is_year(cell)]
+    return not cells[0].strip() and not holds_figures(cells) and len(ages) not in (1, 2)
 
 
 def _rows_below(grid: Grid, header: Row, max_rows: int) -> tuple[list[Row], list[Row]]:
@@ -311,4 +265,4 @@ def _with_block_column(layout: TableLayout, blocks: list[Block], names: list[str
         row[0]: name for name, block in zip(names, blocks, strict=True) for row in block.rows
     }
     rows = [(number, [*cells, name_of[number] or "untitled"]) for number, cells in layout.rows]
-    return layout.rebuilt(list(range(len(layout.positions))), [BLOCK], rows)
+    return layout.rebuilt(list(range(len(layout.positions))), [_BLOCK], rows)
