@@ -173,6 +173,9 @@ def test_other_shapes_of_results(run, text, left_out):
         ("Strategy,Total cost,QALYs per person\na,1e6,9\nb,2e6,9.1", "is for one person"),
         ("Strategy,Cost per person,QALYs\na,0,9000\nb,500,9100", "is for one person"),
         ("Strategy,Total cost,Mean cost,QALYs\na,2e5,200,9\nb,7e5,700,9.1", "1,000 times 'Mean"),
+        ("Strategy,Test cost,Care cost,Total cost,QALYs\na,600,800,1100,1", "add up to 1,400"),
+        ("Strategy,Cost,QALYs\na,0,0\nb,5,1\nNote: QALYs are per 1000", "factor on costs"),
+        ("Each against the previous\nStrategy,Cost,QALYs\na,0,0\nb,5,1", "must be totals"),
         ("draw,Strategy,Cost,QALYs\n1,a,0,9\n1,b,5,9\n2,a,0,9", "'b' has no row for '2'"),
     ],
     ids=lambda value: value[:30],
@@ -194,6 +197,7 @@ def test_each_setting_has_its_option(run):
     "text",
     [
         "Scenario,Strategy,Cost,QALYs\nIt's low,a,0,0\nIt's low,b,500,0.1\nhigh,a,0,0\nhigh,b,9,1",
+        "dr,strategy_id,cost,qalys\n0,1,0,0\n0,2,600,0.2\n0.03,1,0,0\n0.03,2,500,0.1",
         "Strategy,Costs averted,Programme cost,QALYs\na,0,0,0\nb,400,900,0.1",
         "Strategy,Programme cost,Cost offsets,QALYs\na,0,0,0\nb,900,-400,0.1",
         "k,Strategy,Cost,QALYs\n"

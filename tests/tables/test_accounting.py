@@ -89,6 +89,20 @@ def test_a_reader_that_skips_a_row_or_a_column_is_stopped(saved):
         (",Age,Men,Women\n" + lines("{i},{a},{m},{f}"), "'column A' (row numbers)"),
         (WIDE + "Not stated,50000,0\nTotal,850000,850000\n", "'Not stated', 'Total'"),
         (WIDE + "40+,390000,450000\n", "ages '40+' (other bands cover them)"),
+        (
+            "Note: 1 = female, 2 = male\nSex,Age,People\n" + lines("1,{a},{f}\n2,{a},{m}"),
+            "row 1 (above the header)",
+        ),
+        (
+            "Index,Sex,Year,0-39,40-69,70+\n1,M,2020,1,1,1\n2,F,2020,1,1,1\n"
+            "3,M,2021,410000,300000,90000\n4,F,2021,400000,320000,130000\n",
+            "Year '2020' (another year)",
+        ),
+        (
+            "Hombres_0-39,Hombres_40-69,Hombres_70 y más,Mujeres_0-39,Mujeres_40-69,"
+            "Mujeres_70 y más,Total Hombres\n410000,300000,90000,400000,320000,130000,800000\n",
+            "the rows for 'Total'",
+        ),
         (WIDE + "70-79,60000,80000\n", "ages '70-79'"),
         (WIDE + "Median age,39.5,41.5\n", "'Median age'"),
         (
@@ -205,6 +219,12 @@ def test_units_and_marks(people, text):
         ("unit,Age,Men,Women\nPC,0-39,26,25\nPC,40+,23,26\n", "every row says 'PC'"),
         ("What,Age,Value\n" + lines("Population,{a},{t}\nErkek,{a},{m}"), "may be people too"),
         ("Note,Age,People\n,0-39,:\n,40-69,5\n,70+,5\n", "':' is not a number"),
+        ("Men and women\nFemales\nAge,People\n" + lines("{a},{f}"), "the title says 'Females'"),
+        ("Males (for females, see table 2)\nAge,People\n" + lines("{a},{m}"), "may be of one sex"),
+        ("Población femenina\nAge,People\n" + lines("{a},{f}"), "may be of one sex"),
+        ("Gestorbene\n" + WIDE, "must have numbers of people"),
+        ("Unit: 10 000 persons\n" + IN_THOUSANDS, "how many people a 1 stands"),
+        ("Age,People,Age,People\n0-19,1,40-59,2\n20-39,3,60+,4\n", "a second panel"),
         ("Women only\nAge,People\n" + lines("{a},{f}"), "may be of one sex"),
         ("Age,People\n" + lines("{a},{f}") + "Note: females\n", "a note says 'Note: females'"),
         ("Dim1,Age,People\n" + lines("Male,{a},{m}"), "every row says 'Male'"),
@@ -230,7 +250,7 @@ def test_head_counts_that_are_refused(people, text, message):
         WIDE + "\nYear,Births\n2020,5\n2021,9\n",
         "Census;;;\n;;Männer;Frauen\n" + lines("1.1.2021;{a};{m};{f}"),
         "Series,2021\n" + lines('"Men aged {a}",{m}\n"Women aged {a}",{f}'),
-        "Age,Sex,Antal\n" + lines("{a},M,{m}\n{a},F,{f}"),
+        "Age,Sex,Adet\n" + lines("{a},M,{m}\n{a},F,{f}"),
     ],
     ids=short,
 )
@@ -401,6 +421,10 @@ RATES = "Age,Rate\n60-69,100\n70+,300\n"
         (by_site(("Bowel", 50), ("Colon", 60), ("Rectum", 40)), "adds up to 200, but .* to 400"),
         (by_site(("Small bowel", 4)), "every row says 'Small bowel'"),
         ("Cancer of the colon, 2020\n" + RATES, "colon and rectum together"),
+        ("Kidney cancer\n" + RATES, "colon and rectum together"),
+        (RATES + "---\nCancer Sites: Colon excluding Rectum\n", "colon and rectum together"),
+        ("New cases\nAge,Men,Women\n60-69,10.4,8.2\n70+,30.2,9.6\n", "Cases alone are not enough"),
+        ("Age,Cases 2015-2019,Mean population\n60+,50,10000\n", "may be of several years"),
         ("Bowel cancer deaths\n" + RATES, "must be of new cases"),
         (RATES + "Note: mortality rates\n", "must be of new cases"),
         ("Incidence and mortality\nType,Age,Rate\nDeaths,60-69,40\nDeaths,70+,90\n", "new cases"),
@@ -454,6 +478,7 @@ def by_stage(template):
         "Stage,Age,12,60\n" + by_stage("{a},15+,{m},{f}") + "Note: time is in months\n",
         "Stage,Age,0 months,12 months,5 years\n" + by_stage("{a},15+,100,{m},{f}"),
         "Stage,Patients,1-year,5-year,5-year 95% CI\n" + by_stage("{a},7{i},{m},{f},1-99"),
+        "Stage,Days,Survival\n" + by_stage("{a},365.25,{m}\n{a},1826.25,{f}"),
         "Cancer,Stage,1,5\n" + by_stage("Darmkrebs,{a},{m},{f}"),
         "Stage,Age,1,5\n" + by_stage("{a},All ages,{m},{f}") + "Unstaged,All ages,60,30\n",
         "Stage,Age,1,5\n"
@@ -473,13 +498,33 @@ def test_registries_survival(read, text):
     assert five_year_survival(survival) == pytest.approx([0.9, 0.8, 0.6, 0.12])
 
 
-def test_bare_times_that_may_be_months_are_asked_about(read):
-    text = "Stage,Age,12,60\n" + by_stage("{a},15+,{m},{f}")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Stage,Age,12,60\n" + by_stage("{a},15+,{m},{f}"),
+        "stage,time,survival\n" + by_stage("{a},12,{m}\n{a},60,{f}"),
+    ],
+    ids=short,
+)
+def test_bare_times_that_may_be_months_are_asked_about(read, text):
     with pytest.raises(ChoiceError, match="may be months or years") as error:
         read(read_survival, text)
     assert read(read_survival, text, **error.value.setting)[0].years == (1, 5)
-    with pytest.raises(InputError, match="None is known to stand for everyone"):
-        read(read_survival, "Stage,Sex,1,5\n" + by_stage("{a},Men,9,1\n{a},Women,9,1"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Stage,Sex,1,5\n" + by_stage("{a},Men,9,1\n{a},Women,9,1"), "None is known to stand for"),
+        ("Stage,6,12\n" + by_stage("{a},{m},{f}"), "may be months or years"),
+        ("Lung cancer\nStage,1,5\n" + by_stage("{a},{m},{f}"), "colon and rectum together"),
+        ("Disease-free survival\nStage,1,5\n" + by_stage("{a},{m},{f}"), "of relative survival"),
+    ],
+    ids=short,
+)
+def test_survival_that_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(read_survival, text)
 
 
 def life_rows(template, ages=range(101)):
@@ -528,6 +573,25 @@ def test_the_whos_download(read):
         read(read_life_table, text)
     table, _ = read(read_life_table, text, **error.value.setting)
     assert table.male[50] == pytest.approx(2e-5 * 1.1**50)
+
+
+def test_advice_on_death_rates_keeps_both_sexes(read):
+    text = "Age,Men,Women\n" + life_rows("{a},{h:.6f},{h:.5f}", range(0, 100, 5)).replace(
+        ",0.", ",0.0"
+    )
+    with pytest.raises(ChoiceError, match="risks for one year") as error:
+        read(read_life_table, text)
+    assert error.value.setting == {"columns": {"mx_male": "Men", "mx_female": "Women"}}
+
+
+def test_other_measures_by_age_are_refused(read):
+    with pytest.raises(InputError, match="of all causes"):
+        read(read_life_table, "Deaths from heart disease\nAge,qx\n" + life_rows("{a},{q}"))
+    with pytest.raises(InputError, match="no column of utility") as error:
+        read(read_utilities, "Age,Disutility\n40-64,0.1\n65+,0.2")
+    assert error.value.to_fill_in
+    with pytest.raises(InputError, match="with 1 for full health"):
+        read(read_utilities, "Disability weights\nAge,Men,Women\n40+,0.1,0.2")
 
 
 def test_a_standard_error_is_no_slip_for_sex(read):

@@ -37,9 +37,10 @@ _UNDERSTOOD = {
         r"|mortality|incidence|cases|counts?|numbers?|population|people|person|patients|sample"
         r"|respondents|exposure|weights?|expecta\w+|surviv\w+|prevalen\w+|\w*migra\w+|[qd]alys?"
         r"|yl[ld]s?|vas|alpha|beta|exp|life|lives|lived|alive|living|prob\w*|hazard|risk|pop\w*"
-        r"|\w*base\w*|standard\w*|std|observed|expected|obs|size|households?|area)\b"
+        r"|\w*base\w*|standard\w*|std|observed|expected|obs|size|households?|area"
+        r"|disutilit\w+|decrements?|loss)\b"
     ),
-    "a date": r"\b(years?|period|date|time|month)\b",
+    "a date": r"\b(years?|period\w*|date|time|month|año|ano|année|jahr|jaar|år)\b",
 }
 _SAMPLE_ROWS = 500
 

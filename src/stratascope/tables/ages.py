@@ -13,7 +13,8 @@ from stratascope.tables.table import Table
 
 AGE = (
     "ages?(x|groups?|grp|band|range|interval|class|name|(in)?years|atdiagnosis|recode.*)?"
-    "|x|exactage|(five|ten)yearagegroups?|leeftijd|alter|[aå]lder|edad|âge|età|idade"
+    "|x|exactage|(five|ten)yearagegroups?|leeftijd|(vollendetes)?alter|[aå]lder|edad|âge(x|révolu)?"
+    "|età|idade"
 )
 MAX_AGE = 130
 # The US Census Bureau writes 999.

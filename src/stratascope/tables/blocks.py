@@ -8,8 +8,8 @@ from stratascope.tables.cells import holds_figures, is_number, is_year, key, spa
 from stratascope.tables.grid import COMMENT, Row
 
 _LABEL = re.compile(
-    r"(?:data )?(?:sources?|(?:foot)?notes?|abbreviations?|n\.?b\.?|bron|quelle|fuente|källa)\s*:"
-    r"|[^\d:]{3,40}:$|_{5,}",
+    r"(?:data )?(?:sources?|(?:foot)?notes?|abbreviations?|n\.?b\.?"
+    r"|bron|quelle|fuente|fonte|källa)\s*:|[^\d:]{3,40}:$|_{5,}",
     re.I,
 )
 _MARK = re.compile(r"[*†‡§¹²³#~^©]|[(\[]?\w[)\]]\s")

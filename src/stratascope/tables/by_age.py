@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
+from stratascope.errors import InputError
 from stratascope.tables import reshaping
 from stratascope.tables.account import understood
-from stratascope.tables.ages import AGE
-from stratascope.tables.cells import is_number, quoted, span
+from stratascope.tables.ages import AGE, MAX_AGE, is_total
+from stratascope.tables.cells import is_number, key, quoted, span
 from stratascope.tables.headings import SEX, is_named, phrase
 from stratascope.tables.layout import TableLayout, find_layout
 from stratascope.tables.limits import MAX_ROWS
@@ -68,13 +70,30 @@ def open_by_age(source: Source, measures: list[str]) -> tuple[Table, list[int]]:
 def _age_column(
     layout: TableLayout, source: Source, across: dict[int, tuple[str, str]]
 ) -> int | None:
-    if "age" in source.columns:
-        return place_of(layout, source.columns["age"])
     header = layout.header[1]
     places = [p for p, heading in enumerate(header) if is_named(heading, AGE) and p not in across]
+    _refuse_panels(layout, source)
+    if "age" in source.columns:
+        return place_of(layout, source.columns["age"])
     places = [p for p in places if is_named(header[p], "age")] or places
     places = [p for p in places if not re.search(_WIDTH, phrase(header[p]))] or places
     return places[0] if len(places) == 1 else None
+
+
+def _refuse_panels(layout: TableLayout, source: Source) -> None:
+    """Print sets the older ages beside the younger."""
+    names = f"{AGE}|{key(source.columns.get('age', 'age'))}"
+    ages = [
+        {found for _, cells in layout.rows if (found := span(cells[place].strip()))}
+        for place, heading in enumerate(layout.header[1])
+        if is_named(heading, names)
+    ]
+    for first, later in pairwise(filter(None, ages)):
+        if len(later) > 1 and max(first).low < min(later).low <= min(max(first).high + 10, MAX_AGE):
+            raise InputError(
+                f"{layout.name}, row {layout.header[0]}: the ages go on in a second panel, to the "
+                "right of the first. Move its rows below those of the first."
+            )
 
 
 def _recognise(cells: list[str]) -> str | None:
@@ -93,6 +112,7 @@ def _refuse_unknown_bands(table: Table, beside: list[int]) -> None:
         for place in beside
         if place not in table.columns.values()
         and place not in dict(table.chosen)
+        and not is_total(table.header[place])
         and all(map(is_number, table.cells(place)))
         and (not understood(table.header[place]) or re.search(r"\d", table.header[place]))
         and not re.search(r"\bper\b|%|\d{4}|iso", table.header[place], re.I)
@@ -101,5 +121,5 @@ def _refuse_unknown_bands(table: Table, beside: list[int]) -> None:
         table.ask(
             f"the ages run across the top, and {quoted(unknown[0])} is not known as one. Say which "
             "ages it holds, like 0-4 or 85+, or `total`, or `ignore` to leave it out.",
-            labels=dict.fromkeys(unknown, "AGES"),
+            labels=dict.fromkeys(unknown, "MEANING"),
         )

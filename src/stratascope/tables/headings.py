@@ -1,6 +1,7 @@
 """What a heading says of its column: a name, a scale, a denominator or a sex."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from stratascope.tables.cells import key, words
@@ -9,12 +10,13 @@ TOTAL = r"(grand )?total[et]?|totaal|(ins)?gesamt|zusammen|ensemble|i alt|yhteen
 SEXES = {
     "both": rf"both( sexes)?|(fe)?males? and (fe)?males?|{TOTAL}|all( sexes)?|persons|t|btsx"
     r"|ambos sexos|båda könen|begge kjønn|les deux sexes",
-    "male": r"males?|m[ae]n|m|mle|mannen|männ(er|lich)|hommes?|hombres?|män|menn|mænd|miehet"
-    r"|homens|masculino?|maschi|uomini|varones|mężczyźni|muži",
-    "female": r"females?|wom[ae]n|f|fmle|vrouwen|frauen|weiblich|femmes?|mujer(es)?|kvinn[oe]r"
-    r"|kvinder|naiset|mulheres|f[eé]m[ie]nino?|femmine|donne|kobiety|ženy",
+    "male": r"males?|m[ae]n|m|mle|mannen|männ(er|lich\w*)|hommes?|hombres?|män|menn|mænd|miehet"
+    r"|homens|masculin[aeo]?|maschi|uomini|varones|mężczyźni|muži",
+    "female": r"females?|wom[ae]n|f|fmle|vrouwen|frauen|weiblich\w*|femmes?|mujer(es)?|kvinn[oe]r"
+    r"|kvinder|naiset|mulheres|f[eé]m[ie]nin[aeo]?|femmine|donne|kobiety|ženy",
 }
 SEX = "gender|sex(name|label|e|o)|k[öø]n|kjønn|geslacht|geschlecht|sesso|sukupuoli"
+DEATHS = r"death|mortal|\bdied\b|sterfte|sterbe|gestorben|overleden|décès|defunci|muertes|óbitos"
 REMARK = "(source|note|comment|remark|description)s?"
 # Of a column that gives the precision of another.
 SPREAD = (
@@ -29,7 +31,8 @@ _TIMES |= {"bn": 1e9, "b": 1e9, "billion": 1e9}
 _POWER = r"(?<![\d.,])(?:1e\d|10\^\d|10{0,2}(?:[,. ]?000)+|100(?![,.]?\d))"
 _PEOPLE = r"(?:person|people|patient|individual|capita)"
 _PER = re.compile(
-    rf"(?:(?<![a-z])per|/)[\s_]*(?:({_POWER})|1 )?\s*(k\b|thousand|million|{_PEOPLE})?"
+    rf"(?:(?<![a-z])(?:per|pour|por|pro)|/)[\s_]*"
+    rf"(?:({_POWER})|1 )?\s*(k\b|thousand|million|{_PEOPLE})?"
     rf"|({_POWER})\s*{_PEOPLE}"
 )
 _MONEY = r"(?:[$€£]|usd|eur|gbp|chf|sek|nok|dkk)"
@@ -71,10 +74,13 @@ def sex_of(heading: str) -> str | None:
 
 def per(heading: str) -> float | None:
     """The denominator in 'rate (per 1000)' or 'cost per person'."""
-    for digits, word, people in _PER.findall(heading.casefold().replace("‰", "/1000")):
+    return next(denominators(heading), None)
+
+
+def denominators(text: str) -> Iterator[float]:
+    for digits, word, people in _PER.findall(text.casefold().replace("‰", "/1000")):
         if digits or word or people:
-            return _power(digits or people or "1") * _TIMES.get(word, 1)
-    return None
+            yield _power(digits or people or "1") * _TIMES.get(word, 1)
 
 
 def scale(heading: str) -> float:

@@ -11,6 +11,7 @@ from stratascope.tables import headings, remarks, sites
 from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
 from stratascope.tables.cells import quoted
+from stratascope.tables.headings import DEATHS
 from stratascope.tables.measures import Kind, ask_for_column
 from stratascope.tables.series import Series, read_series
 from stratascope.tables.sexes import one_for_each_sex
@@ -21,8 +22,9 @@ from stratascope.tables.totals import check_sites
 PER = 100_000
 ADULT = 20
 _NEW_CASES = r"inciden|new (cases|cancers)|registrations|diagnoses|diagnosed"
-_DEATHS = r"death|mortal|\bdied\b|sterfte|sterbe|décès|defunci|óbitos"
 _NEITHER = r"prevalen|surviv|cumul|percent|\b(std|standard|world) pop|\b(dalys?|yl[ld]s?)\b"
+_YEARLY = "average|annual|mean|yearly|per year"
+_YEARS = r"\d{4} ?(-|\u2013|to) ?\d{2}|\b(\d+|three|five|ten)[ -]years? (total|period|combined)"
 _WITHHELD = re.compile(
     r"\W*|\s*<.*|\W*([a-z]|n\W?[ad]|nan|null|missing|unreliable|not .*|(supp|conf)\w*)\W*", re.I
 )
@@ -52,7 +54,7 @@ Rates = dict[str, dict[AgeBand, Observed]]
 
 def read_rates(source: Source, unlabelled: str = "", deaths: bool = False) -> dict[Any, Rates]:
     """For 'colon' and 'rectum', or under None for both together."""
-    events, others = (_DEATHS, _NEW_CASES) if deaths else (_NEW_CASES, _DEATHS)
+    events, others = (DEATHS, _NEW_CASES) if deaths else (_NEW_CASES, DEATHS)
     kind = _kind(events, others, unlabelled)
     table, found = read_series(source, kind)
     by_site: dict[sites.Site, list[Series]] = {}
@@ -61,14 +63,15 @@ def read_rates(source: Source, unlabelled: str = "", deaths: bool = False) -> di
     shared = by_site.pop(sites.Site(), [])
     if not by_site or any(series.meaning != "person_years" for series in shared):
         _refuse_other_events(shared, events, others, "deaths" if deaths else "new cases")
-        _refuse_other_sites(shared)
+        for events_table in _events(shared):
+            remarks.refuse_other_sites(events_table)
         return {None: _by_sex(table, shared, kind)}
     if not (chosen := sites.covering(by_site)):
         labels = dict.fromkeys(s.table.heading("value") for each in by_site.values() for s in each)
         table.fail_header(
             f"it covers only {listed(sorted(sites.Site().union(*by_site)))}, or some of it twice: "
-            f"{listed(labels)}. Give colon and rectum once each, or their sum. `labels` can say "
-            "that a label means colon or rectum."
+            f"{listed(labels)}. Give colon and rectum once each, or their sum, with any subsites "
+            "added up. `labels` can say that a label means the whole colon or rectum."
         )
     for site in chosen:
         _refuse_other_events(by_site[site], events, others, "deaths" if deaths else "new cases")
@@ -105,19 +108,6 @@ def _refuse_other_events(found: list[Series], events: str, others: str, name: st
             )
 
 
-def _refuse_other_sites(found: list[Series]) -> None:
-    for table in _events(found):
-        stated = {s: sites.site_of(s.line) for s in remarks.lines(table) if not s.is_note}
-        if sites.Site().union(*stated.values()) >= {"colon", "rectum"}:
-            return
-        for said, site in stated.items():
-            if site or re.search(sites.OTHER_CANCERS, headings.phrase(said.line)):
-                table.fail_header(
-                    f"{said}, but this table must be of the colon and rectum together. "
-                    f"Give that one. {remarks.how_to_overrule('colorectal')}"
-                )
-
-
 def added(sites: list[Rates]) -> Rates:
     def total(each: list[Observed]) -> Observed:
         rates, cases = zip(*each, strict=True)
@@ -145,6 +135,8 @@ def _by_sex(table: Table, found: list[Series], kind: Kind) -> Rates:
             f"no column of rates, nor cases with person-years, among {listed(table.header)}. Add "
             "one of them, or say which column holds rates."
         )
+        if cases:
+            table.fail_header(f"{problem} Cases alone are not enough.")
         ask_for_column(table, "rate", problem, must_have_fractions=True)
     return {
         sex: _observed(cases.get(sex), years.get(sex), rates.get(sex)) for sex in rates or counted
@@ -156,8 +148,9 @@ def _observed(
 ) -> dict[AgeBand, Observed]:
     cases, years = _by_band(counts), _by_band(exposure)
     found = {band: PER * cases[band] / years[band] for band in cases if years.get(band)}
-    if exposure and not rates:
+    if counts and exposure and not rates:
         _refuse_unstated_unit(exposure)
+        _refuse_years_of_cases(counts, exposure)
     if rates:
         heading = rates.heading("value")
         per = rates.source.per or headings.per(heading) or headings.scale(heading)
@@ -187,6 +180,24 @@ def _refuse_unstated_unit(exposure: Table) -> None:
             f"{said}, but not the heading {quoted(heading)}. Put the unit there. "
             "If those words are about something else, give them as `ignore` in `labels`.",
             labels={heading: f"{heading} ({words})"},
+        )
+
+
+def _refuse_years_of_cases(counts: Table, exposure: Table) -> None:
+    """Several years' cases over one year's population would be a multiple of the rate."""
+    cases, people = counts.heading("value"), exposure.heading("value")
+    said = " ".join([cases, *counts.layout.title]).casefold()
+    is_one_year = re.search(rf"{_YEARLY}|\bmid|(?<![-\u2013])\b\d{{4}}$", people.casefold()) or (
+        re.search(r"years? total", said) and "person" not in people.casefold()
+    )
+    are_yearly = re.search(_YEARLY, cases.casefold()) or re.search(
+        rf"({_YEARLY})\W+(\w+\W+){{0,3}}cases|cases per year", said
+    )
+    if is_one_year and re.search(_YEARS, said) and not are_yearly:
+        counts.fail_header(
+            f"{quoted(cases)} may be of several years, and {quoted(people)} of one. Multiply the "
+            "population by the years, and head it person_years. If the cases are one year's, give "
+            "their heading the meaning `annual cases` in `labels`."
         )
 
 

@@ -57,12 +57,20 @@ class Labels:
 
         return grid._replace(rows=rows) if self._plain else grid
 
-    def ignored_rows(self, rows: list[Row], by_column: list[dict[str, str]]) -> list[int]:
-        """Renames the cells of single columns, and gives the places of the rows to leave out."""
-        ignored = []
+    def ignored_rows(
+        self, rows: list[Row], by_column: list[dict[str, str]], header: list[str]
+    ) -> list[int]:
+        """Renames the cells of single columns, and gives the places of the rows to leave out.
+
+        A label that is also a heading means that column alone.
+        """
+        ignored, headings = [], set(map(_spelling, header))
         for index, (_, cells) in enumerate(rows if self._given else ()):
             for place, labels in enumerate(by_column):
-                meaning = labels.get(_spelling(cells[place])) or self.of_cell(cells[place])
+                label = _spelling(cells[place])
+                meaning = labels.get(label) or (
+                    label not in headings and self.of_cell(cells[place])
+                )
                 if meaning == IGNORE:
                     ignored.append(index)
                 elif meaning and labels:

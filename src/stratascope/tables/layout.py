@@ -244,7 +244,7 @@ def _labelled(layout: TableLayout, labels: Labels, source: Source) -> TableLayou
         else:
             header[place] = meaning or header[place]
             kept.append(place)
-    if ignored := set(labels.ignored_rows(layout.rows, by_column)):
+    if ignored := set(labels.ignored_rows(layout.rows, by_column, header)):
         numbers = row_numbers(layout.rows[index][0] for index in ignored)
         source.left_out.append(f"{numbers} (as you asked)")
     rows = [

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from statistics import linear_regression, median
 
-from stratascope.inputs import END_AGE, LifeTable
+from stratascope.inputs import END_AGE, SEXES, LifeTable
 from stratascope.tables import headings, remarks
 from stratascope.tables.account import accounted
 from stratascope.tables.ages import AgeBand, age_bands
@@ -33,19 +33,39 @@ def read_life_table(source: Source) -> LifeTable:
     kind = Kind(_MEANINGS, _unlabelled)
     table, found = read_series(source, kind)
     if not found:
+        has_sexes = set(SEXES) <= set(map(headings.sex_of, table.header))
         table.ask(
             f"no column of death probabilities, rates or survivors among {listed(table.header)}. "
             "Say which holds the chance of dying (qx); or write mx for a death rate, or lx for "
             "survivors (Lx is person-years).",
-            columns={"qx": "HEADING"},
+            columns=dict.fromkeys(["qx_male", "qx_female"] if has_sexes else ["qx"], "HEADING"),
         )
     measure = min(
         found, key=lambda s: (not s.chosen, list(dict(_MEANINGS)).index(s.meaning))
     ).meaning
     by_sex = one_for_each_sex(found, measure, kind)
-    parts = [_yearly_risks(part, measure) for part in by_sex.values()]
+    _refuse_one_cause(next(iter(by_sex.values())))
+    as_rates = {
+        f"mx_{sex}"
+        if sex == headings.sex_of(part.heading("value")) != "both"
+        else "mx": part.heading("value")
+        for sex, part in by_sex.items()
+    }
+    parts = [_yearly_risks(part, measure, as_rates) for part in by_sex.values()]
     first_age = max(first for first, _ in parts)
     return LifeTable(male=parts[0][1], female=parts[-1][1], first_age=first_age)
+
+
+def _refuse_one_cause(table: Table) -> None:
+    cause = r"\b(from|due to) (\w+ ){0,3}(diseases?|cancers?|neoplasms)|cause specific"
+    said = remarks.mention(
+        table, cause, unless=r"(all|any|other) cause|excl|except|without|other than"
+    )
+    if said and not said.is_note:
+        table.fail_header(
+            f"{said}, but a life table is of all causes of death. Give that one. "
+            + remarks.how_to_overrule("all causes")
+        )
 
 
 def _unlabelled(table: Table) -> str:
@@ -61,8 +81,13 @@ def _unlabelled(table: Table) -> str:
     return "qx" if "male" in sexes and "both" not in sexes and not is_rate else ""
 
 
-def _yearly_risks(table: Table, measure: str) -> tuple[int, tuple[float, ...]]:
-    """The table's first age, and the chance of dying at each age from 0."""
+def _yearly_risks(
+    table: Table, measure: str, as_rates: dict[str, str]
+) -> tuple[int, tuple[float, ...]]:
+    """The table's first age, and the chance of dying at each age from 0.
+
+    `as_rates` names the columns of all the sexes as death rates, in case they are.
+    """
     bands = age_bands(table)
     table.refuse_duplicates(bands, "age")
     table, bands = table.take(sorted(range(len(table)), key=bands.__getitem__)), sorted(bands)
@@ -93,7 +118,7 @@ def _yearly_risks(table: Table, measure: str) -> tuple[int, tuple[float, ...]]:
         table.ask(
             "in an abridged table qx is for the whole age band, but these look like risks for one "
             "year. If they are yearly death rates, say so.",
-            columns={"mx": table.heading("value")},
+            columns=as_rates,
         )
     return bands[0].start, tuple(risks[: END_AGE + 1])
 

@@ -13,7 +13,7 @@ from stratascope.tables.table import Table, place_of
 _ANY_SEX = "|".join(SEXES.values())
 # Headings that name no measure.
 _BARE = re.compile(
-    rf"(obs |fact |numeric )?val(ue)?( numeric)?|({_ANY_SEX})|({YEAR.pattern}|yr\d{{4}}| )+"
+    rf"(obs |fact |numeric )?val(ue)?( numeric)?|({_ANY_SEX})|({YEAR.pattern}|yr\d{{4}}| )+[pe]?"
     rf"|({_ANY_SEX}) ({YEAR.pattern}|{_ANY_SEX})|{YEAR.pattern} ({_ANY_SEX})"
 )
 _FRACTION = re.compile(r"[.,](\d\d?|\d{4,})$")

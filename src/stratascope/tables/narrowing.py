@@ -25,7 +25,7 @@ _PARTS = re.compile(
     r"\b(marital|marsta|civil|citizen\w*|nationality|birth|origin|race|ethnic\w*|hispanic|urban\w*"
     r"|rural|education|deprivation|quintile|decile|imd|stage|sex|gender)\b"
 )
-_FLAGS = rf"(obs)?(flags?|status)|islatest.*|{REMARK}"
+_FLAGS = rf"(obs)?(flags?|status)|islatest.*|index|sortorder|row|id|{REMARK}"
 _MOST_SEXES = 3  # with both together
 
 
@@ -108,6 +108,9 @@ def _ask(table: Table, place: int, labels: list[str], needs_sex: bool, adds_up: 
     if not _PARTS.search(text):
         if all(map(YEAR.search, labels)):
             table.ask(f"{holds} Choose one.", where={heading: labels[0]})
+        if re.search(r"\b(dr|discount\w*)\b", text):
+            discounted = next((label for label in labels if re.search("[1-9]", label)), labels[0])
+            table.ask(f"{holds} Choose one.", where={heading: discounted})
         if _ALTERNATIVES.search(text):
             table.ask(f"{holds} Choose one.{pool}", where={heading: labels[0]})
         if needs_sex and len(labels) <= _MOST_SEXES:

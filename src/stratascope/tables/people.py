@@ -18,19 +18,23 @@ OPEN_BAND = 10  # years, over which the people of a last band such as 85+ are sp
 OLDEST = 200  # a band that ends later is open
 # No country has more thousands of people, and hardly any programme has fewer people.
 _MOST_THOUSANDS, _FEW_PEOPLE = 2_000_000, 20_000
-_NOT_PEOPLE = r"death|\bbirths\b|\bcases\b|percent|\b(pc|pct|share)\b"
+_NOT_PEOPLE = rf"{headings.DEATHS}|\bbirths\b|\bcases\b|percent|\b(pc|pct|share)\b"
 _RESIDENTS = r"population|\bpop|\b(inhabitants|residents|einwohner|bevolking|población)\b"
 _PEOPLE = Kind(
     (
         ("", rf"{_NOT_PEOPLE}|\brates?\b|\bratio|proportion|density|growth|birth"),
         ("people", r"\b(thousands|millions)\b"),
-        ("people", rf"{_RESIDENTS}|\b(people|persons|counts?|numbers?)\b"),
+        (
+            "people",
+            rf"{_RESIDENTS}|\b(people|persons|counts?|numbers?|anzahl|aantal|antal|nombre)\b",
+        ),
     ),
     lambda _: "people",
     counts=("people",),
 )
+_LOSSES = r"disutilit|decrement|\b(loss(es)?|lost)\b|disability weight"
 _UTILITY = Kind(
-    (("utility", r"utilit|\beq ?5d|\b(hr)?qol\b|quality of life|\bweights?\b"),),
+    (("", _LOSSES), ("utility", r"utilit|\beq ?5d|\b(hr)?qol\b|quality of life|\bweights?\b")),
     lambda _: "utility",
 )
 
@@ -53,6 +57,12 @@ def _by_band(table: Table, values: list[float]) -> dict[AgeBand, float]:
 def read_utilities(source: Source) -> dict[str, dict[int, float]]:
     """From each age on. A table without sex serves for both."""
     tables = _read(source, _UTILITY).values()
+    for table in tables:
+        if (said := remarks.mention(table, _LOSSES)) and not said.is_note:
+            table.fail_header(
+                f"{said}, but this table must have the quality of life that is left, with 1 for "
+                f"full health. {remarks.how_to_overrule('utility')}"
+            )
     found = [_by_band(table, table.numbers("value", minimum=0, maximum=1)) for table in tables]
     return {
         sex: {band.start: value for band, value in sorted(by_band.items()) if band.start <= END_AGE}
@@ -110,7 +120,7 @@ def _refuse_other_counts(table: Table) -> None:
         said = remarks.mention(table, _NOT_PEOPLE, unless=_RESIDENTS)
     # 'Population (%)' names both, and its figures tell.
     if not said and sum(table.as_written("value", counts=True)[0]) < 101:
-        said = remarks.mention(table, rf"{_NOT_PEOPLE}|distribution", unless="(?!)")
+        said = remarks.mention(table, rf"{_NOT_PEOPLE}|distribution")
     if said:
         table.fail_header(
             f"{said}, but this table must have numbers of people. Give that one. "

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from stratascope.tables import headings
+from stratascope.tables import headings, sites
 from stratascope.tables.cells import is_number, quoted, shortened
 from stratascope.tables.table import Table
 
@@ -20,6 +20,11 @@ _STATED_UNIT = re.compile(
     r"|['\u2019]000|\b000s\b"
 )
 _ANY_UNIT = re.compile(r"\b(thousands|millions|hundreds|billions)\b")
+_ODD_UNIT = re.compile(
+    r"(?<!per )\b(lakhs?|crores?|ten thousands?)\b|万|(\bunits?:?|\bx|×|\() ?10{1,2}[ ,.]?000\b"
+)
+_SEX = f"(?:{headings.SEXES['male']}|{headings.SEXES['female']})"
+_BOTH_SEXES = re.compile(rf"\b(both sexes|{_SEX} ((and|or|und|en|et|y|e|och|og) )?{_SEX})\b")
 _CREDIT = re.compile(r"\W*(data )?(sources?|from|citation)\b", re.I)
 # Names that speak of deaths without saying what a table holds.
 _NAMES = re.compile(r"death certificates?|mortality data ?base")
@@ -54,7 +59,7 @@ def lines(table: Table) -> list[Said]:
 def _words(said: Said, found: re.Match[str]) -> Said:
     """The matched words with those around them, as written."""
     text = shortened(said.line, 10**4)
-    start = max(text.casefold().find(found[0]) - 20, 0)
+    start = text.rfind(" ", 0, max(text.casefold().find(found[0]) - 15, 0)) + 1
     return said._replace(line=text[start:] if len(text) > 60 else text)
 
 
@@ -66,7 +71,10 @@ def unit(table: Table) -> tuple[Said, float | None] | None:
             if len(cells) == 1 and (power := cells.pop()) in ("3", "6"):
                 return Said(f"{table.header[place]} {power}", "every row"), 10.0 ** int(power)
     for said in lines(table):
-        text = _NO_UNIT.sub(" ", said.line.casefold().replace("_", " "))
+        written = said.line.casefold().replace("_", " ")
+        text = _NO_UNIT.sub(" ", written)
+        if found := _ODD_UNIT.search(written):
+            return _words(said, found), None
         if found := _STATED_UNIT.search(text):
             return _words(said, found), 1e6 if found[2] else 1e3
         if found := _ANY_UNIT.search(text):
@@ -81,23 +89,44 @@ def denominator(table: Table) -> float | None:
 
 
 def one_sex(table: Table) -> tuple[Said, str] | None:
+    """Where one sex is named on its own. If each is, it is not clear which the table holds."""
     for level in _levels(table):
         found = {
             sex: said
             for said in level
-            for sex in ("male", "female")
-            for word in headings.phrase(said.line).split()
-            if word not in ("m", "f", "man") and re.fullmatch(headings.SEXES[sex], word)
+            for word in _BOTH_SEXES.sub("", headings.phrase(said.line)).split()
+            if (sex := _sex_named(word))
         }
         if len(found) == 1:
             ((sex, said),) = found.items()
             return said, sex
-        if found or any(re.search(r"\bboth sexes\b", said.line, re.I) for said in level):
+        if found and not level[0].is_note:
+            return found["male"], ""
+        if found or any(_BOTH_SEXES.search(headings.phrase(said.line)) for said in level):
             break
     return None
 
 
-def mention(table: Table, words: str, unless: str) -> Said | None:
+def _sex_named(word: str) -> str | None:
+    sex = None if word in ("m", "f", "man") else headings.sex_of(word)
+    return None if sex == "both" else sex
+
+
+def sex_codes(table: Table) -> dict[str, str]:
+    """From a legend such as '1 = female, 2 = male'."""
+    text = " ".join(said.line for said in lines(table)).casefold()
+    for pattern in (
+        r"\b(?P<code>\d) ?[=:] ?(?P<word>\w+)",
+        r"(?P<word>\w+) ?[=:(] ?(?P<code>\d)\b",
+    ):
+        found = re.finditer(pattern, text)
+        codes = {each["code"]: sex for each in found if (sex := _sex_named(each["word"]))}
+        if len(set(codes.values())) == 2:
+            return codes
+    return {}
+
+
+def mention(table: Table, words: str, unless: str = "") -> Said | None:
     """Where `words` are said, if `unless` is not said there or closer to the figures."""
     for level in _levels(table):
         texts = {
@@ -105,12 +134,29 @@ def mention(table: Table, words: str, unless: str) -> Said | None:
             for said in level
             if not _CREDIT.match(said.line)
         }
-        if any(re.search(unless, text) for text in texts.values()):
+        if unless and any(re.search(unless, text) for text in texts.values()):
             return None
         for said, text in texts.items():
             if found := re.search(words, text):
                 return _words(said, found)
     return None
+
+
+def refuse_other_sites(table: Table) -> None:
+    """Of a table that names no site beside its figures."""
+    stated = {
+        said: sites.site_of(said.line) for said in lines(table) if not _CREDIT.match(said.line)
+    }
+    if sites.Site().union(*stated.values()) >= {"colon", "rectum"}:
+        return
+    for said, site in stated.items():
+        # A note may say colon for the whole, but not where it records a query.
+        is_part = site and (not said.is_note or re.search(r"sites?:", said.line, re.I))
+        if is_part or (not site and sites.is_other_cancer(said.line)):
+            table.fail_header(
+                f"{said}, but this table must be of the colon and rectum together. "
+                f"Give that one. {how_to_overrule('colorectal')}"
+            )
 
 
 def how_to_overrule(meaning: str) -> str:

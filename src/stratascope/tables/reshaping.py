@@ -15,6 +15,7 @@ _AGE_IN_TEXT = re.compile(
     r"(?![\d%]|[.,]\d)(?: years?)?",
     re.I,
 )
+_ENDING = re.compile(r"\d.*")
 _SINGLE_AGE = re.compile(r"(?<![\d.,])\d{1,3}(?![\d%]|[ .,]\d| %)")
 _AGE_WORD = re.compile(r"(?<![a-z])age[sd]?(?: groups?)?(?![a-z])|\( *\)|\[ *\]", re.I)
 _ALL_AGES = re.compile(r"(?<![a-z])(?:all[ _]ages|total)(?![a-z])", re.I)
@@ -59,7 +60,10 @@ def split_age(text: str, single: bool = False) -> tuple[str, str] | None:
     """The age in a label such as 'Males aged 0-4', and the rest. `single` allows a plain one."""
     if is_age(text):
         return text, ""
-    found = _AGE_IN_TEXT.search(text) or (single and _SINGLE_AGE.search(text))
+    found = _AGE_IN_TEXT.search(text)
+    if not found and (ending := _ENDING.search(text)) and not is_number(ending[0]):
+        found = ending if is_age(ending[0]) else None
+    found = found or (_SINGLE_AGE.search(text) if single else None)
     if not found or not is_age(found[0]):
         return None
     return found[0], _rest(text, found)
@@ -91,13 +95,14 @@ def with_ages_down(layout: TableLayout, found: dict[int, tuple[str, str]]) -> Ta
     """A column for all ages becomes a row of totals."""
     found, measures = dict(found), {rest for _, rest in found.values()}
     for place, heading in enumerate(layout.header[1]):
-        if place not in found and (total := _ALL_AGES.search(heading) or is_total(heading)):
-            rest = "" if total is True else _rest(heading, total)
-            if rest in measures or (measures == {""} and rest.casefold() == "population"):
-                found[place] = (
-                    heading if total is True else total[0],
-                    rest if rest in measures else "",
-                )
+        word = _ALL_AGES.search(heading)
+        if place in found or not (word or is_total(heading)):
+            continue
+        rest = _rest(heading, word) if word else ""
+        if rest.casefold() in ("", "population") and rest not in measures:
+            rest = heading if heading in measures else ""
+        if rest in measures:
+            found[place] = (word[0] if word else heading, rest)
     return _unpivoted(layout, "age", found)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import combinations
 from typing import NamedTuple, NoReturn
 
 from stratascope.tables import headings
@@ -35,7 +36,7 @@ _DERIVED = (
     + headings.SPREAD
 )
 _UNDISCOUNTED = r"\b(un|non|not|no)[ -]?disc|(?<![\d.,])0 ?%"
-_SMALLEST_COHORT = 10
+_SMALLEST_COHORT, _MOST_PARTS = 10, 8
 
 
 class Twins(NamedTuple):
@@ -88,6 +89,8 @@ def pick_columns(table: Table) -> dict[str, int]:
     picked = {"cost": _pick(table, "cost", headings.per(table.header[effect])), "effect": effect}
     if not table.source.columns.keys() >= KINDS.keys():
         picked = _for_the_same_people(table, picked)
+    if "cost" not in table.source.columns:
+        _check_total_cost(table, picked["cost"])
     for kind, place in picked.items():
         if headings.phrase(table.header[place]) != kind and kind not in table.source.columns:
             table.note(f"{kind} from {listed([table.header[place]])}")
@@ -132,10 +135,37 @@ def _ask(table: Table, kind: str, names: list[str]) -> NoReturn:
     is_clear = kind == "cost" and len(saved) == 1 and len(names) == 2
     table.ask(
         f"no single column is clearly the whole {kind}, among {listed(names or table.header)}. "
-        "Name it, or each part of a cost; savings are taken off. Increments do only if all are "
-        "against one strategy.",
+        f"Name it{', or each part; savings are taken off' if kind == 'cost' else ''}. "
+        "Increments do only if all are against one strategy.",
         columns={kind: sorted(names, key=saved.__contains__) if is_clear else "HEADING"},
     )
+
+
+def _check_total_cost(table: Table, place: int) -> None:
+    """Its parts may overlap or leave some out, but must not simply add up to more."""
+    heading, ranks = table.header[place], _ranks(table, "cost")
+    parts = [
+        other
+        for other, found in ranks.items()
+        if found.is_part and not found.is_derived and found.discounting == ranks[place].discounting
+        if headings.per(table.header[other]) == headings.per(heading) and other != place
+    ]
+    if not 1 < len(parts) <= _MOST_PARTS or any(is_saving(table.header[p]) for p in parts):
+        return
+    if not all(is_number(cell) for column in (place, *parts) for cell in table.cells(column)):
+        return
+    columns = [_scaled(table, column) for column in (place, *parts)]
+    for row, (total, *each) in enumerate(zip(*columns, strict=True)):
+        sums = (sum(some) for n in range(len(each)) for some in combinations(each, n + 1))
+        if sum(each) > total and not any(
+            math.isclose(s, total, rel_tol=0.01, abs_tol=len(each)) for s in sums
+        ):
+            table.fail(
+                row,
+                f"the cost is {total:,.10g}, but {listed([table.header[p] for p in parts])} add up "
+                f"to {sum(each):,.10g}. Correct the figures, or name the cost with --cost.",
+                place,
+            )
 
 
 def _for_the_same_people(table: Table, picked: dict[str, int]) -> dict[str, int]:

@@ -22,7 +22,8 @@ def pattern(table: Table) -> str:
     first = table.take([0])
     named = [p for p in table.other_columns() if is_named(table.header[p], SCORE)]
     numeric = [key(table.header[place]) for place in named if is_number(first.cells(place)[0])]
-    return "|".join(numeric) or SCORE
+    sums = [name for name in numeric if "sum" in name and name.replace("sum", "avg") in numeric]
+    return "|".join(sums if len(numeric) == 2 * len(sums) else numeric) or SCORE
 
 
 def once_each(table: Table) -> Table:

@@ -50,7 +50,7 @@ def _of_sex(table: Table, found: list[Series], sex: str) -> list[Series]:
     """Of a file that the user gave for this sex."""
     stated = {series.sex for series in found} - {"", "both"}
     if not stated and (said := found and remarks.one_sex(found[0].table)):
-        stated = {said[1]}
+        stated = {said[1]} - {""}
     if stated and sex not in stated:
         table.fail_header(f"it is given for the {sex} sex, but says {stated.pop()}. Swap the two.")
     has_own = any(series.sex == sex for series in found)
@@ -131,7 +131,10 @@ def _sexes(table: Table, strict: bool) -> list[str]:
         return [""] * len(table)
     cells = table.text("sex", blank=True)
     known = {cell: sex_of(cell) if cell else "both" for cell in dict.fromkeys(cells)}
-    if "2" in known:
+    if legend := {code: sex for code, sex in remarks.sex_codes(table).items() if code in known}:
+        table.note("sex " + ", ".join(f"{code} as {sex}" for code, sex in legend.items()))
+        known |= {code: "both" for code in ("0", "3") if code in known} | legend
+    elif "2" in known:
         table.note("sex 1 as men, 2 as women")
         known |= {code: sex for code, sex in _SEX_CODES.items() if code in known}
     if strict and (unknown := [cell for cell, sex in known.items() if not sex]):

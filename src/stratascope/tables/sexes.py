@@ -73,11 +73,11 @@ def _sex_of_only(series: Series, kind: Kind) -> str:
     use = "count this sex alone" if kind.is_of_people else "use this one all the same"
     if sex == "both" and (found := remarks.one_sex(table)):
         said, sex = found
-        if kind.is_of_people or said.is_note:
+        if kind.is_of_people or said.is_note or not sex:
             table.ask(
                 f"{said}, so the table may be of one sex. {_FOR_BOTH} If it is of everyone, write "
                 f"`sex: both`. Or {use}.",
-                sex="SEX" if said.is_note else sex,
+                sex="SEX" if said.is_note or not sex else sex,
             )
         warn_once(
             f"{table.layout.name}: {said}, so the other sex has no figures of its own. {_FOR_BOTH} "
@@ -86,6 +86,12 @@ def _sex_of_only(series: Series, kind: Kind) -> str:
     elif sex != "both" and (_is_headed(series) or kind.is_of_people):
         problem = f"{series.meaning} is given for the {sex} sex only. {_FOR_BOTH} Or {use}."
         table.ask(problem, sex=sex)
+    elif sex != "both" and series.chosen:
+        warn_once(
+            f"{table.layout.name}: the other sex has no figures of its own. To name a column for "
+            f"each, write {series.meaning}_male and {series.meaning}_female. "
+            f"`sex: {sex}` ends this warning."
+        )
     return sex
 
 
@@ -99,6 +105,11 @@ def _likeliest(fitting: list[Series], kind: Kind) -> Series:
         for series, label, text in zip(fitting, labels, map(phrase, labels), strict=True)
     ]
     if ranks.count(max(ranks)) > 1:
+        if len(set(labels)) == 1:
+            table.fail_header(
+                f"{len(labels)} columns mean {listed(labels[:1])}. If they are parts, add them up "
+                "in the file. If not, ignore all but one in `labels`."
+            )
         name = f"{meaning}_{sex}" if sex in _TWO and sex == sex_of(labels[0]) else meaning
         problem = f"{listed(labels)} could each be {name}. Choose one."
         if not sex:  # they may be the sexes, in words that are not known

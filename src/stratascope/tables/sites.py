@@ -26,10 +26,16 @@ _SUBSITES = (
     r"\b(ca?ecum|appendix|ascending|transverse|descending|(?<!recto )sigmoid|flexure|proximal"
     r"|distal|right|left|nos|unspecified|overlapping)\b"
 )
-OTHER_CANCERS = (
-    r"\b(lung|breast|prostate|stomach|liver|pancrea\w+|cervi\w+|o?esophag\w+|bladder|melanoma"
-    r"|small (bowel|intestine)|all (cancers|sites|malignan\w+))\b"
+_OTHER_CANCERS = (
+    r"\b(lung\w*|breast|prostat\w+|stomach|gastric|liver|pancrea\w+|cervi\w+|o?esophag\w+|bladder"
+    r"|melanoma|kidney|renal|ovar\w+|uter\w+|thyroid|brain|testi\w+|lymphoma|leuka?emia|myeloma"
+    r"|skin|laryn\w+|oral|small (bowel|intestine)|all (cancers|sites|malignan\w+)|c\d\d"
+    r"|(brust|magen)krebs|estómago|pulmón|mama|poumon|sein)\b"
 )
+
+
+def is_other_cancer(label: str) -> bool:
+    return not site_of(label) and bool(re.search(_OTHER_CANCERS, phrase(label)))
 
 
 def site_of(label: str) -> Site:

@@ -50,6 +50,7 @@ def read_strategy_results(
     table.refuse_duplicates(names, "strategy name")
     if not any(scales):
         _refuse_unclear_units(table)
+    _refuse_steps(table)
     effect = headings.phrase(table.heading("effect"))
     return StrategyResults(
         names,
@@ -72,13 +73,13 @@ def _open(source: Source) -> Table:
     layout = find_layout(source, missing, MAX_INPUT_ROWS, may_be_turned=True)
     table = Table.of(source, bare_figures(layout, source)).filtered()
     table.account.other_columns = "not the cost or the effect"
-    table.name_columns({"strategy": _STRATEGY}, also=KINDS)
+    has_names = any(headings.is_named(heading, _STRATEGY) for heading in table.header)
+    table.name_columns({"strategy": _STRATEGY if has_names else "strategyid"}, also=KINDS)
     if "strategy" not in table:  # R gives the column of row names no heading
         if is_number(table.cells(0)[0]):
-            named = [heading for heading in table.header if "strateg" in key(heading)]
             table.ask(
                 f"no column 'strategy' among {listed(table.header)}.",
-                columns={"strategy": named[0] if len(named) == 1 else "HEADING"},
+                columns={"strategy": "HEADING"},
             )
         table.columns["strategy"] = 0
     return table
@@ -119,6 +120,22 @@ def _refuse_unclear_units(table: Table) -> None:
     titles = {kind: table.heading(kind) for kind in KINDS}
     if {*map(headings.scale, titles.values())} == {1} and (found := remarks.unit(table)):
         table.ask(f"{found[0]}. Say what a cost of 1 stands for.", cost_scale="NUMBER")
+    for said in () if any(map(headings.per, titles.values())) else remarks.lines(table):
+        text = headings.phrase(said.line)
+        named = [
+            kind for kind, units in KINDS.items() if re.search(rf"\b({'|'.join(units)})\b", text)
+        ]
+        denominators = set(headings.denominators(said.line))
+        if (
+            named
+            and max(denominators, default=1) > 1
+            and (len(named) == 1 or len(denominators) > 1)
+        ):
+            table.ask(
+                f"{said}. Give the factor on costs that makes them for as many people as the "
+                "effect, if only 1.",
+                cost_scale="NUMBER",
+            )
     for kind, other in (("cost", "effect"), ("effect", "cost")):
         if headings.per(titles[other]) == 1 and not headings.per(titles[kind]):
             largest = max(map(abs, table.as_written(kind)[0])) * headings.scale(titles[kind])
@@ -129,6 +146,17 @@ def _refuse_unclear_units(table: Table) -> None:
                     "if only 1.",
                     **{f"{kind}_scale": "NUMBER"},
                 )
+
+
+def _refuse_steps(table: Table) -> None:
+    """A title may say that the figures are increments, where no heading does."""
+    said = remarks.mention(table, r"\b(next|previous|preceding)\b", unless="icer|ratio")
+    has_increments = any(re.search(r"\b(inc|icer|delta)", headings.phrase(h)) for h in table.header)
+    if said and not said.is_note and not has_increments:
+        table.fail_header(
+            f"{said}, but all figures must be totals, or against one strategy. Add them up. "
+            "Only if those words mislead, give them the meaning `ignore` with --label."
+        )
 
 
 def _cost(table: Table, place: int, scale: float | None) -> list[float]:

@@ -13,15 +13,16 @@ from stratascope.tables.layout import find_layout
 from stratascope.tables.limits import MAX_INPUT_ROWS
 from stratascope.tables.narrowing import narrowed
 from stratascope.tables.reshaping import bare_figures
-from stratascope.tables.sites import OTHER_CANCERS, WHOLE, site_of
-from stratascope.tables.source import Source, listed
+from stratascope.tables.sites import WHOLE, is_other_cancer, site_of
+from stratascope.tables.source import Source, listed, warn_once
 from stratascope.tables.table import Table, missing_columns
 
 _STAGE = {"stage": "(tnm|ajcc|uicc|cancer)?stage(atdiagnosis|group)?"}
 _OPTIONAL = {
     "age": f"{AGE}|fromage",
     "site": "location|subsite|(cancer|tumou?r)(site|type)?",
-    "time": "(years?|months?|time)(since|after|from|of)(diagnosis|followup)|followup(time|years)?",
+    "time": "(years?|months?|days|time)(since|after|from|of)(diagnosis|followup)"
+    "|followup(time|years)?|years|months|days",
 }
 _STAGES = {
     f"{prefix}{name}": stage
@@ -31,9 +32,15 @@ _STAGES = {
 }
 _NO_STAGE = r".*\b(all|total|overall|unknown|unstag\w+|missing|not|x|0|in situ|combined)\b.*"
 _SITES = {site: site for site in SITES} | {"cecum": "caecum", "colon": "colon", "all": "all"}
-_TIME = re.compile(r"(?:survival|relative|net|years?|yrs?|months?|mo|at|y|m|%|[\s_()-])*")
+_UNITS = {
+    "months": r"months?|mo|m|mois|mes(?:es)?|mesi|monaten?|maanden",
+    "days": r"days?",
+    "years": r"years?|yrs?|y|ans?|años?|ann[io]|jahren?|jahr|jaar",
+}
+_IN_A_YEAR = {"months": 12, "days": 365.25, "years": 1}
+_TIME = re.compile(rf"(?:survival|relative|net|at|{'|'.join(_UNITS.values())}|[%\s_()-])*")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
-_MONTHS, _YEARS = r"(?<![a-z])(months?|mo?)\b", r"(?<![a-z])(years?|yrs?|y)\b"
+_MONTHS = r"\b(months?|mois|meses|mesi|monaten?|maanden)\b"
 _LONGEST_FOLLOW_UP = 30  # years; a bare number above it is more likely in months
 
 
@@ -43,6 +50,7 @@ def read_survival(source: Source) -> Survival:
     table = Table.of(source, bare_figures(layout, source)).filtered()
     table.name_columns(_STAGE | _OPTIONAL, also=["survival"])
     table = _with_curves(table)
+    _check_remarks(table)
     if "time" in table:
         table = _with_years_across(table)
     places = _year_columns(table)
@@ -70,7 +78,7 @@ def _with_curves(table: Table) -> Table:
     if "site" in table:
         labels = table.text("site", blank=True)
         others = {cell for cell in labels if not site_of(cell) and phrase(cell) not in _SITES}
-        if len(others) == len(set(labels)) == 1 and not re.search(OTHER_CANCERS, phrase(labels[0])):
+        if len(others) == len(set(labels)) == 1 and not is_other_cancer(labels[0]):
             del table.columns["site"]  # the cancer's name, in other words
         elif any(site_of(cell) >= WHOLE for cell in labels):
             rows = (row for row, cell in enumerate(labels) if cell in others)
@@ -120,13 +128,16 @@ def _with_years_across(table: Table) -> Table:
     table.refuse_duplicates(zip(keys, times, strict=True), "stage, age and time")
     figures = dict(zip(zip(keys, times, strict=True), table.cells(places[0]), strict=True))
     table.account.read(table.index, places[0])
-    unit = re.search("month|year", phrase(table.heading("time")))
     times = list(dict.fromkeys(times))
+    unit = _unit_in(table.heading("time"))
+    if not unit and all(map(is_number, times)):
+        heading = table.heading("time")
+        unit = _unit_of_bare(table, table.as_written("time")[0], {heading: "{} since diagnosis"})
     rows = [
         (table.layout.rows[keys.index(key)][0], [*key, *(figures.get((key, t), "") for t in times)])
         for key in dict.fromkeys(keys)
     ]
-    headings = [f"{time} {unit[0]}s" if unit and is_number(time) else time for time in times]
+    headings = [f"{time} {unit}" if unit and is_number(time) else time for time in times]
     layout = table.layout.rebuilt([table.columns[name] for name in names], headings, rows)
     wide = Table.of(table.source, layout)
     wide.columns.update({name: place for place, name in enumerate(names)})
@@ -149,12 +160,12 @@ def _year_columns(table: Table) -> dict[float, int]:
         times[place] = float(number[0].replace(",", ".")), " ".join(words(rest))
     if not times:
         table.fail_header("no survival columns. Name them like year_1, year_5 and year_10.")
-    bare = {p: t for p, (t, rest) in times.items() if not re.search(f"{_MONTHS}|{_YEARS}", rest)}
-    bare_are_months = bool(bare) and _are_months(table, bare)
+    bare = {place: time for place, (time, rest) in times.items() if not _unit_in(rest)}
+    advice = {table.header[place]: f"{time:g} {{}}" for place, time in bare.items()}
+    unit = _unit_of_bare(table, list(bare.values()), advice) if bare else ""
     places: dict[float, int] = {}
     for place, (time, rest) in times.items():
-        in_months = bare_are_months if place in bare else re.search(_MONTHS, rest)
-        years = time / 12 if in_months else time
+        years = time / _IN_A_YEAR[_unit_in(rest) or unit]
         if time == 0 and len(times) > 1:
             table.leave_out(quoted(table.header[place]), "everyone is alive at diagnosis", place)
             continue
@@ -167,23 +178,55 @@ def _year_columns(table: Table) -> dict[float, int]:
     return dict(sorted(places.items()))
 
 
-def _are_months(table: Table, times: dict[int, float]) -> bool:
-    """Of headings that give no unit."""
-    said = remarks.mention(table, r"\bmonths?\b", unless=r"\byears (since|after|from)\b")
-    is_long = max(times.values()) > _LONGEST_FOLLOW_UP
-    if said and (
-        is_long or (not said.is_note and min(filter(None, times.values()), default=0) > 5)
+def _unit_in(text: str) -> str:
+    return next(
+        (u for u, words in _UNITS.items() if re.search(rf"\b({words})\b", phrase(text))), ""
+    )
+
+
+def _unit_of_bare(table: Table, times: list[float], advice: dict[str, str]) -> str:
+    """Of times that give none. `advice` has what each heading would mean, given the unit."""
+    said = remarks.mention(table, _MONTHS, unless=r"\byears (since|after|from)\b")
+    is_long = max(times) > _LONGEST_FOLLOW_UP
+    like_months = max(times) >= 12 and all(time % 3 == 0 for time in times)
+    if (
+        said
+        and max(times) <= 12 * _LONGEST_FOLLOW_UP
+        and (is_long or (like_months and not said.is_note))
     ):
         table.note(f"times in months, as {said}")
-        return True
-    if said or is_long or all(time % 12 == 0 for time in times.values()):
-        headings = [table.header[place] for place in times]
-        unit, reason = "months" if is_long else "UNIT", f", and {said}" if said else ""
+        return "months"
+    if said or is_long or like_months:
+        is_clear = is_long and all(time % 6 == 0 for time in times) and max(times) <= 240
+        reason = f", and {said}" if said else ""
         table.ask(
-            f"{listed(headings)} may be months or years{reason}. Say which.",
-            labels={heading: f"{heading} {unit}" for heading in headings},
+            f"the times {', '.join(f'{time:g}' for time in sorted(set(times))[:6])} may be months "
+            f"or years, or days{reason}. Say which.",
+            labels={
+                text: words.format("months" if is_clear else "UNIT")
+                for text, words in advice.items()
+            },
         )
-    return False
+    return "years"
+
+
+def _check_remarks(table: Table) -> None:
+    if "site" not in table:
+        remarks.refuse_other_sites(table)
+    said = remarks.mention(table, r"conditional|(disease|progression|recurrence) free")
+    if said and not said.is_note:
+        table.fail_header(
+            f"{said}, but this table must be of relative survival from diagnosis. Give that one. "
+            + remarks.how_to_overrule("relative")
+        )
+    doubts = [
+        remarks.mention(
+            table, "(overall|observed|crude) survival|all cause", "relative|net|specific"
+        ),
+        sex[0] if (sex := remarks.one_sex(table)) else None,
+    ]
+    for said in filter(None, doubts):
+        warn_once(f"{table.layout.name}: {said}, but it is read as everyone's relative survival.")
 
 
 def _from_ages(table: Table) -> list[int]:
