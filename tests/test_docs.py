@@ -47,6 +47,10 @@ SMALL = {
         "start: [46, 50, 54]": "start: 50",
         "structures: [pathways, growth, stages]": "structures: pathways",
     },
+    "first_programme": {
+        "people: 1_000_000, batches: 8": "people: 20_000, batches: 2",
+        "draws: 60\n  people: 40_000": "draws: 0",
+    },
     "equity": {
         "people: 3_200_000, batches: 16": "people: 20_000, batches: 2",
         "cutoff: [20, 40, 80, 120], start: [46, 54, 62]": "cutoff: 80, start: [46, 54]",

@@ -12,7 +12,7 @@ from stratascope.pipeline.records import problems
 from stratascope.report import trace
 from stratascope.report.results import Results
 from stratascope.study import Study, load_study
-from stratascope.study.load import DEFAULT_STUDY
+from stratascope.study.shipped import DEFAULT_STUDY
 
 Source = Study | str | Path
 

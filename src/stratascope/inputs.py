@@ -113,11 +113,15 @@ class Survival(Frozen):
 
     def scaled(self, hazard_ratio: float) -> Self:
         """With the hazard of CRC death times a ratio, at every stage, age and year."""
-        curves = tuple(
-            curve.model_copy(update={"survival": tuple(s**hazard_ratio for s in curve.survival)})
-            for curve in self.curves
-        )
-        return self.model_copy(update={"curves": curves})
+        return self.scaled_by_age({0: hazard_ratio})
+
+    def scaled_by_age(self, ratios: Mapping[float, float]) -> Self:
+        """The same, with a ratio from each age at diagnosis on."""
+        curves = []
+        for curve in self.curves:
+            survival = tuple(share ** at(ratios, curve.from_age) for share in curve.survival)
+            curves.append(curve.model_copy(update={"survival": survival}))
+        return self.model_copy(update={"curves": tuple(curves)})
 
 
 # What the colonoscopy before found. `screening` is for one that is not surveillance.
@@ -202,6 +206,22 @@ class EraEffects(Frozen):
     """For each band: that factor goes with this power of it."""
     scales: dict[str, Positive] = {}
     """For each test: its scale, over the one that first rounds with its positivity would have."""
+
+
+class Outlook(Frozen):
+    """What the fit to a population's mortality makes of its patients' prospects."""
+
+    hazards: dict[float, Positive] = {}
+    """Multiplies the hazard of CRC death in any table of survival, from each age at diagnosis."""
+    late_odds: Positive = 1.0
+    """Multiplies the odds that symptoms come in stage III or IV."""
+
+    def survival(self, table: Survival) -> Survival:
+        return table.scaled_by_age(self.hazards) if self.hazards else table
+
+    def stages(self, shares: tuple[float, ...]) -> tuple[float, ...]:
+        """In proportion only: they no longer sum to 1."""
+        return (*shares[:2], *(self.late_odds * share for share in shares[2:]))
 
 
 class Posterior(Frozen):

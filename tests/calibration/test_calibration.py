@@ -212,7 +212,7 @@ def test_a_kept_fit_is_used_only_if_it_is_whole_and_of_the_same_targets(
         return mode_of(Objective(study.model(study.structures[0]).history, calibration)).tolist()
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    monkeypatch.setattr(mode, "best_vector", lambda _, start: searches.append(1) or start / 3)
+    monkeypatch.setattr(mode, "best_vector", lambda _, start, ftol: searches.append(1) or start / 3)
     first = in_a_new_process(study.calibration)
     assert (in_a_new_process(study.calibration), len(searches)) == (first, 1)
     (file,) = tmp_path.rglob("*.json")

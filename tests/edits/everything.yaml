@@ -23,6 +23,7 @@ population:
       healthy_years: 71
       economics: {prices: tables/prices_us_2017.csv, price_changes: {fit: 30}}
   only: {crc_risk: [0.35, 2.55], ccd_risk: [0.7]}
+calibration: {mortality: {standardised: 15}}
 strategies:
   col: {test: colonoscopy, start: [50, 55], end: 75, every: 10, surveillance: [us_2012, esge_2020]}
   stool: {test: qfit, cutoff: 47, start: 65, end: 71, every: 3, recall: perfect_fit, fallback: blood}

@@ -34,6 +34,7 @@ EDITS = 3
 UNEDITED = ("Study.sources", "Study.found", "Study.varied", "Uncertainty.posterior")
 UNEDITED += ("ScreeningTest.keep", "QuantitativeTest.keep")
 UNEDITED += ("Stages.era", "Growth.era", "Pathways.era", "Economics.measure_costs", "Mix.varied")
+UNEDITED += ("Stages.outlook", "Growth.outlook", "Pathways.outlook", "Calibration.following")
 UNEDITED += ("Execution.scheduler", "Execution.tls", "Tls.")
 UNEDITED += tuple(f"Scenario.{name}" for name in SECTIONS)  # these have the study's own keys
 _known = {}

@@ -68,6 +68,7 @@ def everything(tmp_path_factory):
     people = config / "people.csv"
     risks = np.random.default_rng(1).lognormal(0, 0.3, (500, 2))
     people.write_text("crc_risk,ccd_risk\n" + "".join(f"{a:.3f},{b:.3f}\n" for a, b in risks))
+    (deaths := config / "deaths.csv").write_text("age,rate\n50-69,30\n70-89,120\n")
     habit = "{always: 0.1, never: 0.1, chance: 0.7, after_attending: 0.9, after_missing: 0.3}"
     sizes = "{small: 0.1, medium: 0.2, large: 0.3}"
     rest = (
@@ -93,6 +94,7 @@ def everything(tmp_path_factory):
         "population.groups.north.economics.utilities={40: 0.8}",
         "decision.aversion=5",
         "screening.adherence.uptake_odds=1.5",
+        f"calibration.mortality={{file: {deaths}}}",
     )
     settings = [("programme={past: null, change: null, phasing: {2020: 0.5}}",), rest]
     own = [load_study(config / "gera.yaml", ["scenarios=null", *each]) for each in settings]
@@ -101,6 +103,7 @@ def everything(tmp_path_factory):
         *map(
             load_study, ("gera", "netherlands", "england", "equity", "polygenic", "family_history")
         ),
+        load_study("first_programme"),
     ]
 
 

@@ -9,10 +9,12 @@ import pytest
 import xarray as xr
 
 from stratascope import InputError, open_results
+from stratascope.paths import CONFIG
 from stratascope.storage.csv import read_csv, write_csv
 from stratascope.storage.tables import TABLES, read_rows, tables_of
 
 OF_GROUPS = {"groups", "equity", "scenario_groups", "scenario_equity", "group_uncertainty", "buys"}
+OF_A_START = {"expansion", "local_figures"}
 
 
 def stored(folder):
@@ -33,20 +35,40 @@ def grouped(run_once):
     return run_once("grouped", settings)
 
 
-def test_a_run_writes_the_tables_of_its_study(whole, grouped, tiny_results):
-    assert stored(whole.folder) == set(tables_of(whole.study)) == set(TABLES) - OF_GROUPS
+@pytest.fixture(scope="module")
+def starting(run_once):
+    """The same for a programme that is yet to start."""
+    price = "{keys: [economics.prices.fit], distribution: gamma, cv: 0.5, collect: its price}"
+    settings = (
+        f"programme={{population: {CONFIG}/tables/colombia_population.csv, change: 2027}}",
+        "programme={years: 5, capacity: 50_000, capacity_for: programme_colonoscopies}",
+        "population.risk_groups=null",
+        "strategies=!replace {fit: {test: fit, once: [55, 60]}}",
+        "decision={comparator: none, tests: [fit]}",
+        "scenarios=null",
+        f"uncertainty={{draws: 4, natural_history: false, parameters: !replace {{kit: {price}}}}}",
+    )
+    return run_once("starting", settings)
+
+
+def test_a_run_writes_the_tables_of_its_study(whole, grouped, starting, tiny_results):
+    assert (
+        stored(whole.folder) == set(tables_of(whole.study)) == set(TABLES) - OF_GROUPS - OF_A_START
+    )
+    assert stored(starting.folder) == set(tables_of(starting.study)) > OF_A_START
     assert stored(grouped.folder) == set(tables_of(grouped.study)) > OF_GROUPS
     assert stored(tiny_results) == set(tables_of(open_results(tiny_results).study))
 
 
 def test_a_further_structure_has_the_tables_of_each_structure(whole):
     expected = {name for name, table in TABLES.items() if table.each_structure}
-    assert stored(whole.folder / "growth") == expected - OF_GROUPS
+    assert stored(whole.folder / "growth") == expected - OF_GROUPS - OF_A_START
 
 
 @pytest.mark.parametrize("name", TABLES)
 def test_a_table_has_the_columns_and_types_that_are_listed(request, name):
-    whole = request.getfixturevalue("grouped" if name in OF_GROUPS else "whole")
+    others = dict.fromkeys(OF_GROUPS, "grouped") | dict.fromkeys(OF_A_START, "starting")
+    whole = request.getfixturevalue(others.get(name, "whole"))
     table, plain = TABLES[name], pd.read_csv(whole.folder / f"tables/{name}.csv")
     if name == "inputs":  # a value's text may start with a minus, which a spreadsheet must not run
         plain["value"] = plain.value.str.removeprefix("'")

@@ -20,6 +20,7 @@ rule choose_each:
         ),
     output:
         **tables(HERE, "options"),
+        **(tables(HERE, "expansion") if "expansion" in tables_of(STUDY) else {}),
         record=step.record,
     params:
         step.params,

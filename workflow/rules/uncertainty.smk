@@ -100,6 +100,7 @@ if STUDY.uncertainty.draws:
             run:
                 RUN.carry_out(wildcards, threads, log)
 
+    TO_COLLECT = ["local_figures"] if STUDY.uncertainty.to_collect else []
     step = RUN.each_structure("appraise", slices.appraise)
 
     rule appraise_each:
@@ -112,13 +113,14 @@ if STUDY.uncertainty.draws:
                     years=YEARS,
                     draws=f"{HERE}draws.zarr",
                     year_draws=YEAR_DRAWS,
+                    options=[f"{HERE}tables/options.csv"] if TO_COLLECT else [],
                     found=FOUND,
                     **OPTIONS,
                 )
             ),
         output:
             **tables(HERE, "option_uncertainty", "option_acceptability", "draws_cost", "draws_qalys"),
-            **tables(HERE, "uncertainty", "acceptability", "evpi", "evppi", "draws", "held_fixed"),
+            **tables(HERE, "uncertainty", "acceptability", "evpi", "evppi", "draws", "held_fixed", *TO_COLLECT),
             **(tables(HERE, "year_intervals") if STUDY.programme else {}),
             **(tables(HERE, "group_uncertainty") if STUDY.population.groups else {}),
             record=step.record,

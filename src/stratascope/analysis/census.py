@@ -150,7 +150,7 @@ class Census:
                 first, second = (half[np.subtract(columns, block.start)] for half in halves)
                 fortune, entered = self._fortunes[cohorts[0]], _entered(first[0] + second[0])
                 group = self.cohorts[cohorts[0]].group
-                survival = self._columns.models[group].survival
+                survival = self._columns.models[group].fitted_survival
                 # An odd number of batches splits unevenly.
                 evening = np.sqrt(_entered(second[0]).sum() / _entered(first[0]).sum())
                 events = np.add(first, second, dtype=float)

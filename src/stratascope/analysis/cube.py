@@ -8,13 +8,14 @@ import xarray as xr
 
 from stratascope.analysis.pricing import Pricing, against_no_screening, overheads, survival_ages
 from stratascope.analysis.survival_trend import with_survival
-from stratascope.analysis.variables import KNOWN
+from stratascope.analysis.variables import KNOWN, label_of
 from stratascope.names import PER
 from stratascope.population.life_tables import survival_curves
 from stratascope.population.named_groups import Populations, populations_of
 from stratascope.simulation.ledger import ALL, Ledger
 from stratascope.simulation.lineup import Lineup, Slate
 from stratascope.study.cases import Valuation
+from stratascope.study.economics import Economics
 from stratascope.study.strategies import Strategy
 
 MOST_THREADS = 4  # each holds a part of the ledger in memory
@@ -48,7 +49,7 @@ class Valuer:
         """The events of the slate's columns -> [*risk group, option, variable]."""
         population, variables = self.populations.members[group], self.variables
         mixtures = PER * population.sexes[..., None] * ledger.weights(population.strata, events[0])
-        survival = self.lineup.models[group].survival
+        survival = self.lineup.models[group].fitted_survival
         events = with_survival(events, survival, population.fortune.hazard_ratios)
         strategies = [self.lineup.strategies[column] for column in slate.columns]
         levels = [
@@ -77,8 +78,8 @@ class Valuer:
             values[..., place, :] += [added.get(name, 0) for name in self.variables]
 
     def cube(self, values: np.ndarray, block: slice = ALL) -> xr.Dataset:
-        currency, options = self.valuation.economics.currency, self.lineup.options
-        return as_cube(values, self.variables, self.populations, options, currency, block)
+        economics, options = self.valuation.economics, self.lineup.options
+        return as_cube(values, self.variables, self.populations, options, economics, block)
 
 
 def as_cube(
@@ -86,7 +87,7 @@ def as_cube(
     variables: Sequence[str],
     populations: Populations,
     options: Sequence[Strategy],
-    currency: str,
+    economics: Economics,
     block: slice = ALL,
 ) -> xr.Dataset:
     """Label independent estimates of a block: [replicate, *group, option, variable].
@@ -95,11 +96,15 @@ def as_cube(
     Variables after those that are named are left out.
     """
     labels, true_risk = populations.labels, populations.members[0].true_risk
+    currency, health = economics.currency, economics.health
     data = {
         name: (
             ("replicate", *labels, "strategy"),
             values[..., i].astype(np.float32, copy=False),
-            {"long_name": KNOWN[name].label, "units": KNOWN[name].units.format(currency=currency)},
+            {
+                "long_name": label_of(name, health),
+                "units": KNOWN[name].units.format(currency=currency),
+            },
         )
         for i, name in enumerate(variables)
     }

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 from scipy.special import betaincinv, gammaincinv
 
+from stratascope.calibration.shifts import Shifts
 from stratascope.errors import InputError
 from stratascope.inputs import Frozen, Prices
 from stratascope.study.cases import Valuation
@@ -19,6 +20,7 @@ from stratascope.study.strategies import Strategy
 from stratascope.study.uncertainty import Uncertain
 
 GROUP_RATIOS = ("ccd_risk", "crc_risk", "crc_death_hazard")
+IN_PRICES = ("price_changes", "price_level", "colonoscopy_price")  # a draw moves what they give
 
 
 class ImpossibleError(Exception):
@@ -35,7 +37,7 @@ class Leaf(NamedTuple):
 
 def inputs_of(model: Model, valuation: Valuation, strategies: Iterable[Strategy]) -> dict[str, Any]:
     keys, economics = valuation
-    shared = economics.model_dump(exclude={"price_changes", "wtp", "measure_costs"})
+    shared = economics.model_dump(exclude={*IN_PRICES, "wtp", "measure_costs"})
     groups = {name: _of_group(group, economics) for name, group in keys.groups.items()}
     return {
         "screening": model.screening.model_dump(),
@@ -43,6 +45,7 @@ def inputs_of(model: Model, valuation: Valuation, strategies: Iterable[Strategy]
         "population": {"calibration_slope": keys.calibration_slope, "groups": groups},
         "natural_history": {"multiplier": model.history.multiplier},
         "survival": {"hazard_ratio": 1.0},
+        "calibration": Shifts()._asdict(),
         "strategies": {
             each.name: (each.measure.changes or Changes()).model_dump()
             | {"cost": economics.measure_costs[each.name].model_dump()}

@@ -18,6 +18,7 @@ from stratascope.analysis.drawn_inputs import (
     validated,
     with_numbers,
 )
+from stratascope.calibration.shifts import Shifts
 from stratascope.errors import InputError, did_you_mean
 from stratascope.inputs import Frozen
 from stratascope.study import Study
@@ -53,6 +54,8 @@ class Drawn(NamedTuple):
     """Of each parameter's values."""
     changes: dict[str, Changes | None]
     """What each measure does."""
+    shifts: Shifts
+    """They take time, so the model's natural history is still without them."""
 
     def option(self, strategy: Strategy) -> Strategy:
         if not strategy.measure:
@@ -219,7 +222,10 @@ class Draws:
                 possible(measure, each)
         history = section(type(history), "natural_history", **dict(history))
         model = Model(history, survival.scaled(ratio), screening)
-        return Drawn(model, Valuation(keys, priced.model_copy(update=economics)), means, changes)
+        valuation = Valuation(keys, priced.model_copy(update=economics))
+        for name in (name for name, ratio in inputs["calibration"].items() if ratio <= 0):
+            raise ImpossibleError(f"calibration.{name}", "it must be above 0")
+        return Drawn(model, valuation, means, changes, Shifts(**inputs["calibration"]))
 
 
 def check_draws(study: Study) -> None:

@@ -38,7 +38,7 @@ def lifetimes(
     replicates = signs(1 + CLASSES) * np.append(1, np.full(CLASSES, np.sqrt(CLASSES)))
     values = np.einsum("rc,ocgv->rgov", replicates, totals, optimize=True)
     values = values.reshape(len(values), *populations.weight.shape, *values.shape[2:])
-    cube = as_cube(values, variables, populations, census.options, economics.currency)
+    cube = as_cube(values, variables, populations, census.options, economics)
     tested = [
         census.programme.at_present(census.tested([option]), economics.discount_rate) / people.sum()
         for option in range(len(census.options))

@@ -50,6 +50,16 @@ def excesses(programme: Programme, yearly: pd.DataFrame, names: Sequence[str]) -
     return {figure: _by_year(programme, yearly, figure, names) - most for figure, most in limits}
 
 
+def loads(excess: np.ndarray) -> np.ndarray:
+    """From [..., option, year], no screening first: the share of the room that each needs at most.
+
+    So where that is above 1, its inverse is the share of people whom the option can be offered.
+    """
+    limited = excess[..., np.isfinite(excess).reshape(-1, excess.shape[-1]).all(axis=0)]
+    none = limited[..., :1, :]
+    return ((limited - none) / np.maximum(-none, 1e-9)).max(axis=-1)
+
+
 def needs(programme: Programme, yearly: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     """By name: whether it keeps `within` the limits in every year, and its busiest year's use."""
     keeps = [over.max(axis=1) <= 0 for over in excesses(programme, yearly, names).values()]

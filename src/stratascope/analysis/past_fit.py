@@ -38,10 +38,10 @@ CASES, DISTAL, YEARS = range(3)
 
 
 def calibrate(fitting: Fitting) -> CalibrationResult:
-    start, calibration, era = fitting
+    start, calibration, era, survival = fitting
 
     def fitted(effects: EraEffects) -> CalibrationResult:
-        return fit.calibrate(start.model_copy(update={"era": effects}), calibration)
+        return fit.calibrate(start.model_copy(update={"era": effects}), calibration, survival)
 
     if not era:
         return fitted(EraEffects())
@@ -131,7 +131,7 @@ def _factors(
     alive = survival_curves(calibration.life_table, [1], ages + 0.5)
     weights = sex_shares(calibration.male_share)[:, None, None] * alive
     both = np.array([then, (last + 1 - first) * of(0, 1)]) * weights
-    bands = calibration.incidence
+    bands = calibration.incidence_bands
     return tuple(rounded(_factor(band, both, history, era, (first, last))) for band in bands)
 
 

@@ -112,9 +112,9 @@ def policies(
     more_cost = difference(spent + menu.unaffected(cost) + fee, menu.uniform(cost))
     unmatched = "No WTP matches uniform screening's"
     if more_qalys[-1] < 0:
-        equal_qaly = Policy(np.nan, None, f"{unmatched} QALYs: stratifying gains fewer at any WTP.")
+        equal_qaly = Policy(np.nan, None, f"{unmatched} health: stratifying gains less at any WTP.")
     elif more_qalys[0] > 0:
-        note = f"{unmatched} QALYs: stratifying gains more even at a WTP of 0, which is shown."
+        note = f"{unmatched} health: stratifying gains more even at a WTP of 0, which is shown."
         equal_qaly = at_step(0, note)
     else:
         equal_qaly = matched(more_qalys, np.flatnonzero(more_qalys >= 0)[0], -1)

@@ -9,6 +9,7 @@ import xarray as xr
 from stratascope.analysis.cube import Valuer, weigh
 from stratascope.analysis.draws import Drawn, Draws
 from stratascope.analysis.variables import HEADLINE
+from stratascope.calibration.shifts import shifted
 from stratascope.calibration.shipped_posterior import with_onset_refitted
 from stratascope.fingerprint import fingerprint
 from stratascope.population.groups import risk_groups
@@ -77,7 +78,10 @@ class Sampling(NamedTuple):
         offered = [*self.strategies, *self.earlier]
         inputs = Valuation(keys, economics), offered, self.parameters, self.seed
         drawn = Draws(model, *inputs).draw(draw)
-        models = models_of(drawn.model, drawn.valuation.population.variants)
+        history = shifted(drawn.model.history, drawn.model.survival, drawn.shifts)
+        models = models_of(
+            drawn.model._replace(history=history), drawn.valuation.population.variants
+        )
         size, first = self.people // HALVES, HALVES * draw
         sample = Sample("draws", self.seed, size, HALVES, keys.entry_age, first)
         return drawn, {name: _within_reach(m, offered) for name, m in models.items()}, sample

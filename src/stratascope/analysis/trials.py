@@ -76,8 +76,9 @@ def for_trials(model: Model, calibration: Calibration, era: Era | None = None) -
         history = history.model_copy(update={"multiplier": 1.0})
         calibration = calibration.model_copy(update={"keep": keep})
     if era:
-        return model._replace(history=checked_fit(Fitting(history, calibration, era)).history)
-    fitted = fit.checked(fit.calibrate(history, calibration), calibration)
+        fitting = Fitting(history, calibration, era, model.survival)
+        return model._replace(history=checked_fit(fitting).history)
+    fitted = fit.checked(fit.calibrate(history, calibration, model.survival), calibration)
     return model._replace(history=fitted.history)
 
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from stratascope.inputs import STAGES
 from stratascope.study.costs import UNITS
+from stratascope.study.health import Health
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -66,6 +67,10 @@ OF_MEASURES = {
 }
 OF_GROUPS = {STANDARDISED: Variable("CRC deaths if other deaths were as for everyone", COUNT)}
 KNOWN = VARIABLES | OF_MEASURES | OF_GROUPS
+
+
+def label_of(name: str, health: Health) -> str:
+    return health.benefit if name == "qalys_gained" else KNOWN[name].label
 
 
 def further_variables(has_measures: object, has_groups: object) -> list[str]:

@@ -70,7 +70,9 @@ class YearSampling(NamedTuple):
         sums = [[Part(used.index(s), shares) for s, shares in plan.parts] for plan in plans]
         if not self.course:
             sample = replace(sample, size=max(sample.size // FEWER_FOR_YEARS, MIN_BATCH))
-        cohorts = Cohorts(models, list(map(drawn.option, used)), self.course)
+        # Without a past they meet few strategies, so one sample is far quicker than one for each.
+        apart = bool(self.course and self.course.past.strategies)
+        cohorts = Cohorts(models, list(map(drawn.option, used)), self.course, apart)
         with scratch() as keeper:
             (ledger,) = simulate_all([(cohorts.experiment(sample), keeper)], IN_TURN)
             census = Census(ledger, cohorts, self.programme, valuation.population)

@@ -1,4 +1,4 @@
-"""Fit the natural history to its targets, and then the multiplier to the unscreened cases."""
+"""Fit the natural history to its targets, and then its multiplier and survival to theirs."""
 
 import math
 from collections.abc import Callable
@@ -9,13 +9,17 @@ import yaml
 from pydantic import ValidationError
 from scipy.optimize import brentq
 
+from stratascope.calibration.levels import Levels
 from stratascope.calibration.mode import mode_of
 from stratascope.calibration.objective import Objective
+from stratascope.calibration.targets import Target
 from stratascope.errors import InputError
+from stratascope.inputs import Outlook, Survival
 from stratascope.population.unscreened import unscreened_cases
 from stratascope.structures.interface import MAX_MULTIPLIER, NaturalHistory
 from stratascope.study.cautions import misses
 from stratascope.study.disease import Calibration
+from stratascope.study.standardised import Standardised
 
 DIGITS = 4
 COLUMNS = ["target", "group", "observed", "model", "tolerance", "fitted", "misfit"]
@@ -24,21 +28,36 @@ COLUMNS = ["target", "group", "observed", "model", "tolerance", "fitted", "misfi
 class CalibrationResult(NamedTuple):
     history: NaturalHistory
     fit: pd.DataFrame
-    """COLUMNS, a row for each target. `model` is that of `history`, but at multiplier 1 in all
-    rows except `unscreened_cases`. `misfit` is that of the best fit in standard deviations, before
-    any kept parameters are put back; NaN where the target is not fitted."""
+    """COLUMNS, a row for each target. `model` is that of `history`, but without its
+    multiplier and outlook in the rows that those are not fitted to. `misfit` is that of the best
+    fit in standard deviations, before any kept parameters are put back; NaN where the target is
+    not fitted."""
 
 
-def calibrate(start: NaturalHistory, calibration: Calibration) -> CalibrationResult:
+def calibrate(
+    start: NaturalHistory, calibration: Calibration, survival: Survival | None = None
+) -> CalibrationResult:
     """Replace the fitted parameters of `start`, but for those that `calibration.keep` names.
 
     Kept values are put back after the fit, so that the other parameters do not make up for them.
+    `survival` is needed if the calibration `has_levels`.
     """
     objective = Objective(start, calibration)
     best = objective.to_history(mode_of(objective))
     fitted = {name: rounded(getattr(best, name)) for name in start.fitted}
     kept = {name: getattr(start, name) for name in calibration.kept(start)}
-    history = _checked(start, fitted | kept)
+    history = _checked(start, fitted | kept | {"outlook": Outlook()})
+    model = objective.targets.model(history.model_copy(update={"multiplier": 1.0}))
+    rows = list(map(Target.row, objective.targets.rows, model, objective.targets.model(best)))
+    if calibration.has_levels:
+        assert survival
+        levels = Levels(calibration, survival)
+        level = levels.fit(history)
+        rows += levels.rows(level)
+        values = {"multiplier": level.multiplier, "outlook": level.outlook.model_dump()}
+        history = _checked(history, rounded(values) | kept)
+    if isinstance(calibration.incidence, Standardised):
+        return CalibrationResult(history, pd.DataFrame(rows, columns=COLUMNS))
 
     def cases(multiplier: float) -> float:
         scaled = history.model_copy(update={"multiplier": multiplier})
@@ -55,17 +74,6 @@ def calibrate(start: NaturalHistory, calibration: Calibration) -> CalibrationRes
         multiplier = rounded(_fit_multiplier(cases, calibration.unscreened_cases))
         history = history.model_copy(update={"multiplier": multiplier})
 
-    model = objective.targets.model(history.model_copy(update={"multiplier": 1.0}))
-    rows = [
-        row._asdict()
-        | {
-            "model": value,
-            "misfit": (at_best - row.observed) / row.tolerance if row.fitted else math.nan,
-        }
-        for row, value, at_best in zip(
-            objective.targets.rows, model, objective.targets.model(best), strict=True
-        )
-    ]
     rows.append(
         {
             "target": "unscreened_cases",

@@ -16,26 +16,26 @@ from stratascope.fingerprint import fingerprint
 from stratascope.source import source_hash
 from stratascope.structures.risk_index import Floats
 
-ROUGHLY = 1e-4  # as `ftol`: near enough for one parameter set among many
+EXACTLY = 1e-14  # as `ftol`: well beyond the digits that are kept
+ROUGHLY = 1e-4  # near enough for one parameter set among many
 FLAT = 1e-6
 _KNOWN: dict[str, Floats] = {}
 
 
-def mode_of(objective: Objective) -> Floats:
+def mode_of(objective: Objective, ftol: float = EXACTLY) -> Floats:
     """Searched from the priors' centre, so the values that it will replace have no say."""
     code = source_hash("calibration.mode"), np.__version__, scipy.__version__
-    if (key := fingerprint([objective.key, code])) not in _KNOWN:
+    if (key := fingerprint([objective.key, ftol, code])) not in _KNOWN:
         file = (folder := cache_folder("fits")) and folder / f"{key}.json"
         if not file or (mode := _read(file)) is None:
-            mode = best_vector(objective, objective.centre)
+            mode = best_vector(objective, objective.centre, ftol)
             if file:
                 _write(file, mode)
         _KNOWN[key] = mode
     return _KNOWN[key]
 
 
-def best_vector(objective: Objective, start: Floats, ftol: float = 1e-14) -> Floats:
-    """By default, converged well beyond the digits that are kept."""
+def best_vector(objective: Objective, start: Floats, ftol: float = EXACTLY) -> Floats:
     search = least_squares(objective.residuals, start, ftol=ftol, xtol=1e-10, max_nfev=500)
     if not search.success:  # it may only be creeping along a flat valley
         search = least_squares(objective.residuals, search.x, ftol=FLAT, max_nfev=50)

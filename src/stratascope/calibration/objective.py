@@ -5,7 +5,7 @@ import numpy as np
 from stratascope.calibration.coding import Coding
 from stratascope.calibration.targets import Targets
 from stratascope.errors import InputError
-from stratascope.inputs import MALE
+from stratascope.inputs import MALE, Outlook
 from stratascope.structures.interface import NaturalHistory
 from stratascope.structures.risk_index import Floats
 from stratascope.study.disease import Calibration
@@ -19,12 +19,12 @@ class Objective:
     """
 
     def __init__(self, assumed: NaturalHistory, calibration: Calibration) -> None:
-        self._assumed = assumed.model_copy(update={"multiplier": 1.0})
+        self._assumed = assumed.model_copy(update={"multiplier": 1.0, "outlook": Outlook()})
         self._coding = Coding(assumed.free(calibration.prior))
         self.centre, self.parts = self._coding.centre, self._coding.parts
         self.targets = Targets(calibration, type(assumed))
-        given = assumed.without_scales().model_dump_json(exclude=set(assumed.fitted))
-        self.key = given + calibration.model_dump_json(exclude={"keep"})
+        given = self._assumed.without_scales().model_dump_json(exclude=set(assumed.fitted))
+        self.key = given + calibration.model_dump_json(exclude={"keep", "mortality"})
         """Objectives with the same key are the same."""
         self._fitted = np.array([row.fitted for row in self.targets.rows])
         self._observed = np.array([row.observed for row in self.targets.rows])

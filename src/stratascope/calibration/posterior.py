@@ -17,6 +17,7 @@ from stratascope import mcmc
 from stratascope.calibration.mode import mode_of
 from stratascope.calibration.objective import Objective
 from stratascope.structures import NaturalHistory
+from stratascope.structures.interface import LEVELS
 from stratascope.structures.risk_index import Floats
 from stratascope.study.disease import Calibration
 
@@ -35,14 +36,14 @@ class Posterior(NamedTuple):
 def sample_posterior(
     fitted: NaturalHistory, calibration: Calibration, steps: int, seed: int, mapped: Map = map
 ) -> Posterior:
-    """The multiplier, and whatever `calibration.keep` names, stay as in `fitted`."""
+    """The multiplier, the outlook and whatever `calibration.keep` names stay as in `fitted`."""
     objective, random = Objective(fitted, calibration), np.random.default_rng(seed)
     mode = mode_of(objective)
     chain = sample(objective.residuals, mode, steps // CHAINS, random, mapped)
     histories = [objective.to_history(vector) for vector in chain.reshape(-1, len(mode))]
     values = pd.DataFrame(h.fitted_values() for h in histories).drop(columns="multiplier")
     summary = mcmc.summarize(values.to_numpy().reshape(*chain.shape[:2], -1), values.columns)
-    kept = {name: getattr(fitted, name) for name in (*calibration.kept(fitted), "multiplier")}
+    kept = {name: getattr(fitted, name) for name in (*calibration.kept(fitted), *LEVELS)}
     order = random.permutation(len(histories))[:KEPT]
     return Posterior([histories[i].model_copy(update=kept) for i in order], summary)
 

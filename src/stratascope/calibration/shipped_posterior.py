@@ -5,10 +5,11 @@ import pandas as pd
 
 from stratascope import mcmc
 from stratascope.calibration.coding import Coding
-from stratascope.calibration.mode import ROUGHLY, best_vector
+from stratascope.calibration.mode import ROUGHLY, mode_of
 from stratascope.calibration.objective import Objective
 from stratascope.inputs import Posterior
 from stratascope.structures import NaturalHistory
+from stratascope.structures.interface import LEVELS
 from stratascope.structures.pathways.priors import priors
 from stratascope.study.disease import Calibration
 from stratascope.study.dotted_keys import value_at, with_values
@@ -42,12 +43,12 @@ def _is_like(own: object, centre: object) -> bool:
 
 
 def with_onset_refitted(history: NaturalHistory, calibration: Calibration) -> NaturalHistory:
-    """The multiplier, and whatever `calibration.keep` names, stay."""
-    kept = {name: getattr(history, name) for name in (*calibration.kept(history), "multiplier")}
+    """The multiplier, the outlook and whatever `calibration.keep` names stay."""
+    kept = {name: getattr(history, name) for name in (*calibration.kept(history), *LEVELS)}
     if set(history.fitted) <= set(kept):
         return history
     objective = Objective(history, calibration)
-    refitted = objective.to_history(best_vector(objective, objective.centre, ROUGHLY))
+    refitted = objective.to_history(mode_of(objective, ROUGHLY))
     return refitted.model_copy(update=kept)
 
 

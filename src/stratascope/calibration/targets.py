@@ -1,5 +1,6 @@
 """Calibration targets, and what a natural history gives for each of them."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import compress
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from stratascope.calibration.burden import PERSON_YEARS, STEPS, inside
 from stratascope.errors import InputError
 from stratascope.inputs import END_AGE, SEXES, SIZES, STAGES, IncidenceTarget
 from stratascope.model.closed_form import Unscreened
@@ -16,11 +18,13 @@ from stratascope.structures.interface import NaturalHistory, age_grid
 from stratascope.structures.risk_index import Floats
 from stratascope.study.disease import Calibration
 
-STEPS = 2  # a year: the grid's error is then far inside any tolerance
-PERSON_YEARS = 100_000
 PEOPLE = {"male": "men", "female": "women", None: ""}
 LABELS = {
     "incidence": "Incidence per 100,000",
+    "standardised": "Standardised incidence per 100,000",
+    "mortality": "Mortality per 100,000",
+    "survival": "Five-year survival at 65: the table's, and as fitted",
+    "late_stage": "Share of diagnoses: as borrowed, and as fitted",
     "prevalence": "Share with an adenoma",
     "detected": "Share with an adenoma found",
     "cancers_found": "Cancers per 1000 sigmoidoscopies",
@@ -41,6 +45,11 @@ class Target(NamedTuple):
     """One standard deviation, in the target's own unit."""
     fitted: bool = True
 
+    def row(self, model: float, at_best: float) -> dict[str, Any]:
+        """Of calibration.csv."""
+        misfit = (at_best - self.observed) / self.tolerance if self.fitted else math.nan
+        return self._asdict() | {"model": model, "misfit": misfit}
+
 
 class Targets:
     """The targets as rows, with all that does not depend on the parameters worked out once."""
@@ -55,8 +64,8 @@ class Targets:
         survival = survival_curves(calibration.life_table, [1], ages)[:, 0]
         self._alive = sex_shares(calibration.male_share)[:, None] * survival
         self._within = (self._alive[:, 1:] + self._alive[:, :-1]) / 2
-        bands = calibration.incidence
-        self._exposure = np.array([_exposure(band, ages, survival, calibration) for band in bands])
+        bands = calibration.incidence_bands
+        self._exposure = np.array([exposure("incidence", band, calibration) for band in bands])
         self._sites = np.array(
             [[b.site in (site, None) for site in ("colon", "rectum")] for b in bands]
         )
@@ -103,15 +112,14 @@ class Targets:
 
 def _rows(calibration: Calibration, kind: type[NaturalHistory]) -> Iterator[Target]:
     tolerance = calibration.tolerance
-    for band in calibration.incidence:
-        ages = f"{band.from_age:g}-{band.to_age - 1:g}"
-        group = " ".join(filter(None, [PEOPLE[band.sex], band.site, ages]))
+    for band in calibration.incidence_bands:
         allowance = kind.allowance_from_85 if band.from_age >= 85 else 0
-        error = (1 / (band.cases or np.inf) + tolerance.incidence**2 + allowance**2) ** 0.5
-        yield Target("incidence", group, band.rate, band.rate * error, band.to_age > kind.too_young)
-    for age, share in sorted(calibration.prevalence.items()):
+        error = math.hypot(tolerance.incidence, allowance)
+        yield band_target("incidence", band, error, band.to_age > kind.too_young)
+    for age, share in sorted(calibration.local("prevalence", calibration.prevalence).items()):
         yield Target("prevalence", str(age), share, tolerance.prevalence)
-    for group, share in _by_sex_and_age(calibration.detected):
+    detected = {sex: calibration.local("detected", x) for sex, x in calibration.detected.items()}
+    for group, share in _by_sex_and_age(detected):
         yield Target("detected", group, share, tolerance.detected)
     for group, cancers in _by_sex_and_age(calibration.cancers_found):
         yield Target("cancers_found", group, cancers, cancers * tolerance.cancers_found, False)
@@ -130,19 +138,26 @@ def _by_sex_and_age(targets: Mapping[Any, Mapping[int, float]]) -> Iterator[tupl
             yield f"{PEOPLE[sex]} {age}", value
 
 
-def _exposure(
-    band: IncidenceTarget, ages: Floats, survival: Floats, calibration: Calibration
-) -> Floats:
+def band_target(name: str, band: IncidenceTarget, tolerance: float, fitted: bool) -> Target:
+    """The tolerance is a share of the rate, on top of the Poisson error of its count."""
+    ages = f"{band.from_age:g}-{band.to_age - 1:g}"
+    group = " ".join(filter(None, [PEOPLE[band.sex], band.site, ages]))
+    error = (1 / (band.cases or np.inf) + tolerance**2) ** 0.5
+    return Target(name, group, band.rate, band.rate * error, fitted)
+
+
+def exposure(name: str, band: IncidenceTarget, calibration: Calibration) -> Floats:
     """[sex, step]: the part of each step inside the band, times the share alive in it."""
-    inside = np.diff(np.clip(ages, band.from_age, band.to_age)) * STEPS
+    survival = survival_curves(calibration.life_table, [1], age_grid(STEPS))[:, 0]
+    part = inside(band.from_age, band.to_age)
     shares = sex_shares(calibration.male_share if band.sex is None else band.sex == "male")
-    exposure = shares[:, None] * inside * (survival[:, 1:] + survival[:, :-1]) / 2
-    if not exposure.any():
+    people = shares[:, None] * part * (survival[:, 1:] + survival[:, :-1]) / 2
+    if not people.any():
         raise InputError(
-            f"calibration.incidence has a band from age {band.from_age:g}, which nobody "
+            f"calibration.{name} has a band from age {band.from_age:g}, which nobody "
             f"reaches: lives end by {END_AGE}, or as calibration.life_table says. Remove it."
         )
-    return exposure
+    return people
 
 
 def fit_rows(fit: pd.DataFrame) -> list[list[str]]:
@@ -154,6 +169,10 @@ def fit_rows(fit: pd.DataFrame) -> list[list[str]]:
         if row.target == "unscreened_cases" and not row.fitted:
             continue
         off = (row.model - row.observed) / row.tolerance
-        numbers = f"{row.observed:.4g}", f"{row.model:.4g}", f"{off:+z.1f}"
+        numbers = (
+            f"{row.observed:.4g}",
+            f"{row.model:.4g}",
+            "" if math.isnan(off) else f"{off:+z.1f}",
+        )
         rows.append([LABELS[row.target], row.group, "yes" if row.fitted else "no", *numbers])
     return rows

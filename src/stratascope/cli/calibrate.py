@@ -13,6 +13,7 @@ from stratascope.cli.options import Json, Settings, StudyName
 
 if TYPE_CHECKING:
     from stratascope.calibration.fit import CalibrationResult
+    from stratascope.study import Study
 
 
 def calibrate(
@@ -30,7 +31,6 @@ def calibrate(
     from stratascope.study import load_study
 
     loaded = load_study(study, settings or ())
-    history = loaded.model(loaded.structures[0]).history
     result = past_fit.calibrate(loaded.fitting(loaded.structures[0]))
     if write:
         write_text(write, fit.fitted_yaml(result.history))
@@ -40,17 +40,21 @@ def calibrate(
             json.dumps({result.history.section: result.history.model_dump(), "fit": rows}, indent=2)
         )
     else:
-        _show(result, loaded.calibration.kept(history))
+        _show(result, loaded.with_history(result.history))
 
 
-def _show(result: CalibrationResult, kept: list[str]) -> None:
+def _show(result: CalibrationResult, study: Study) -> None:
     from stratascope.calibration.targets import fit_rows
+    from stratascope.report.burden import yearly_burden
     from stratascope.report.terminal import print_rows, say, warn
     from stratascope.study.cautions import misses
+    from stratascope.study.standardised import Standardised
 
+    kept = study.calibration.kept(result.history)
+    is_one_rate = isinstance(study.calibration.incidence, Standardised)
     sources = (
         dict.fromkeys(result.history.fitted, "fitted")
-        | {"multiplier": "fitted to cases"}
+        | {"multiplier": "fitted" if is_one_rate else "fitted to cases"}
         | dict.fromkeys(kept, "kept")
     )
     rows = [["Parameter", "Source", "Value"]]
@@ -64,9 +68,11 @@ def _show(result: CalibrationResult, kept: list[str]) -> None:
     print_rows(fit_rows(result.fit), text_columns=3)
     print_rows(rows, text_columns=3)
     warn(filter(None, [misses(result.fit.to_dict("records"))]))
+    if words := yearly_burden(study):
+        say(words)
     if "multiplier" in kept:
         say("The multiplier was kept, so nothing is fitted to a screening paper's results.")
-    else:
+    elif not is_one_rate:
         say(
             "Only the multiplier is fitted to calibration.unscreened_cases, which by default is a "
             "result of the screening paper (van den Puttelaar 2023). "

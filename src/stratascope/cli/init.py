@@ -46,3 +46,4 @@ def init(
     print("Edit config/gera.yaml, config/defaults.yaml or a table in config/tables, and then:")
     print(f"  cd {shlex.quote(str(folder))}\n  stratascope run")
     print("For a country's FIT programme, start from config/england.yaml or netherlands.yaml.")
+    print("For a country that has none yet, start from config/first_programme.yaml.")

@@ -126,7 +126,7 @@ def _group(
         ]
         for r in efficient.itertuples()
     ]
-    print_rows([["Strategy", "Cost", "QALYs gained", "ICER"], *rows])
+    print_rows([["Strategy", "Cost", results.study.economics.health.benefit, "ICER"], *rows])
     say(f"* Best at a WTP of {group['wtp']:,.0f}: {table.schedule[table.best].item()}.")
 
 

@@ -80,7 +80,7 @@ class Follower:
         second_look = rules.tests[: int(tandem)].copy()
         second_look["stream"] += 1
         beside = tests.index(alongside) if alongside else NO_TEST
-        self._setup = Setup(prognosis(model.survival), rules)
+        self._setup = Setup(prognosis(model.fitted_survival), rules)
         self._plan = Plan(np.array(years), branches, beside, second_look)
 
     def follow(self, blocks: Sequence[Block], entry: np.ndarray, deaths: np.ndarray) -> Records:

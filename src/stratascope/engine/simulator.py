@@ -41,7 +41,7 @@ class Simulator:
         tables: dict[Guidance, int] = {}
         table_of = [tables.setdefault(guidance(screening, s), len(tables)) for s in strategies]
         rules = protocol(tests, list(tables), history.has_serrated)
-        self._setup = Setup(prognosis(survival), rules)
+        self._setup = Setup(prognosis(history.outlook.survival(survival)), rules)
         # Strategies can share a tree only if they share their people.
         entries, self._trees = np.broadcast_to(entry_age, len(strategies)), []
         tested = Offered(tests, mostly_negative(tests, rules))

@@ -29,7 +29,8 @@ from stratascope.study.cautions import cautions
 from stratascope.study.cluster import Slurm, load_slurm
 from stratascope.study.input_summary import described
 from stratascope.study.layers import typed
-from stratascope.study.load import DEFAULT_STUDY, load_study
+from stratascope.study.load import load_study
+from stratascope.study.shipped import DEFAULT_STUDY
 
 NOT_STUDY_KEYS = ("study", "out", "pathvars")
 EVIDENCE = "pipeline.steps.evidence"  # such steps are no part of a study

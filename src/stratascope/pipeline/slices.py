@@ -325,7 +325,7 @@ def sample(study: Study) -> SampleDraws:
         _met(study).care,
         study.cases[BASE].valuation,
         allowed,
-        {name: each.without("source") for name, each in uncertainty.parameters.items()},
+        {name: each.without("source", "collect") for name, each in uncertainty.parameters.items()},
         uncertainty.draws,
         study.people_per_draw,
         study.simulation.seed,

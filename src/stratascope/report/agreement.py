@@ -11,8 +11,12 @@ from stratascope.storage.tables import Row
 from stratascope.study.wording import capital, joined, model_title, model_words
 
 QUOTED = ("crc_deaths", "qalys_gained", "cost", "colonoscopies")
-WORDS = dict(zip(QUOTED, ("deaths", "QALYs", "costs", "colonoscopies"), strict=True))
-WORDS["crc_cases"] = "cases"
+WORDS = {
+    "crc_deaths": "deaths",
+    "crc_cases": "cases",
+    "cost": "costs",
+    "colonoscopies": "colonoscopies",
+}
 OWN_SCHEDULES = "also favours a risk test, with schedules of its own."
 ANOTHER = "disagrees, and favours another option."
 IN_ALL = {
@@ -28,13 +32,14 @@ def _sign(value: float) -> int:
 def _quoted(findings: Findings, structure: str) -> dict[tuple[str, str], float]:
     """The changes that the answer speaks of, as they are in this structure, by option and words."""
     lead, found = findings.choice(), {}
+    words = WORDS | {"qalys_gained": findings.health.plural}
     row = lead.recommended or lead.current
     told = lead.next_step if row["current"] else row
     here = told and findings.choice(structure).named(told["strategy"])
     if here and not findings.differs_in(structure, here["strategy"]):
-        found = {(here["strategy"], WORDS[name]): here[f"{name}_difference"] for name in QUOTED}
+        found = {(here["strategy"], words[name]): here[f"{name}_difference"] for name in QUOTED}
     for option, name, change in programme.quoted(findings, structure):
-        found[option, f"{WORDS[name]} from {programme.span(findings)}"] = change
+        found[option, f"{words[name]} from {programme.span(findings)}"] = change
     return found
 
 
@@ -126,7 +131,7 @@ def table(findings: Findings) -> Rows:
     """Each structure's recommended option, against the current policy in every structure."""
     structures = findings.study.structures
     chosen = (findings.choice(structure).recommended for structure in structures)
-    header = ["Option", "Disease model", "Deaths", "QALYs", "Cost", "Gain a person"]
+    header = ["Option", "Disease model", "Deaths", findings.health.amount, "Cost", "Gain a person"]
     rows = []
     for name in dict.fromkeys(row["strategy"] for row in chosen if row):
         for structure in structures:

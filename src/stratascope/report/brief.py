@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Container, Iterator
 from itertools import zip_longest
 
-from stratascope.report import buys, ladder, options, programme
+from stratascope.report import buys, expansion, ladder, options, programme
 from stratascope.report.cells import Rows
 from stratascope.report.charts.names import has_ladder
 from stratascope.report.findings import Findings
@@ -86,6 +86,9 @@ def brief(findings: Findings, warned: Container[str] = ()) -> Block:
         rest.insert(0, ["", *laid_out(buys.table(findings, brief=True), ruled=False)])
     # The longest table that leaves room for all the rest, or else as much as fits
     tables = [_table(findings, steps) for steps in (2, 1, 0)]
+    if len(expansion.table(findings)) > 2:  # it says more to a country without a programme
+        plans = (expansion.table(findings, steps, brief=True) for steps in (None, 2))
+        tables = [["", *laid_out(rows), expansion.IN_BRIEF] for rows in plans]
     room = MOST_LINES - _height(lines) - sum(map(_height, rest))
     if table := next((each for each in tables if _height(each) <= room), None):
         return lines + table + [line for block in rest for line in block]

@@ -63,7 +63,7 @@ def table(findings: Findings, structure: str | None = None, brief: bool = False)
             *([named(r), gain_cell(r), most(findings, r)] for r in rows[:MOST_IN_BRIEF]),
         ]
     changes = {"qalys_gained": "+z.1f", "crc_deaths": "+z.1f", "colonoscopies": "+z,.0f"}
-    header = ["Option", "Gain a person", "QALYs", "Cancer deaths", "Colonoscopies"]
+    header = ["Option", "Gain a person", findings.health.amount, "Cancer deaths", "Colonoscopies"]
     return [[*header, "Its own price", "The most worth paying"]] + [
         [
             named(row),

@@ -18,7 +18,8 @@ def rounded(number: float, digits: int = 3) -> str:
     """To so many digits, which is as much as the model can promise, and with no exponent."""
     if math.isnan(number):
         return ""
-    return f"{float(f'{number:.{digits}g}'):z,.12f}".rstrip("0").rstrip(".")
+    places = 12 if abs(number) < 1000 else 7  # more would show a float's error
+    return f"{float(f'{number:.{digits}g}'):z,.{places}f}".rstrip("0").rstrip(".")
 
 
 def in_millions(number: float, digits: int = 3) -> str:
@@ -26,6 +27,12 @@ def in_millions(number: float, digits: int = 3) -> str:
     if abs(float(f"{number:.{digits}g}")) < 1e6:
         return rounded(number, digits)
     return f"{rounded(number / 1e6, digits)} million"
+
+
+def counted(number: float, thing: str) -> str:
+    """Such as "1,200 deaths", whatever its sign."""
+    text = in_millions(abs(number), 2)
+    return f"{text} {thing}" if text == "1" else f"{text} {thing}s"
 
 
 def plus_minus(figure: str, error: float, form: str) -> str:

@@ -28,7 +28,8 @@ def changes(base: Study, study: Study) -> list[str]:
         if before.get(key) != value and not fitted_to_what(key, study):
             words = name_of(key, study).words
             if is_under(key, PRICES, "economics.risk_test_cost", "economics.disutilities"):
-                words += " (QALYs lost)" if "disutilities" in key else " (price)"
+                what = study.economics.health.harm if "disutilities" in key else "price"
+                words += f" ({what})"
             found.append(f"{words}: {_text(key, value, study)}")
     if study.decision.tests != base.decision.tests:
         found.append(f"Tests on offer: {joined(list(map(words_for_test, study.decision.tests)))}")

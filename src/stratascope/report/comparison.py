@@ -16,13 +16,14 @@ from stratascope.structures import STRUCTURES
 from stratascope.study.cases import BASE
 from stratascope.study.differences import differences
 from stratascope.study.dotted_keys import is_under
+from stratascope.study.health import Health
 from stratascope.study.wording import at_most, model_words
 
 LONGEST = 40
 MOST_NAMED = 6
 FIGURES = {
     "cost": ("Cost", "+z,.0f", 1),
-    "qalys_gained": ("QALYs gained", "+z,.2f", 1),
+    "qalys_gained": ("{health.benefit}", "+z,.2f", 1),
     "colonoscopies": ("Colonoscopies", "+z,.0f", 1),
     "crc_deaths": ("Cancer deaths", "+z,.2f", 1),
     "net_benefit": ("Net benefit a person", "+z,.0f", PER),
@@ -69,15 +70,15 @@ def result_differences(one: Findings, other: Findings) -> Iterator[str | Rows]:
         elif len(shared) > 1:
             yield f"By {model_words(ours)}:"
         choices = one.choice(ours), other.choice(theirs)
-        yield from _options(*choices)
+        yield from _options(*choices, one.study.economics.health)
         yield _recommended(*choices, _moved(one, ours, other, theirs))
 
 
-def _options(here: Choice, there: Choice) -> Iterator[str | Rows]:
+def _options(here: Choice, there: Choice, health: Health) -> Iterator[str | Rows]:
     pairs = [(row, same) for row in here.rows if (same := there.named(row["strategy"]))]
     if changed := [cells for pair in pairs if (cells := _changes(*pair))]:
         yield "Here minus there, per 1000 people, for each option that differs:"
-        figures = (label for label, *_ in FIGURES.values())
+        figures = (label.format(health=health) for label, *_ in FIGURES.values())
         yield [["Option", *figures, "ICER here", "ICER there"], *changed]
     elif pairs:
         yield f"The {len(pairs)} options that both have give the same results."

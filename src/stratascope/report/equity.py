@@ -74,7 +74,7 @@ def in_brief(findings: Findings, chosen: Row, subject: str) -> str:
     row = by_option(findings)[chosen["strategy"]]
     does = {GAIN: "narrows", LOSS: "widens", TIE: "does not clearly change"}
     change = does[_judged(row, "inequality_reduction")]
-    return f"{subject} {change} the inequality in QALYs between the groups."
+    return f"{subject} {change} the inequality in {findings.health.years} between the groups."
 
 
 def _called(row: Row) -> str:
@@ -133,9 +133,9 @@ def _aversion(findings: Findings) -> Iterator[str]:
     healths = [row["healthy_years"] for row in findings.table("groups")]
     weight = rounded((max(healths) / min(healths)) ** ENGLAND, 2)
     yield (
-        "The aversion is Atkinson's parameter. At 0 every QALY counts alike, as in the "
-        f"recommendation. At {ENGLAND}, which a survey in England found (Robson et al. 2017), "
-        f"one for the worst off counts {weight} times as much as one for the best off."
+        f"The aversion is Atkinson's parameter. At 0 every {findings.health.name} counts alike, as "
+        f"in the recommendation. At {ENGLAND}, which a survey in England found (Robson et al. "
+        f"2017), one for the worst off counts {weight} times as much as one for the best off."
     )
 
 
@@ -178,8 +178,8 @@ def _gainers(findings: Findings, chosen: Row) -> Iterator[str]:
     if not math.isnan(worst):
         ends = _ends(findings, row)
         yield (
-            f"For each 1,000 people, net health changes by {worst:+z.1f} QALYs in {ends[0]}, "
-            f"and by {best:+z.1f} in {ends[1]}."
+            f"For each 1,000 people, net health changes by {worst:+z.1f} {findings.health.years} "
+            f"in {ends[0]}, and by {best:+z.1f} in {ends[1]}."
         )
     yield in_brief(findings, chosen, "It")
     for drawn in findings.table("option_uncertainty"):
@@ -194,7 +194,7 @@ def _most_narrowing(findings: Findings) -> str:
     return (
         f"Of the options{within} that lose no health in all, the one that narrows it most is "
         f"{in_short(row)}. The slope index, which is explained below, falls by "
-        f"{rounded(row['inequality_reduction'], 2)} QALYs for each 1,000 people."
+        f"{rounded(row['inequality_reduction'], 2)} {findings.health.years} for each 1,000 people."
     )
 
 
@@ -242,7 +242,7 @@ def by_group(findings: Findings, option: Row) -> Rows:
     rows = findings.table("groups", findings.study.structures[0])
     today = {r["group"]: r for r in rows if r["strategy"] == findings.choice().current["strategy"]}
     drawn = {r["group"]: r for r in findings.table("group_uncertainty") if r["strategy"] == name}
-    header = ["Group", "People", "QALYs gained", "Opportunity cost", "Net health"]
+    header = ["Group", "People", findings.health.benefit, "Opportunity cost", "Net health"]
     table = [
         [
             *header,

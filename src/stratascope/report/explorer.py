@@ -100,6 +100,9 @@ def _map(
     efficient = frontier(mean_cost[units], mean_qalys[units]).strategy.tolist()
     return {
         "currency": case.economics.currency,
+        "unit": case.economics.health.name,
+        "benefit": case.economics.health.benefit,
+        "amount": case.economics.health.amount,
         "crcRisk": cube["crc_risk"].to_numpy()[::stride].tolist(),
         "ccdRisk": cube["ccd_risk"].to_numpy()[::stride].tolist(),
         "stride": stride,

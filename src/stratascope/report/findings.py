@@ -41,7 +41,7 @@ POLICY_LABELS = {
     BY_GROUP: "By group",
     BY_FINDINGS: "By findings",
     AT_WTP: "Stratified",
-    EQUAL_QALY: "Stratified, equal QALYs",
+    EQUAL_QALY: "Stratified, equal {health.plural}",
     EQUAL_COST: "Stratified, equal cost",
 }
 
@@ -53,6 +53,8 @@ class Findings:
         """`summary` stands in for the stored one."""
         self.results, self.study, self._summary = results, results.study, summary
         self.table, self.choice = cache(results.rows), cache(self._choice)
+        self.health = self.study.economics.health
+        self.policy_labels = {k: v.format(health=self.health) for k, v in POLICY_LABELS.items()}
 
     def _choice(self, structure: str | None = None, scenario: str = BASE) -> Choice:
         structure = structure or self.study.structures[0]

@@ -170,7 +170,8 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
         "strategies": ("Strategies to choose from", ""),
         "structures": ("Models of the natural history", ""),
         "population.by_sex": ("Men and women may get different strategies", ""),
-        "economics.wtp": ("Willingness to pay for a quality-adjusted life year (QALY)", "{money}"),
+        "economics.health_unit": ("What health is counted in", ""),
+        "economics.wtp": ("Willingness to pay for a {health.spelt_out}", "{money}"),
         "economics.discount_rate": ("Yearly discount rate for {discounted}", SHARE),
         "economics.effect_discount_rate": ("Yearly discount rate for health effects", SHARE),
         "decision.comparator": ("The current policy", ""),
@@ -199,7 +200,7 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
             "crc_risk*": ("onset of lesions", "ratio"),
             "survival": ("survival after a diagnosis", ""),
             "crc_death_hazard": ("hazard of death from CRC", "ratio"),
-            "healthy_years": ("quality-adjusted life expectancy", "QALYs"),
+            "healthy_years": ("{health.adjusted} life expectancy", "{health.years}"),
             "opportunity_cost": ("part in the health that spending displaces", "ratio"),
             "economics.prices": ("prices", ""),
             **_CHANGES,
@@ -269,12 +270,14 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
     },
     "Prices": {
         "economics.risk_test_cost": ("Risk test", "{money}"),
+        "economics.price_level": ("Price level of care, against the table of prices", "ratio"),
+        "economics.colonoscopy_price": ("Colonoscopy", "{money}"),
         "economics.prices.*": ("{item}", "{money}"),
         "economics.prices_at_age": ("Age whose prices hold at all ages", "years"),
     },
     "Quality of life": {
-        "economics.disutilities.*": ("{item}", "QALYs lost"),
-        "economics.utilities": ("A year of life without colorectal cancer", "QALYs"),
+        "economics.disutilities.*": ("{item}", "{health.harm}"),
+        "economics.utilities": ("A year of life without colorectal cancer", "{health.years}"),
     },
     "The programme": {
         "programme.population": ("People by age and sex", ""),
@@ -298,6 +301,12 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
         "calibration",
         {
             "incidence": ("Cancer incidence{unscreened}", ""),
+            "incidence.standardised": ("Cancer incidence, standardised for age", "per 100,000"),
+            "mortality": ("Deaths from the cancer, to which survival is fitted", ""),
+            "mortality.standardised": (
+                "Deaths from the cancer, standardised for age, to which survival is fitted",
+                "per 100,000",
+            ),
             "incidence_years": ("First and last year of that incidence", "calendar year"),
             "prevalence": ("People with an adenoma, by age", SHARE),
             "detected.male": ("Men in whom a first colonoscopy finds an adenoma, by age", SHARE),
@@ -321,6 +330,7 @@ NAMES: dict[str, dict[str, tuple[str, str]]] = {
         "calibration.tolerance",
         {
             "incidence": ("Incidence, relative to the rate and on top of chance", SHARE),
+            "mortality": ("Deaths, relative to the rate and on top of chance", SHARE),
             "prevalence": ("People with an adenoma", SHARE),
             "detected": ("People in whom an adenoma is found", SHARE),
             "stages": ("Cancers in each stage", SHARE),
@@ -390,6 +400,7 @@ def _name_of(key: str, study: Study) -> Name:
         "item": _item(parts[-1], study),
         "lesion": next((_LESIONS[part] for part in parts[3:] if part in _LESIONS), ""),
         "money": economics.currency,
+        "health": economics.health,
         "unscreened": "" if study.calibration.incidence_years else " without screening",
         "discounted": "costs" + " and health effects" * (economics.effect_discount_rate is None),
     }

@@ -16,6 +16,9 @@ from stratascope.report.shipped_inputs import (
 from stratascope.structures import Stages
 from stratascope.study import Study
 from stratascope.study.dotted_keys import PRICE_CHANGES, PRICES, is_under, starts
+from stratascope.study.economics import COLONOSCOPY_ITEMS
+from stratascope.study.health import DALY, NO_WEIGHT, WEIGHTS_SOURCE, disability_weight
+from stratascope.study.standardised import Standardised
 from stratascope.study.table_files import Reading
 from stratascope.tables.source import Remark
 
@@ -24,6 +27,7 @@ NOT_STATED = "Not stated"
 CHOICES = (
     *(f"strategies.*.{name}" for name in ("base", "groups", "strategy")),
     *("structures", "programme.start", "programme.years", "programme.budget_for"),
+    "economics.health_unit",
     *("programme.change", "programme.capacity_for", "population.birth_year"),
     *(f"population.{name}" for name in ("entry_age", "by_sex", "*_edges", "only")),
     *(
@@ -40,6 +44,46 @@ def says_assumed(text: str) -> bool:
 def provenance(key: str, value: Any, study: Study) -> Provenance:
     if fitted_to := fitted_to_what(key, study):
         return Provenance(FITTED, f"Fitted to {fitted_to}")
+    if derived := _derived(key, value, study):
+        return derived
+    origin, source = _as_given(key, value, study)
+    return Provenance(origin, _sentences(source, _adjusted(key, study)))
+
+
+def _derived(key: str, value: Any, study: Study) -> Provenance | None:
+    """Of a price or a loss of health that follows from other keys."""
+    economics, (section, _, item) = study.economics, key.rpartition(".")
+    if section == PRICES and item not in economics.price_changes:
+        if item in COLONOSCOPY_ITEMS and economics.colonoscopy_price is not None:
+            origin, source = _as_given(
+                "economics.colonoscopy_price", economics.colonoscopy_price, study
+            )
+            more = ", times the table's ratio for a polypectomy" if item == "polypectomy" else ""
+            return Provenance(origin, _sentences(source, f"The price of a colonoscopy{more}"))
+        if value != economics.prices[item]:
+            origin, source = _as_given(key, economics.prices[item], study)
+            return Provenance(origin, _sentences(source, "Times the price level"))
+    is_weight = section == "economics.disutilities" and economics.health is DALY
+    if is_weight and value == disability_weight(item):
+        return Provenance(ASSUMED, WEIGHTS_SOURCE if value else NO_WEIGHT)
+    return None
+
+
+def _adjusted(key: str, study: Study) -> str:
+    """What the calibration makes of an input that it does not take as it stands."""
+    calibration = study.calibration
+    if key == "survival" and calibration.mortality:
+        return "Its hazard of death is then fitted to mortality: see the calibration"
+    if key == "calibration.incidence.standardised":
+        return "It is assumed to have the shape by age and sex of 33 large registries (CI5 XII)"
+    if not is_under(key, *(f"calibration.{name}" for name in calibration.following)):
+        return ""
+    if key != "calibration.stages":
+        return "The odds are then assumed to be in proportion to incidence"
+    return "Late stages are then fitted to mortality" if calibration.mortality else ""
+
+
+def _as_given(key: str, value: Any, study: Study) -> Provenance:
     sources = study.report.sources
     named, *above = (sources.get(each, "") for each in _keys(key, study))
     general = next(filter(None, above), "")
@@ -63,7 +107,7 @@ def fitted_to_what(key: str, study: Study) -> str:
         section, _, name = key.partition(".")
         is_fitted = name in history.fitted and name not in study.calibration.kept(history)
         if section == history.section and is_fitted:
-            if name == "multiplier":
+            if name == "multiplier" and not isinstance(study.calibration.incidence, Standardised):
                 return "the lifetime cases among unscreened people"
             return "the calibration targets"
     for name, test in study.screening.tests.items():

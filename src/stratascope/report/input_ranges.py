@@ -5,7 +5,7 @@ from typing import Any
 
 from stratascope.analysis.drawn_inputs import at_quantile, inputs_of, leaves_of, moves
 from stratascope.analysis.value_of_information import INTERVAL
-from stratascope.inputs import at
+from stratascope.inputs import START_AGE, at
 from stratascope.report.input_values import number_text
 from stratascope.structures import STRUCTURES, Pathways
 from stratascope.structures.pathways.priors import priors
@@ -16,6 +16,12 @@ from stratascope.study.dotted_keys import PRICE_CHANGES, PRICES, as_in_study, is
 NOT_VARIED, HELD_FIXED, POSTERIOR = "not varied", "held fixed", "from the calibration"
 DIGITS = 3
 COMPLICATIONS = "economics.complications"  # shown as chances, but drawn by their coefficients
+# What a draw moves in place of some inputs, and then its words
+RATIOS = {
+    "survival.hazard_ratio": ("survival", "calibration.mortality", "hazard of cancer death"),
+    "calibration.adenoma_ratio": ("calibration.prevalence", "calibration.detected", "lesions"),
+    "calibration.late_odds": ("calibration.stages", "odds of stage III or IV"),
+}
 
 
 class Ranges:
@@ -50,7 +56,10 @@ class Ranges:
             ):
                 return POSTERIOR
         numbers = list(self._numbers(key, value))
-        own_unit = "" if is_under(key, COMPLICATIONS) and key not in self._means else unit
+        is_ratio = any(leaf in RATIOS for leaf, _, _ in numbers)
+        own_unit = (
+            "" if is_ratio or (is_under(key, COMPLICATIONS) and key not in self._means) else unit
+        )
         spreads = []
         for name, parameter in study.uncertainty.parameters.items():
             intervals = []
@@ -68,8 +77,15 @@ class Ranges:
         """The input's numbers in a draw: key, mean, and the words around the interval."""
         start, means = f"{key}.", self._means
         parts = {leaf.removeprefix(start): leaf for leaf in means if leaf.startswith(start)}
-        if key == "survival":
-            yield "survival.hazard_ratio", 1.0, "hazard of cancer death × {}"
+        if ratios := [each for each, (*keys, _) in RATIOS.items() if is_under(key, *keys)]:
+            yield from ((each, 1.0, f"{RATIOS[each][-1]} × {{}}") for each in ratios)
+        elif key == "calibration.incidence.standardised":
+            yield "natural_history.multiplier", value, "{}"
+            yield "calibration.age_ratio", 1.0, "onset at 60 over onset at 30 × {}"
+        elif key == "economics.colonoscopy_price":
+            yield f"{PRICES}.diagnostic_colonoscopy.{START_AGE}", value, "{}"
+        elif key == "economics.price_level":
+            yield f"{PRICES}.initial_1.{START_AGE}", value, "{} for cancer care"
         elif key in (f"{kind.section}.multiplier" for kind in STRUCTURES.values()):
             yield "natural_history.multiplier", value, "{}"  # it moves that of every structure
         elif key in means:

@@ -25,6 +25,7 @@ from stratascope.study.wording import (
 
 TABLES = (
     *("calibration.incidence", "screening.surveillance", "screening.guidelines"),
+    "calibration.mortality",
     *("programme.population", "programme.population_in", "economics.utilities"),
     "population.groups.*.economics.utilities",
 )

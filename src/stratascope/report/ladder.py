@@ -53,7 +53,7 @@ def gains(findings: Findings) -> Rows:
 def side_by_side(findings: Findings) -> Rows:
     intervals = _intervals(findings)
     header = ["Step", "Disease model", "Gain a person", *(["95% interval"] if intervals else [])]
-    return [[*header, "QALYs gained", "Colonoscopies", "Deaths", "Strategy"]] + [
+    return [[*header, findings.health.benefit, "Colonoscopies", "Deaths", "Strategy"]] + [
         [
             STEPS[step],
             model_title(structure),

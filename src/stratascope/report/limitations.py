@@ -9,12 +9,18 @@ from stratascope.structures import Pathways
 from stratascope.study import Study
 from stratascope.study.modalities import QuantitativeTest
 from stratascope.study.screening import COLONOSCOPY
+from stratascope.study.standardised import Standardised
 from stratascope.study.wording import capital, joined, model_words, words_for_test
 
 
 def limitations(findings: Findings) -> list[str]:
     study = findings.study
-    return [*_of_the_model(study), *_of_the_tests(study), *_of_the_analysis(findings)]
+    return [
+        *_of_the_model(study),
+        *_of_few_figures(study),
+        *_of_the_tests(study),
+        *_of_the_analysis(findings),
+    ]
 
 
 def _of_the_model(study: Study) -> Iterator[str]:
@@ -40,6 +46,27 @@ def _of_the_model(study: Study) -> Iterator[str]:
         yield (
             "What follow-up is worth depends on the risk that is left after a colonoscopy, which "
             "is hard to predict. The validation below says how well it is."
+        )
+
+
+def _of_few_figures(study: Study) -> Iterator[str]:
+    calibration = study.calibration
+    if isinstance(calibration.incidence, Standardised):
+        yield (
+            "Incidence is one standardised rate, spread over ages and sexes as in large "
+            "registries, most of them in rich countries. Adenomas are assumed to be in proportion "
+            "to it. Where patients are younger than there, an earlier start may be better."
+        )
+    if calibration.mortality:
+        stage = ", and so is stage at diagnosis" if "stages" in calibration.following else ""
+        yield (
+            f"Survival is fitted to mortality{stage}. A cancer that screening finds is assumed to "
+            "get the treatment that its stage gets today."
+        )
+    if study.economics.price_level != 1:
+        yield (
+            "The cost of care is another country's, times a price level. Where patients get less "
+            "treatment than there, screening saves less than is shown."
         )
 
 
@@ -77,8 +104,8 @@ def _of_the_people(findings: Findings) -> Iterator[str]:
     study, age = findings.study, findings.study.population.entry_age
     if not findings.change_year:
         yield (
-            f"Costs and QALYs are those of people who enter at {age} and were never screened "
-            "before."
+            f"Costs and {findings.health.plural} are those of people who enter at {age} and were "
+            "never screened before."
         )
     if study.programme:
         if findings.change_year:

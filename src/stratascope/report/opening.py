@@ -2,7 +2,17 @@
 
 from typing import NamedTuple
 
-from stratascope.report import buys, equity, options, scenarios, sureness, thresholds
+from stratascope.report import (
+    buys,
+    equity,
+    expansion,
+    local_figures,
+    options,
+    scenarios,
+    sureness,
+    thresholds,
+)
+from stratascope.report.burden import yearly_burden
 from stratascope.report.cells import Rows
 from stratascope.report.findings import Findings
 from stratascope.report.recommendation import Recommendation, recommend
@@ -21,7 +31,9 @@ class Opening(NamedTuple):
 
 def opening(findings: Findings) -> Opening:
     recommendation, table = recommend(findings), options.leading(findings)
-    notes = [*thresholds.sentences(findings), *recommendation.notes]
+    notes = [*thresholds.sentences(findings)]
+    notes += filter(None, [expansion.answer(findings), local_figures.answer(findings)])
+    notes += filter(None, [yearly_burden(findings.study), *recommendation.notes])
     notes += filter(None, [buys.in_brief(findings)])
     if findings.compares_groups:
         notes += filter(None, [equity.turning_point(findings)])

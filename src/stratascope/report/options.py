@@ -5,11 +5,16 @@ from stratascope.report.cells import Rows, cell, gain_cell
 from stratascope.report.choice import Choice, only_fills_limit
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
+from stratascope.study.health import Health
 from stratascope.study.wording import capital
 
 STATUS = {"dominated": "dominated", "extended_dominated": "ruled out"}
 LONGEST = 30  # words
-HEADER = ("Option", "Cost", "QALYs gained", "Colonoscopies", "Cancer deaths", "Cost per QALY")
+
+
+def _header(health: Health) -> list[str]:
+    counts = "Colonoscopies", "Cancer deaths"
+    return ["Option", "Cost", health.benefit, *counts, f"Cost per {health.name}"]
 
 
 def label(row: Row) -> str:
@@ -48,7 +53,10 @@ def _cells(row: Row, among: str) -> list[str]:
 
 def leading(findings: Findings, steps: int = 2) -> Rows:
     """The recommended option, and so many `steps` of the frontier on each side."""
-    return [list(HEADER), *(_cells(row, "_within") for row in findings.choice().around(steps))]
+    return [
+        _header(findings.health),
+        *(_cells(row, "_within") for row in findings.choice().around(steps)),
+    ]
 
 
 def units(findings: Findings, shown: Rows) -> str:
@@ -60,7 +68,7 @@ def units(findings: Findings, shown: Rows) -> str:
         whom = f"each 1,000 of {findings.everyone}, for the rest of their lives"
     words = [
         f"For {whom}, in {study.economics.currency}{findings.where(study.structures[0], ', by')}.",
-        f"Cost per QALY is against the next cheaper efficient option{within}.",
+        f"Cost per {findings.health.name} is against the next cheaper efficient option{within}.",
     ]
     if findings.can_stop:
         ending = "that invitations are phased out" if findings.is_phased else "no invitations"
@@ -74,12 +82,12 @@ def units(findings: Findings, shown: Rows) -> str:
     return " ".join(words)
 
 
-def whole(choice: Choice) -> Rows:
+def whole(choice: Choice, health: Health) -> Rows:
     """Every option, whatever the limits."""
     is_limited = choice.is_limited
-    more = ["Cost per QALY within the limit"] if is_limited else []
+    more = [f"Cost per {health.name} within the limit"] if is_limited else []
     young = ["Gain for the youngest"] if choice.current["people"] > 0 else []
-    rows = [[*HEADER, "Gain a person", *young, *more]]
+    rows = [[*_header(health), "Gain a person", *young, *more]]
     for row in choice.rows:
         fits = [icer(row)] if is_limited else []
         gains = [gain_cell(row), *(gain_cell(row, "cohort_gain") for _ in young)]

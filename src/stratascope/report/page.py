@@ -12,8 +12,10 @@ from stratascope.report import (
     agreement,
     buys,
     equity,
+    expansion,
     ladder,
     limits,
+    local_figures,
     options,
     programme,
     risk_tables,
@@ -45,15 +47,22 @@ def page(results: Results, explorer: str) -> str:
     tailors, several = has_ladder(study) or study.population.has_score, len(study.structures) > 1
     ties = thresholds.sentences(findings)
     shown = opening(findings)
+    below = [*ties, expansion.answer(findings), local_figures.answer(findings)]
     return render(
         "report.html",
         study=study,
+        health=findings.health,
         model=model_words(study.structures[0]),
-        shown=shown._replace(notes=[note for note in shown.notes if note not in ties]),
+        shown=shown._replace(notes=[note for note in shown.notes if note not in below]),
         **{section: list(map(results.figure, names)) for section, names in sections(study).items()},
         ties=ties,
+        expansion=_expansion(findings),
+        local=_local_figures(findings),
         limited=findings.limits,
-        all_options={model_words(s): options.whole(findings.choice(s)) for s in study.structures},
+        all_options={
+            model_words(s): options.whole(findings.choice(s), findings.health)
+            for s in study.structures
+        },
         agreement=list(agreement.in_full(findings)) if several else [],
         agreement_rows=agreement.table(findings) if several else [],
         scenario_rows={
@@ -89,6 +98,19 @@ def _draws(findings: Findings) -> dict[str, Any]:
         "worth": " ".join([sureness.worth_of_knowing(findings), sureness.leans_on(findings)]),
         "held_fixed": [row["input"] for row in findings.table("held_fixed")],
     }
+
+
+def _expansion(findings: Findings) -> dict[str, Any] | None:
+    if not (rows := expansion.table(findings)):
+        return None
+    return {"answer": expansion.answer(findings), "rows": rows, "units": expansion.units(findings)}
+
+
+def _local_figures(findings: Findings) -> dict[str, Any] | None:
+    if not (answer := local_figures.answer(findings)):
+        return None
+    rows, units = local_figures.table(findings), local_figures.units(findings)
+    return {"answer": answer, "rows": rows, "units": units}
 
 
 def _buys(findings: Findings) -> dict[str, Any]:

@@ -35,6 +35,8 @@ NO_COUNTS = ("chance", "yearly", "part", "its")  # shares whose names count no p
 def parameter_words(study: Study, name: str, structure: str | None = None) -> str:
     """`name` is a column of draws.csv."""
     if name in study.uncertainty.parameters:
+        if words := study.uncertainty.parameters[name].collect:
+            return words
         return SHIPPED.get(name) or re.sub(r"\bfit\b", "FIT", name.replace("_", " "))
     history = study.model(structure or study.structures[0]).history
     key, _, part = name.rpartition("_")
@@ -59,9 +61,10 @@ def varied_words(study: Study, varied: Range) -> tuple[str, str]:
         case ["economics", "risk_test_cost"]:
             words, unit = "the price of the risk test", MONEY
         case ["economics", "wtp"]:
-            words, unit = "the willingness to pay for a QALY", MONEY
+            words, unit = f"the willingness to pay for a {study.economics.health.name}", MONEY
         case ["economics", "disutilities", _]:
-            words, unit = f"the QALY loss for {small(name_of(varied.vary, study).words)}", ""
+            item = small(name_of(varied.vary, study).words)
+            words, unit = f"the {study.economics.health.loss} for {item}", ""
         case ["population", "risk_groups", "auc"]:
             words, unit = "the risk test's accuracy (AUC)", ""
         case ["strategies", name, "mix", part]:

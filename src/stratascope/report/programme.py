@@ -29,7 +29,7 @@ CHANGES = {
     "crc_cases": "Cases",
     "cases_stage_4": "Cases in stage IV",
     "crc_deaths": "Deaths",
-    "qalys_gained": "QALYs",
+    "qalys_gained": "{health.amount}",
     "cost": "Cost",
 }
 COLONOSCOPIES = {
@@ -222,7 +222,8 @@ def change_rows(findings: Findings) -> Rows:
     drawn = {r["year"]: r for r in findings.table("year_intervals") if r["strategy"] == name}
     limits = [limit for limit in CHANCES if drawn and getattr(programme, limit)]
     figures = [counted(findings) if figure == "colonoscopies" else figure for figure in CHANGES]
-    rows = [["Year", *CHANGES.values(), *(f"Chance of exceeding the {limit}" for limit in limits)]]
+    headings = (words.format(health=findings.health) for words in CHANGES.values())
+    rows = [["Year", *headings, *(f"Chance of exceeding the {limit}" for limit in limits)]]
     for row in _ahead(findings, name):
         spread = drawn.get(row["year"])
         changes = (_change(row, spread, f"{figure}_difference") for figure in figures)

@@ -6,12 +6,13 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from stratascope.names import BY_GROUP, BY_RISK, BY_SEX, FOR_EVERYONE, GAIN, MEASURE, PER, verdict
-from stratascope.report import agreement, equity, limits, programme, sureness
-from stratascope.report.cells import in_millions, rounded
+from stratascope.report import agreement, equity, expansion, limits, programme, sureness
+from stratascope.report.cells import counted, rounded
 from stratascope.report.choice import SHORT_LIST, Choice, only_fills_limit
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
-from stratascope.study.cautions import US_DOLLARS
+from stratascope.study.cautions import is_abroad
+from stratascope.study.health import Health
 from stratascope.study.listing import NONE
 from stratascope.study.wording import capital, joined, small
 
@@ -66,6 +67,10 @@ def _subject(row: Row) -> str:
 
 
 def _lead(findings: Findings, choice: Choice) -> str:
+    if part := expansion.in_part(findings):
+        return part
+    if expansion.nothing_pays(findings):
+        return "Do not start screening: none of these options is worth its cost."
     words, row = _advice(findings, choice), choice.recommended
     if findings.change_year and row and not row["current"] and choice.ways_of_screening:
         when = (
@@ -100,6 +105,16 @@ def _advice(findings: Findings, choice: Choice) -> str:
 
 def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     row = choice.recommended
+    if expansion.in_part(findings):
+        yield Need.MOST, expansion.of_that_part(findings)
+        yield Need.LITTLE, _borrowed(findings)
+        return
+    if expansion.nothing_pays(findings):
+        yield Need.MOST, expansion.nearest_to_paying(findings)
+        yield Need.MUCH, sureness.in_draws(findings, row, _subject(row)) if row else ""
+        yield Need.MUCH, agreement.in_brief(findings)
+        yield Need.LITTLE, _borrowed(findings)
+        return
     if not row:
         if (none := choice.named(NONE)) and not none["within"]:
             yield Need.MOST, "Even with no screening, it would be exceeded."
@@ -131,23 +146,18 @@ def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     yield Need.LITTLE, _borrowed(findings)
 
 
-def _counted(number: float, thing: str) -> str:
-    text = in_millions(abs(number), 2)
-    return f"{text} {thing}" if text == "1" else f"{text} {thing}s"
-
-
 def _effects(findings: Findings, row: Row) -> str:
     times = row["people"] / PER if findings.change_year else 1
     deaths, qalys, cost = (times * row[f"{name}_difference"] for name in agreement.QUOTED[:3])
-    interval = ""
+    interval, health = "", findings.health
     if drawn := sureness.drawn(findings, row):
         ends = (times * drawn[f"crc_deaths_difference_{end}"] for end in ("low", "high"))
         low, high = sorted(end if deaths > 0 else -end for end in ends)
         interval = f" (95% interval {rounded(low, 2)} to {rounded(high, 2)})"
     parts = [
-        f"{'adds' if deaths > 0 else 'prevents'} {_counted(deaths, 'cancer death')}{interval}",
-        f"{'loses' if qalys < 0 else 'gains'} {_counted(qalys, 'quality-adjusted life year')}"
-        " (QALYs)",
+        f"{'adds' if deaths > 0 else 'prevents'} {counted(deaths, 'cancer death')}{interval}",
+        f"{health.loses if qalys < 0 else health.gains} {counted(qalys, health.long)}"
+        f" ({health.plural})",
         programme.spending(findings, cost),
     ]
     if not findings.study.programme:
@@ -193,7 +203,7 @@ def _without_setup(findings: Findings, choice: Choice, row: Row) -> str:
 
 def _price(findings: Findings, choice: Choice, row: Row) -> str:
     """By the incremental table, and never against the current policy unless that is next."""
-    wtp, step = findings.study.economics.wtp, choice.next_step
+    wtp, step, health = findings.study.economics.wtp, choice.next_step, findings.health
     threshold, among = f"your threshold of {findings.money(wtp)}", ""
     if choice.is_limited:
         among = " within the limit"
@@ -204,18 +214,18 @@ def _price(findings: Findings, choice: Choice, row: Row) -> str:
         if cheaper["current"] or cheaper["strategy"] == NONE:
             over = "no screening" if cheaper["strategy"] == NONE else "today"
         icer = findings.money(row["icer_within"], digits=3)
-        return f"Each QALY gained over {over} costs {icer}, under {threshold}."
+        return f"Each {health.name} {health.gained} over {over} costs {icer}, under {threshold}."
     if step and step["icer_within"] > wtp:
         icer = findings.money(step["icer_within"], digits=3)
         return (
             f"The next more effective option{among}, {step['schedule']}, costs {icer} for each "
-            f"{_qaly(row)} that it adds, above {threshold}."
+            f"{_unit(health, row)} that it {health.adds}, above {threshold}."
         )
     if len(choice.within) == 1:
         return f"It is the only option{among}."
     if all(other["qalys_gained"] <= row["qalys_gained"] for other in choice.within):
-        return f"No other option{among} gains more {_qaly(row, 's')}."
-    return f"No other option{among} is clearly better value at {threshold} a {_qaly(row)}."
+        return f"No other option{among} {health.gains} more {_unit(health, row, 's')}."
+    return f"No other option{among} is clearly better value at {threshold} a {_unit(health, row)}."
 
 
 def _without_test(choice: Choice, row: Row) -> str:
@@ -229,11 +239,10 @@ def _without_test(choice: Choice, row: Row) -> str:
     return f"{share:.0%} of its net benefit over today needs no risk test, only {enough}."
 
 
-def _qaly(row: Row, plural: str = "") -> str:
+def _unit(health: Health, row: Row, plural: str = "") -> str:
     """Spelt out, unless the sentence on a change has done so."""
-    return (
-        f"quality-adjusted life year{plural} (QALY{plural})" if row["current"] else f"QALY{plural}"
-    )
+    short = f"{health.name}{plural}"
+    return f"{health.long}{plural} ({short})" if row["current"] else short
 
 
 def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
@@ -255,7 +264,7 @@ def _limits(findings: Findings, choice: Choice, row: Row) -> Iterator[Sentence]:
     if not choice.current["within"]:
         yield Need.MUCH, "The current policy exceeds your limit."
     best = next(other for other in choice.rows if other["best"])
-    if not best["within"]:
+    if not best["within"] and not findings.table("expansion"):  # which tells it in steps
         forgone = findings.money(best["lead"] / PER)
         better = best["schedule"] if best["kind"] in FOR_EVERYONE else "a tailored policy"
         yield Need.LITTLE, f"Without the limit, {better} would be {forgone} a person better."
@@ -283,9 +292,8 @@ def _edge(choice: Choice, row: Row) -> str:
 
 
 def _borrowed(findings: Findings) -> str:
-    """Only for a study that is not of the US, as far as its currency tells."""
     names = [row["input"] for row in findings.table("borrowed")]
-    if not names or findings.study.economics.currency.upper() in US_DOLLARS:
+    if not names or not is_abroad(findings.study):
         return ""
     shown = names[:3] + ["other inputs"] * (len(names) > 3)
     return f"The figures for {joined(shown)} are borrowed from the US."

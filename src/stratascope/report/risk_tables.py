@@ -13,7 +13,7 @@ from stratascope.names import (
     TIE,
 )
 from stratascope.report.cells import Rows, cell, gain_cell, plus_minus
-from stratascope.report.findings import POLICY_LABELS, Findings
+from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
 from stratascope.study.cases import BASE
 
@@ -28,12 +28,12 @@ def policies(findings: Findings) -> Rows:
         "other_tests": ("Stool tests" if used <= STOOL_TESTS else "Other tests", ",.0f"),
         "crc_cases": ("Cases", ".1f"),
         "crc_deaths": ("Deaths", ".1f"),
-        "qalys_gained": ("QALYs gained", ".1f"),
+        "qalys_gained": (findings.health.benefit, ".1f"),
         "total_cost": ("Total cost", ",.0f"),
     }
     capped = {LADDER[row["step"]]: row for row in findings.table("capped")}
     rows = {}
-    for policy, label in POLICY_LABELS.items():
+    for policy, label in findings.policy_labels.items():
         if policy in findings.rows[BASE]:
             rows[label] = findings.exact(BASE, policy)
         if policy in capped and findings.study.simple_policies.max_colonoscopies is not None:
@@ -56,7 +56,8 @@ def _gain(row: Row) -> str:
 def scenarios(findings: Findings) -> Rows:
     """Those that have a risk score."""
     header = ["Scenario", "Best for everyone gains", "Tailoring gains", "Pays"]
-    table = [[*header, "Break-even test price", "QALYs at equal cost", "Cost at equal QALYs"]]
+    equal = f"{findings.health.amount} at equal cost", f"Cost at equal {findings.health.plural}"
+    table = [[*header, "Break-even test price", *equal]]
     for name, rows in findings.rows.items():
         if AT_WTP in rows:
             changes = (findings.percent(name, policy) for policy in (EQUAL_COST, EQUAL_QALY))

@@ -226,7 +226,7 @@ def cards(findings: Findings) -> list[ShownCard]:
 
 def table(findings: Findings) -> Rows:
     header = ["Rule", "Disease model", "Over the current policy", "Loss against the best"]
-    return [[*header, "QALYs gained", "Colonoscopies", "Deaths"]] + [
+    return [[*header, findings.health.benefit, "Colonoscopies", "Deaths"]] + [
         [
             words,
             model_title(structure),

@@ -38,7 +38,12 @@ def in_brief(findings: Findings) -> str:
 def table(findings: Findings, structure: str) -> Rows:
     """What each recommends, and what would be lost there by keeping to the base case's choice."""
     study, base = findings.study, findings.choice(structure).recommended
-    header = ["Scenario", "Recommended there", "Cost per QALY", "Gain over today"]
+    header = [
+        "Scenario",
+        "Recommended there",
+        f"Cost per {findings.health.name}",
+        "Gain over today",
+    ]
     rows = [[*header, "Base case's choice loses"]]
     for name in (BASE, *study.scenarios):
         choice, title = findings.choice(structure, name), study.case_title(name)

@@ -10,7 +10,7 @@ from stratascope.paths import CONFIG
 from stratascope.study import load_study
 from stratascope.study.dotted_keys import PRICES, is_under
 from stratascope.study.input_keys import all_inputs
-from stratascope.study.load import DEFAULT_STUDY
+from stratascope.study.shipped import DEFAULT_STUDY
 from stratascope.study.table_files import as_one_comment
 from stratascope.tables.grid import comments
 from stratascope.tables.people import read_utilities

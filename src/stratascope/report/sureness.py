@@ -63,7 +63,8 @@ def in_draws(findings: Findings, recommended: Row, subject: str) -> str:
     draws = f"{findings.study.uncertainty.draws:,} draws of the uncertain inputs"
     words = f"{subject} is the best option in {row['probability_best']:.0%} of {draws}"
     if not recommended["current"]:
-        words += f", and beats today's in {row['probability_gain']:.0%}"
+        today = "today's" if findings.choice().screens_today else "no screening"
+        words += f", and beats {today} in {row['probability_gain']:.0%}"
     competing = (r for r in findings.table("option_uncertainty") if r["expected_loss"] >= 0)
     least = min(competing, key=lambda each: each["expected_loss"])
     if (behind := (row["expected_loss"] - least["expected_loss"]) / PER) >= 0.5:
@@ -86,7 +87,7 @@ def over_limits(findings: Findings, option: Row) -> str:
 
 def leans_on(findings: Findings) -> str:
     """Only if knowing the input is worth clearly more than chance would make it seem."""
-    rows = findings.table("evppi")
+    rows = [] if findings.study.uncertainty.to_collect else findings.table("evppi")
     if not rows or not rows[0]["evppi"] > max(
         CLEAR_OF_CHANCE * rows[0]["evppi_by_chance"], PER / 2
     ):
@@ -110,6 +111,8 @@ def worth_of_knowing(findings: Findings) -> str:
         words += (
             " That includes changing who gets which schedule, which the expected losses do not."
         )
+    if findings.study.uncertainty.to_collect and findings.table("expansion"):
+        words += " It leaves out the worth of knowing what would fit, which is counted above."
     return words
 
 
@@ -118,7 +121,7 @@ def table(findings: Findings) -> Rows:
     header = ["Option", "Chance of being best", "Expected loss", "Gain over today"]
     limits = [limit for limit in CHANCES if getattr(findings.study.programme, limit, None)]
     chances = (f"Chance of exceeding the {limit}" for limit in limits)
-    rows = [[*header, "QALYs gained", "Cost", "Cancer deaths", *chances]]
+    rows = [[*header, findings.health.benefit, "Cost", "Cancer deaths", *chances]]
     for option in findings.choice().rows:
         row = drawn(findings, option)
         if row and (row["probability_best"] > 0 or option["recommended"] or option["current"]):

@@ -135,10 +135,10 @@ def _by_filling(row: Row, steps: dict[str, Row], cap: float) -> Iterator[str]:
 
 
 def _matched(findings: Findings) -> Iterator[str]:
-    parts = []
+    parts, gains, units = [], findings.health.gains, findings.health.plural
     for policy, lead, less, more in (
-        (EQUAL_COST, "at equal cost it gains", "fewer QALYs", "more QALYs"),
-        (EQUAL_QALY, "at equal QALYs it costs", "less", "more"),
+        (EQUAL_COST, f"at equal cost it {gains}", f"fewer {units}", f"more {units}"),
+        (EQUAL_QALY, f"at equal {units} it costs", "less", "more"),
     ):
         change, error = findings.percent(BASE, policy)
         if not math.isnan(change):

@@ -62,7 +62,7 @@ def _story(study: Study, model: Model, number: int, strategy: Strategy) -> list[
     lesions = twin.draw_lesions(history, sex, key, count)
     strategy = strategy.at(random.random())
     changed = as_changed(history, model.screening, [strategy])
-    person = twin.Person(key, lesions, changed[None], model.survival, sex, changed)
+    person = twin.Person(key, lesions, changed[None], model.fitted_survival, sex, changed)
     story = person.live(strategy, death)
     diagnosis = next((h.age for h in story if h.stage is not None), death)
     events = list(_happenings(story, lesions))

@@ -94,14 +94,14 @@ def _break_even(findings: Findings, scenario: str) -> Iterator[str]:
 def _schedule(findings: Findings, scenario: str) -> Answer:
     study, row = findings.study, findings.rows[scenario][BEST_UNIFORM]
     wtp = findings.money(study.cases[scenario].economics.wtp, scenario)
+    wtp += f" per {findings.health.name}"
     best = findings.in_words(row["strategy"])
     if row["strategy"] == row["comparator"]:
         answer, words = YES, f"Yes. {_unbeaten(study, study.cases[scenario].decision, wtp)}"
     else:
         answer, lead = (NO, "No") if row["verdict"] == GAIN else (TIE, "It is a tie")
-        words = (
-            f"{lead}. At {wtp} per QALY, {best} {findings.change(row, scenario=scenario)} over it."
-        )
+        change = findings.change(row, scenario=scenario)
+        words = f"{lead}. At {wtp}, {best} {change} over it."
     question = "Is the current schedule the best one for everyone?"
     return Answer(question, answer, row["gain"] / PER, row["gain_se"] / PER, words)
 
@@ -111,9 +111,7 @@ def _unbeaten(study: Study, decision: Decision, wtp: str) -> str:
     allowed = [s for s in strategies if decision.may_tailor_with(s)]
     compared = [s for s in allowed if decision.keeps_table(s)]
     left_out = {t for s in strategies for t in s.tests} - {t for s in allowed for t in s.tests}
-    words = (
-        f"At {wtp} per QALY it has the most net benefit of the {len(compared)} strategies allowed"
-    )
+    words = f"At {wtp} it has the most net benefit of the {len(compared)} strategies allowed"
     if len(compared) == 1:
         words = "It is the only strategy allowed"
     if compared != allowed:

@@ -17,10 +17,14 @@ from stratascope.report.setting import setting
 from stratascope.report.units import unit_of
 from stratascope.storage.tables import TABLES, tables_of
 from stratascope.study.cases import BASE
+from stratascope.study.economics import Economics
+from stratascope.study.health import QALY
 
 MOST_CELLS = 1_000_000  # in a sheet. A larger table stays in its CSV file.
 FIRST = (
     "options",
+    "expansion",
+    "local_figures",
     "buys",
     "groups",
     "equity",
@@ -35,7 +39,7 @@ CREATED = datetime.datetime(2000, 1, 1)
 
 
 def workbook(results: Results) -> bytes:
-    file, currency = io.BytesIO(), results.study.economics.currency
+    file, economics = io.BytesIO(), results.study.economics
     names = sorted(
         tables_of(results.study), key=lambda n: FIRST.index(n) if n in FIRST else len(FIRST)
     )
@@ -55,7 +59,7 @@ def workbook(results: Results) -> bytes:
             answer.write_string(row, 0, text)
         for name, table in tables.items():
             if len(table) and name not in too_large:
-                _add_table(book, name, table, currency)
+                _add_table(book, name, table, economics)
     return file.getvalue()
 
 
@@ -66,6 +70,8 @@ def _answer(findings: Findings, too_large: list[str]) -> Iterator[str]:
     yield from (str(shown.recommendation), *shown.notes, setting(findings.study))
     yield from (f"Limit: {words}" for words in limitations(findings))
     yield "Each further sheet is a table of the folder tables/, with units in its headings."
+    if findings.health is not QALY:
+        yield f"In those files, the columns named qalys hold {findings.health.benefit}."
     if findings.study.scenarios and findings.study.population.has_score:
         yield "The sheet policy has the base case. The scenarios' rows are in tables/policy.csv."
     if findings.study.programme:
@@ -76,13 +82,22 @@ def _answer(findings: Findings, too_large: list[str]) -> Iterator[str]:
     yield "Made by stratascope, a research tool. This is not medical advice."
 
 
-def _add_table(book: Any, name: str, table: pd.DataFrame, currency: str) -> None:
-    sheet = book.add_worksheet(name)
+def _called(name: str, economics: Economics) -> str:
+    """The files keep the names that programs read. A sheet is for people."""
+    if economics.health is QALY:
+        return name
+    return name.replace("qalys_gained", "dalys_averted").replace("qalys", "dalys")
+
+
+def _add_table(book: Any, name: str, table: pd.DataFrame, economics: Economics) -> None:
+    sheet = book.add_worksheet(_called(name, economics))
     heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
     for place, (column, values) in enumerate(table.items()):
         is_known = column in TABLES[name].columns or column != "structure"
-        unit = unit_of(name, str(column), currency) if is_known else ""
-        sheet.write_string(0, place, f"{column}\n({unit})" if unit else str(column), heading)
+        unit = unit_of(name, str(column), economics.currency, economics.health) if is_known else ""
+        # Some tables have a column for each option, which is the user's own text.
+        words = _called(str(column), economics) if column in TABLES[name].columns else str(column)
+        sheet.write_string(0, place, f"{words}\n({unit})" if unit else words, heading)
         if pd.api.types.is_bool_dtype(values):
             write, width, style = sheet.write_boolean, 0, None
         elif pd.api.types.is_numeric_dtype(values):

@@ -52,10 +52,15 @@ class Cohorts(Columns):
     """The columns of a programme's ledger. The first is no screening, on the study's own lives."""
 
     def __init__(
-        self, models: Mapping[str, Model], options: Sequence[Strategy], course: Course | None
+        self,
+        models: Mapping[str, Model],
+        options: Sequence[Strategy],
+        course: Course | None,
+        apart: bool = True,
     ) -> None:
+        """Unless they are `apart`, the cohorts of a change share the study's lives too."""
         super().__init__(models)
-        self.options, self._course = options, course
+        self.options, self._course, self._apart = options, course, apart
         today = [course.comparator] if course else []
         self._spans = spans(cut for option in (*options, *today) for cut in option.cuts)
         self._policy = cache(partial(Policy, screening=self.models[0].screening))
@@ -118,7 +123,7 @@ class Cohorts(Columns):
                 for _, joins, life, place in stretches
             ]
             is_invited = any(strategy.phases for strategies in met for strategy in strategies)
-            lives = born if is_invited and born not in entrants else SHARED
+            lives = born if self._apart and is_invited and born not in entrants else SHARED
             never = self._column(group, lives, NO_SCREENING, f"none, born {born}")
             cohorts = self._met[group, born] = []
             for part, (stretch, strategies) in enumerate(zip(stretches, met, strict=True)):

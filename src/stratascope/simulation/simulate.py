@@ -145,7 +145,7 @@ def _layout(experiment: Experiment) -> Layout:
             "stage": np.array(STAGES),
             "cured": (
                 ("stage", "age"),
-                cured(model.survival, ages),
+                cured(model.fitted_survival, ages),
                 {"long_name": "Share of patients who never die of their cancer"},
             ),
         },

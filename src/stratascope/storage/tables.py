@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from stratascope.study import Study
 from stratascope.study.costs import UNITS
+from stratascope.study.strategies import NO_SCREENING
 from stratascope.tables.cells import unescape
 
 Columns = dict[str, type]
@@ -49,6 +50,11 @@ def _has_draws(study: Study) -> bool:
     return study.uncertainty.draws > 0
 
 
+def _may_grow(study: Study) -> bool:
+    is_new = study.decision.comparator == NO_SCREENING.name
+    return bool(is_new and study.course and study.programme and study.programme.capacity)
+
+
 def _has_score(study: Study) -> bool:
     return study.population.has_score
 
@@ -74,6 +80,7 @@ YEARLY = (
 )
 PEAKS = ("colonoscopies", "screening_cost", "budget_impact", "cost", "programme_colonoscopies")
 CHANCES = {limit: f"probability_over_{limit}" for limit in ("capacity", "budget")}
+BOUGHT = ("deaths_prevented", "qalys_gained", "cost", "gain")
 FOR_COHORT = (
     *("cost", "qalys_gained", "colonoscopies", "crc_deaths", "net_benefit", "gain", "gain_se"),
 )
@@ -262,6 +269,19 @@ TABLES = {
         | _typed(float, "shadow_price more_needed lightest_needs")
         | {"lightest_year": int},
         lambda study: study.programme,
+    ),
+    "expansion": ResultTable(
+        {"step": int, "strategy": str}
+        | _typed(float, "share capacity more_needed")
+        | {name + ending: float for ending in ("", "_per_thousand") for name in BOUGHT},
+        _may_grow,
+    ),
+    "local_figures": ResultTable(
+        {"parameter": str}
+        | _typed(float, "worth worth_by_chance probability_first low high")
+        | _typed(str, "strategy best_at_low best_at_high")
+        | _typed(float, "gain_at_low gain_at_high load_at_low load_at_high"),
+        lambda study: study.uncertainty.to_collect,
     ),
     "posterior": ResultTable(
         {"parameter": str} | _typed(float, "median mean sd hpd_low hpd_high r_hat ess"),

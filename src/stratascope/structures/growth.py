@@ -7,13 +7,13 @@ values of Vahdat et al., Med Decis Making 2023;43:719, and the centre of the pri
 import math
 from itertools import accumulate
 from statistics import NormalDist
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 import scipy
 from pydantic import Field
 
-from stratascope.inputs import FEMALE, Positive, Share, SiteShares, StageShares
+from stratascope.inputs import FEMALE, START_AGE, Positive, Share, SiteShares, StageShares
 from stratascope.structures.interface import (
     NEVER,
     Adenomas,
@@ -134,7 +134,7 @@ class Growth(AdenomasOnly):
 
     def _stage_shares(self, sex: int) -> Floats:
         """[part, age band, stage]"""
-        weighted = STAGE_PERCENT[sex] * self.stage_weights
+        weighted = STAGE_PERCENT[sex] * self.outlook.stages(self.stage_weights)
         return weighted / weighted.sum(axis=-1, keepdims=True)
 
     def adenomas(self, sex: int, onset: Floats, site: np.ndarray, draw: Draw) -> Adenomas:
@@ -262,6 +262,15 @@ class Growth(AdenomasOnly):
             convolve(arising - under[_CLASSES[1].stop - 1], grown(LARGE))[0] - large,
         ]
         return -np.diff(at_least, axis=0, append=0), cancers, _by_age(lesions.T @ years)
+
+    def with_onset_slope(self, slope: float) -> Self:
+        level = self.log_onset + slope * (ONSET_AGES[0] - START_AGE)
+        slopes = tuple(each + slope for each in self.age_slopes)
+        return self.model_copy(update={"log_onset": level, "age_slopes": slopes})
+
+    def with_progression(self, factor: float) -> Self:
+        sizes = tuple(factor * each for each in self.cancer_size)
+        return self.model_copy(update={"cancer_size": sizes})
 
     def free(self, prior: Any) -> dict[str, Free]:
         """The spreads are assumed."""

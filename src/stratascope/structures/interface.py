@@ -16,9 +16,11 @@ from stratascope.inputs import (
     DISTAL_SITES,
     END_AGE,
     MALE,
+    START_AGE,
     Age,
     EraEffects,
     Frozen,
+    Outlook,
     Positive,
     SiteShares,
 )
@@ -26,6 +28,7 @@ from stratascope.structures.risk_index import Floats, RiskIndex
 
 NEVER = math.inf
 MAX_MULTIPLIER = 20
+LEVELS = ("multiplier", "outlook")  # fitted after all else, and no part of the posterior
 TABLE_STEPS = 32  # a year
 
 Draw = Callable[[int], Any]
@@ -166,9 +169,12 @@ class NaturalHistory(Frozen):
     """Each stratum's fewest lesions. The last is open."""
 
     multiplier: Annotated[float, Field(gt=0, le=MAX_MULTIPLIER)] = 1.0
-    """Fitted to `calibration.unscreened_cases`. Scales adenoma onset; 1 gives the targets' risk."""
+    """Fitted to `calibration.unscreened_cases`, or to a standardised incidence. Scales adenoma
+    onset; 1 gives the targets' risk."""
     era: EraEffects = EraEffects()
     """Not yours to set: how screening changed any targets that were observed under it."""
+    outlook: Outlook = Outlook()
+    """Not yours to set: survival and stage, as fitted to `calibration.mortality`."""
 
     @property
     @abstractmethod
@@ -195,6 +201,14 @@ class NaturalHistory(Frozen):
     def with_free(self, values: Mapping[str, Any]) -> Self:
         """With a value for each of `free`. It skips validation, for speed."""
         return self.model_copy(update=values)
+
+    @abstractmethod
+    def with_onset_slope(self, slope: float) -> Self:
+        """With so much added to the log of onset for each year of age."""
+
+    @abstractmethod
+    def with_progression(self, factor: float) -> Self:
+        """With more of its lesions becoming cancer if the factor is above 1, and fewer if below."""
 
     def without_scales(self) -> Self:
         return self.model_copy(update={"era": self.era.model_copy(update={"scales": {}})})
@@ -289,6 +303,10 @@ def for_sex(ratio: Any, sex: int) -> Any:
 
 def with_odds(share: Any, factor: Any) -> Any:
     return share * factor / (share * factor + 1 - share)
+
+
+def sloped(curve: Mapping[int, float], slope: float) -> dict[int, float]:
+    return {age: value * math.exp(slope * (age - START_AGE)) for age, value in curve.items()}
 
 
 def convolve(arising: Floats, *chances: Floats) -> Floats:

@@ -30,6 +30,7 @@ from stratascope.structures.interface import (
     midpoints,
     or_never,
     pick,
+    sloped,
     with_odds,
 )
 from stratascope.structures.risk_index import Floats, Gamma
@@ -146,7 +147,8 @@ class Stages(AdenomasOnly):
 
     @property
     def _stage_shares(self) -> Floats:
-        return np.divide(self.clinical_stages, sum(self.clinical_stages))
+        shares = self.outlook.stages(self.clinical_stages)
+        return np.divide(shares, sum(shares))
 
     def adenomas(self, sex: int, onset: Floats, site: np.ndarray, draw: Draw) -> Adenomas:
         share = looked_up(partial(self._progressive, sex), onset)
@@ -226,6 +228,13 @@ class Stages(AdenomasOnly):
         sums = convolve(progressive, *(np.cumsum(time) - time / 2 for time in times))
         preclinical, diagnosed, stages = cancers[:, 0], cancers[:, 1], convolve(progressive, *ended)
         return Expected(adenomas, preclinical, self.distal(preclinical), diagnosed, stages, *sums)
+
+    def with_onset_slope(self, slope: float) -> Self:
+        return self.model_copy(update={"onset": sloped(self.onset, slope)})
+
+    def with_progression(self, factor: float) -> Self:
+        shares = {age: with_odds(share, factor) for age, share in self.progressive.items()}
+        return self.model_copy(update={"progressive": shares})
 
     def free(self, prior: Prior) -> dict[str, Free]:
         def curve(ages: tuple[int, ...], centre: float) -> dict[int, float]:

@@ -8,9 +8,9 @@ import yaml
 from stratascope.paths import CONFIG
 from stratascope.study.listing import NONE
 from stratascope.study.phases import label
-from stratascope.study.resolve import DEFAULT_FILE
 from stratascope.study.schedules import Schedules
 from stratascope.study.schema import Study
+from stratascope.study.shipped import DEFAULT_FILE
 
 
 def of_alternatives(study: Study) -> Iterator[str]:

@@ -17,6 +17,7 @@ from stratascope.study.number_mistakes import MAYBE_THOUSANDS
 from stratascope.study.phases import label
 from stratascope.study.programme import Programme
 from stratascope.study.schema import Study
+from stratascope.study.standardised import Standardised
 from stratascope.study.wording import in_words
 from stratascope.tables.life_table import read_life_table
 from stratascope.tables.people import open_band, single_ages
@@ -26,12 +27,18 @@ from stratascope.tables.survival import read_survival
 US_DOLLARS = ("USD", "US$", "$")
 LOWEST_WTP = 200  # no country's threshold is lower, in any currency
 WIDEST_CV = 2
+FEWEST_DEATHS = 0.15  # for each case. Assumed, and well below any country's.
 WORST_MISFIT = 5  # standard deviations
 
 
 @cache
 def _shipped(reader: Callable[[Path], Any], name: str) -> Any:
     return reader(CONFIG / f"tables/{name}.csv")
+
+
+def is_abroad(study: Study) -> bool:
+    """Whether it is not of the US, as far as its currency and its price level tell."""
+    return study.economics.currency.upper() not in US_DOLLARS or study.economics.price_level != 1
 
 
 def _us_prices(study: Study, economics: Economics) -> str:
@@ -51,7 +58,7 @@ def _still_us(study: Study, case: Case) -> list[str]:
         found.append(prices)
     if case.population.life_table == _shipped(read_life_table, "us_life_table_2013"):
         found.append("the life table")
-    if study.survival == _shipped(read_survival, "survival"):
+    if study.survival == _shipped(read_survival, "survival") and not study.calibration.mortality:
         found.append("survival")
     return found
 
@@ -69,6 +76,8 @@ def cautions(study: Study) -> list[str]:
                 *_missing_people(study),
                 *_break_with_past(study),
                 *_undated_incidence(study),
+                *_mortality_under_screening(study),
+                *_too_few_deaths(study),
                 *_trend_of_nobody(study),
                 *_without_adenoma_targets(study),
                 *of_groups_and_measures(study),
@@ -109,7 +118,7 @@ def _about_money(study: Study, case: Case) -> Iterator[str]:
         )
     if 0 < economics.wtp < LOWEST_WTP:
         yield (
-            f"economics.wtp is only {economics.wtp:g} a QALY. "
+            f"economics.wtp is only {economics.wtp:g} a {economics.health.name}. "
             f"If that is in thousands, write {1000 * economics.wtp:.0f}."
         )
     prices = [("risk_test_cost", economics.risk_test_cost)] + [
@@ -234,6 +243,26 @@ def _undated_incidence(study: Study) -> Iterator[str]:
         yield (
             f"calibration.incidence_years dates the rates to years of screening, but {source.file} "
             "is from before any. Give your own calibration.incidence, or remove the years."
+        )
+
+
+def _mortality_under_screening(study: Study) -> Iterator[str]:
+    if study.calibration.mortality and study.past.strategies:
+        yield (
+            "calibration.mortality is fitted as if nobody was screened, but the programme has a "
+            "past. If the rates are from those years, survival comes out too good. Give earlier "
+            "rates, or remove them."
+        )
+
+
+def _too_few_deaths(study: Study) -> Iterator[str]:
+    incidence, mortality = study.calibration.incidence, study.calibration.mortality
+    if not (isinstance(incidence, Standardised) and isinstance(mortality, Standardised)):
+        return
+    if (share := mortality.standardised / incidence.standardised) < FEWEST_DEATHS:
+        yield (
+            f"calibration.mortality is only {share:.0%} of calibration.incidence, so nearly all "
+            "patients would be cured. Check that both are of colorectal cancer, in one country."
         )
 
 

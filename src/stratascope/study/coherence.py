@@ -24,6 +24,10 @@ MOST_COLUMNS = 10_000  # strategies, times the groups that differ in more than w
 def check_study(study: Study) -> None:
     if BASE in study.scenarios:
         raise ConflictError((SCENARIOS, BASE), "this is the base case's name; pick another")
+    for name in study.scenarios:
+        if study.case(name).economics.health is not study.economics.health:
+            problem = "a report has one unit of health. For the other, run a second study"
+            raise ConflictError(key_in(name, "economics", "health_unit"), problem)
     _check_cases(study)
     for name in study.with_own_ledger:
         try:

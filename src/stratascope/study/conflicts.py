@@ -110,5 +110,5 @@ def check_items(key: Key, economics: Economics, screening: Screening, used: list
     if missing := [i for i in disutility_items(economics, used) if i not in economics.disutilities]:
         raise ConflictError(
             (*key, "disutilities"),
-            f"no QALY loss for {', '.join(missing)}. Give each one, if only as 0",
+            f"no {economics.health.loss} for {', '.join(missing)}. Give each one, if only as 0",
         )

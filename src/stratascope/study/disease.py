@@ -1,15 +1,16 @@
 """Study keys: the evidence that the natural history is fitted to."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from stratascope.errors import did_you_mean
 from stratascope.inputs import (
     START_AGE,
     Age,
     Frozen,
+    IncidenceTarget,
     LifeTable,
     NonNegative,
     Positive,
@@ -21,7 +22,14 @@ from stratascope.inputs import (
 )
 from stratascope.structures import STRUCTURES, NaturalHistory
 from stratascope.structures.stages import Prior, Stages
-from stratascope.study.table_files import IncidenceFile, LifeTableFile, RiskGroupsFile
+from stratascope.study.problems import InnerConflictError
+from stratascope.study.standardised import Standardised, one_rate
+from stratascope.study.table_files import (
+    IncidenceFile,
+    LifeTableFile,
+    MortalityFile,
+    RiskGroupsFile,
+)
 
 LONGEST_PERIOD = 30  # years
 
@@ -29,6 +37,8 @@ LONGEST_PERIOD = 30  # years
 class Tolerance(Frozen):
     incidence: Positive
     """A share of the rate, on top of the Poisson error of its count."""
+    mortality: Positive = 0.1
+    """The same, for a table of mortality."""
     prevalence: Positive
     """A share of people."""
     stages: Positive
@@ -85,12 +95,20 @@ def _rise(years: tuple[int, int]) -> tuple[int, int]:
 
 
 Years = Annotated[tuple[Year, Year], AfterValidator(_rise)]
+Rates = tuple[IncidenceTarget, ...] | Standardised
+Incidence = Annotated[Rates, *get_args(IncidenceFile)[1:], BeforeValidator(one_rate)]
+Mortality = Annotated[Rates | None, *get_args(MortalityFile)[1:], BeforeValidator(one_rate)]
+Follower = Literal["prevalence", "detected", "stages"]
 
 
 class Calibration(Frozen):
-    incidence: IncidenceFile
+    incidence: Incidence
     """Table of CRC incidence, by sex and site or not. Without `incidence_years`, it is taken to be
-    from before screening. Giving your own sets the multiplier to 1."""
+    from before screening. Giving your own sets the multiplier to 1. A `standardised` rate takes
+    [a typical shape](first-programme.md#what-is-borrowed) by age and sex."""
+    mortality: Mortality = None
+    """Table of death rates from CRC without screening, by age and by sex or not, or a
+    `standardised` rate. Survival is then fitted to it."""
     incidence_years: Annotated[Years, BeforeValidator(_first_and_last)] | None = None
     """The first and last year of that table, as in `[2015, 2019]`. It is then fitted as what
     `programme.past` and `population.trend.risk` give in those years."""
@@ -118,7 +136,8 @@ class Calibration(Frozen):
     unscreened_cases: NonNegative
     """Cases per 1000 unscreened 40-year-olds of `risk_groups`. The multiplier is fitted to it."""
     life_table: Annotated[LifeTableFile, AfterValidator(_starts_in_time)]
-    """The life table behind the targets. It does not follow `population.life_table`."""
+    """The life table behind the targets. It follows `population.life_table` only if your incidence
+    is `standardised`, or comes with `mortality`."""
     male_share: Share
     """Men among 40-year-olds in that life table."""
     risk_groups: RiskGroupsFile
@@ -128,6 +147,42 @@ class Calibration(Frozen):
     `growth.female`, or all of `growth`. Those that a study states are added by themselves."""
     allow_misfit: bool = False
     """Run even if the best fit misses a target by over 5 standard deviations."""
+    following: tuple[Follower, ...] = ()
+    """Not yours to set: the targets that are still those of the US, and so follow a standardised
+    incidence and mortality."""
+
+    @property
+    def incidence_bands(self) -> tuple[IncidenceTarget, ...]:
+        given = self.incidence
+        return given.typical_incidence if isinstance(given, Standardised) else given
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether any target is of all who are alive, and so depends on survival."""
+        return bool(self.mortality) or isinstance(self.incidence, Standardised)
+
+    def local(self, target: Follower, shares: dict[int, float]) -> dict[int, float]:
+        """Of people with an adenoma: what a target's shares become at this incidence."""
+        if target in self.following and isinstance(self.incidence, Standardised):
+            return self.incidence.adenomas(shares)
+        return shares
+
+    @model_validator(mode="after")
+    def _rates_go_together(self) -> Self:
+        incidence, mortality = self.incidence, self.mortality
+        if not isinstance(incidence, Standardised):
+            return self
+        if self.incidence_years:
+            problem = "a standardised rate is fitted as if nobody was screened. Remove the years"
+            raise InnerConflictError(("incidence_years",), f"{problem}, or give a table by age")
+        if isinstance(mortality, Standardised) and mortality.standardised >= incidence.standardised:
+            raise InnerConflictError(
+                ("mortality", "standardised"),
+                f"{mortality.standardised:g} is not below the incidence of "
+                f"{incidence.standardised:g}, but no more people can die of a cancer than get it. "
+                "Give both rates of the same country, per 100,000",
+            )
+        return self
 
     def kept(self, history: NaturalHistory) -> list[str]:
         whole = history.name in self.keep

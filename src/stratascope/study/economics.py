@@ -1,6 +1,6 @@
 """Study keys: prices and quality of life, and how the decision is made."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -13,10 +13,13 @@ from stratascope.inputs import (
     NonNegative,
     Prices,
     Share,
+    at,
 )
 from stratascope.study.costs import Cost
+from stratascope.study.health import DALY, UNITS, Health
 from stratascope.study.naming import split_name
 from stratascope.study.number_mistakes import Amount, Thousands
+from stratascope.study.problems import InnerConflictError
 from stratascope.study.screening import COLONOSCOPY
 from stratascope.study.strategies import Strategy
 from stratascope.study.table_files import PricesFile, Utilities
@@ -38,6 +41,16 @@ COLONOSCOPY_ITEMS = (
 
 # Items that a table of prices may have. A test's own invitation is like fit_invitation.
 INVITATION, SYMPTOMS = "invitation", "symptomatic_colonoscopy"
+
+# What is done in the country, and so follows its price level. Kits are imported, and do not.
+SERVICES = (
+    *CARE_ITEMS,
+    *YEAR_ITEMS,
+    *COLONOSCOPY_ITEMS,
+    SYMPTOMS,
+    "sigmoidoscopy",
+    "ct_colonography",
+)
 
 MOST_AVERSION = 50
 
@@ -76,7 +89,10 @@ def _kind_of_complication(given: Any) -> Any:
 
 class Economics(Frozen):
     wtp: Thousands
-    """Willingness to pay for a QALY."""
+    """Willingness to pay for a QALY gained, or a DALY averted."""
+    health_unit: Literal["QALY", "DALY"] = "QALY"
+    """With `DALY`, [disability weights](first-programme.md#dalys) take the place of the shipped
+    `disutilities`, and every `qalys_gained` in the results holds DALYs averted."""
     risk_test_cost: Amount
     """The price of the risk test, paid for everyone at entry."""
     discount_rate: DiscountRate
@@ -87,12 +103,18 @@ class Economics(Frozen):
     """The unit of all prices. A label: nothing is converted."""
     prices: PricesFile
     """Table of prices, by item and age."""
+    price_level: Annotated[float, Field(gt=0, le=100_000)] = 1.0
+    """Multiplies that table's prices of care, complications, endoscopy and CT, but not of kits.
+    With the shipped table and in dollars, it is the price level of health care, the US being 1."""
+    colonoscopy_price: Amount | None = None
+    """Takes the place of that table's for every colonoscopy. One with polypectomy costs more, by
+    the table's ratio."""
     price_changes: dict[str, PriceByAge] = Field(default_factory=dict)
     """Prices that replace or add to the table's: a number, or `{40: 1500, 65: 900}` by age."""
     prices_at_age: Annotated[int, Field(ge=YOUNGEST)] | None = None
     """Use the prices of this age at all ages."""
     disutilities: dict[str, Share]
-    """QALYs lost per event, or per year of care."""
+    """QALYs lost, or DALYs, per event or per year of care."""
     utilities: Utilities | None = None
     """The quality of a year of life without CRC, by default 1: a table by age and sex, `{40: 0.9,
     65: 0.85}` from each age on, or that under `male` and `female`."""
@@ -112,9 +134,38 @@ class Economics(Frozen):
                 raise ValueError(f"'{item}' has no price at age {START_AGE}; add one")
         return self
 
+    @model_validator(mode="after")
+    def _dalys_have_no_utilities(self) -> Self:
+        if self.health is DALY and self.utilities:
+            problem = "DALYs count each year of life lost in full. Set this to null, or count QALYs"
+            raise InnerConflictError(("utilities",), problem)
+        return self
+
+    @property
+    def health(self) -> Health:
+        return UNITS[self.health_unit]
+
     @property
     def all_prices(self) -> Prices:
-        return self.prices | self.price_changes
+        prices = dict(self.prices)
+        if self.price_level != 1:
+            for item in prices.keys() & {*SERVICES, *self.complications}:
+                prices[item] = {
+                    age: round(self.price_level * x, 2) for age, x in prices[item].items()
+                }
+        return prices | self._colonoscopies() | self.price_changes
+
+    def _colonoscopies(self) -> Prices:
+        if (price := self.colonoscopy_price) is None:
+            return {}
+        plain, removal = (
+            at(self.prices.get(item) or {0: 0}, START_AGE)
+            for item in ("diagnostic_colonoscopy", "polypectomy")
+        )
+        ratio = removal / plain if plain and removal else 1
+        items = [*COLONOSCOPY_ITEMS, *self.prices.keys() & {SYMPTOMS}]
+        prices = {item: {START_AGE: price} for item in items}
+        return prices | {"polypectomy": {START_AGE: round(ratio * price, 2)}}
 
     @property
     def care_by_year(self) -> list[str]:

@@ -28,6 +28,8 @@ class Fitting(NamedTuple):
     calibration: Calibration
     era: Era | None = None
     """None if no target has a date."""
+    survival: Survival | None = None
+    """None if no target depends on it."""
 
 
 def of_later_rounds(screening: Screening) -> dict[str, QuantitativeTest]:

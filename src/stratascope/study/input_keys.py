@@ -18,11 +18,13 @@ from stratascope.study.costs import Cost
 from stratascope.study.dotted_keys import PRICE_CHANGES, PRICES, is_under, leaves
 from stratascope.study.economics import INVITATION, SYMPTOMS, Complication
 from stratascope.study.groups import GroupEconomics
+from stratascope.study.health import QALY
 from stratascope.study.modalities import Reach
 from stratascope.study.population import Auc
 from stratascope.study.schedules import Schedules
 from stratascope.study.schema import Study
 from stratascope.study.screening import COLONOSCOPY
+from stratascope.study.standardised import Standardised
 from stratascope.study.strategies import Strategy
 
 NOT_INPUTS = (
@@ -43,6 +45,8 @@ NOT_INPUTS = (
     "screening.*.sometimes",
     *("programme.observed", "calibration.cancers_found", "calibration.sojourn"),
     *(f"{kind.section}.era" for kind in STRUCTURES.values()),  # follows from the past
+    *(f"{kind.section}.outlook" for kind in STRUCTURES.values()),  # and from mortality
+    "calibration.following",
     "pathways.serrated.histology",  # always 0
     *(f"calibration.tolerance.{name}" for name in ("cancers_found", "sojourn", "unscreened_cases")),
     # Part of the prices, and of the strategies
@@ -58,7 +62,10 @@ FEATURES = (
     *("screening.*.always", "screening.*.never", "decision.keep_uniform"),
     *("programme.setup_cost", "programme.yearly_cost"),
 )
-RATIOS = ("screening.tests.*.serrated_left_odds", "screening.tests.*.before_cancer_ratio")  # at 1
+RATIOS = (  # at 1
+    *("screening.tests.*.serrated_left_odds", "screening.tests.*.before_cancer_ratio"),
+    "economics.price_level",
+)
 RISK_SCORE = (
     *(f"population.{name}" for name in ("risk_groups", "*_edges", "calibration_slope", "only")),
     *(f"decision.{name}" for name in ("use_competing_risk", "tiers", "risk_cuts", "keep_uniform")),
@@ -135,6 +142,10 @@ def used_inputs(study: Study) -> dict[str, Any]:
         unused.append("programme.capacity_for")
     if not (study.population.trend.risk or study.population.trend.survival):
         unused.append("population.birth_year")
+    if study.economics.health is QALY:
+        unused.append("economics.health_unit")
+    else:
+        unused.append("economics.utilities")
     if len(study.population.groups) < 2:
         unused += ["decision.use_groups", "decision.aversion"]
     if study.course or not any(cost.per_year for cost in study.economics.measure_costs.values()):
@@ -186,9 +197,12 @@ def _unused_in_calibration(study: Study) -> Iterator[str]:
         yield "calibration.detection"
     if not any(isinstance(history, Stages) for history in fitted):
         yield "calibration.prior"
-    if all("multiplier" in calibration.kept(history) for history in histories):
+    if not isinstance(calibration.mortality, tuple):
+        yield "calibration.tolerance.mortality"
+    is_kept = all("multiplier" in calibration.kept(history) for history in histories)
+    if is_kept or isinstance(calibration.incidence, Standardised):
         yield from ("calibration.unscreened_cases", "calibration.risk_groups")
-        if not fitted:
+        if is_kept and not (fitted or calibration.mortality):
             yield "calibration"
 
 

@@ -75,6 +75,8 @@ def _figures(name: str, table: Any, section: Any) -> str:
                 f"Lifetime CRC risk from {START_AGE}: men {men:.1%}, women {women:.1%}. "
                 f"The highest rate is {plausibility.peak_rate(table):.4g} per 100,000"
             )
+        case "mortality":
+            return f"The highest death rate is {plausibility.peak_rate(table):.4g} per 100,000"
         case "survival":
             shares = zip(STAGES, plausibility.five_year_survival(table), strict=True)
             stages = ", ".join(f"{stage} {share:.0%}" for stage, share in shares)

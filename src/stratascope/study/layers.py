@@ -22,7 +22,7 @@ INTEGER = re.compile(r"[-+]?\d+(_\d+)*")
 DECIMAL = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?")
 NULL = ("", "~", "null", "Null", "NULL")
 
-OTHER_SOURCES = {"auc", "generation"}  # keys of risk groups that come from no file
+OTHER_SOURCES = {"auc", "generation", "standardised"}  # keys that take the place of a file
 
 Key = tuple[str, ...]
 

@@ -13,16 +13,18 @@ from stratascope.paths import CONFIG
 from stratascope.study.layers import Key, Layers
 from stratascope.study.newer_tests import withdraw_newer_tests
 from stratascope.study.problems import ConflictError, explain
-from stratascope.study.resolve import (
-    DEFAULT_FILE,
-    DEFAULT_STUDY,
-    drop_risk_question,
-    resolved,
-    scenario_values,
-)
+from stratascope.study.resolve import drop_risk_question, resolved, scenario_values
 from stratascope.study.scenario import SCENARIOS
 from stratascope.study.schema import Study
-from stratascope.study.shipped import FIT_FILE, MODEL_FILES, NEWER_NAMES, fit_file, supply
+from stratascope.study.shipped import (
+    DEFAULT_FILE,
+    DEFAULT_STUDY,
+    FIT_FILE,
+    MODEL_FILES,
+    NEWER_NAMES,
+    fit_file,
+    supply,
+)
 from stratascope.study.source_keys import with_checked_sources
 from stratascope.study.table_files import TABLE_KEYS, Reading, TableRead
 from stratascope.study.thresholds import Varied
@@ -76,7 +78,7 @@ def load_study(
         sources=study.sources | _sources(values, read),
         varied={name: _threshold(study, name, layers, config) for name in study.thresholds},
     )
-    study = with_checked_sources(study, layers)
+    study = with_checked_sources(study, layers, own)
     files = [*reversed(own), *defaults, *(f for each in read for f in each.files)]
     return study.read_from(files)
 

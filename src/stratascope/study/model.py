@@ -12,7 +12,12 @@ from stratascope.study.strategies import Strategy
 class Model(NamedTuple):
     history: NaturalHistory
     survival: Survival
+    """As in the study's table. Patients have `fitted_survival`."""
     screening: Screening
+
+    @property
+    def fitted_survival(self) -> Survival:
+        return self.history.outlook.survival(self.survival)
 
     @property
     def structure(self) -> str:

@@ -10,19 +10,27 @@ from stratascope.structures import STRUCTURES, Pathways, Stages
 from stratascope.study.accuracy import with_kept
 from stratascope.study.disease import keep_name
 from stratascope.study.economics import CARE_ITEMS, COLONOSCOPY_ITEMS
+from stratascope.study.following import follow_health_unit, follow_rates, is_standardised
 from stratascope.study.layers import Layers, Replacing, merge
 from stratascope.study.number_mistakes import listed
 from stratascope.study.scenario import SCENARIOS, SECTIONS, WEIGHTS
-from stratascope.study.shipped import MODEL_FILES, fit_file, shipped_tests, supply_targets
+from stratascope.study.shipped import (
+    DEFAULT_FILE,
+    MODEL_FILES,
+    fit_file,
+    shipped_tests,
+    supply_targets,
+)
 
-DEFAULT_STUDY = "gera"
-DEFAULT_FILE, DEFAULT_INPUTS = f"{DEFAULT_STUDY}.yaml", MODEL_FILES[-1]
+DEFAULT_INPUTS = MODEL_FILES[-1]
 
 
 def resolved(layers: Layers, config: Path) -> dict[str, Any]:
     """The values, with all that follows from what was stated."""
     layers = layers.copy()
     supply_targets(layers)
+    follow_rates(layers, config)
+    follow_health_unit(layers, config)
     _drop_orphans(layers, config)
     _place_cohort(layers)
     if Pathways.name in listed(layers.values.get("structures")):
@@ -127,7 +135,8 @@ def _keep_stated(layers: Layers, config: Path) -> dict[str, Any]:
             layers.add_value(f"{section}.{name}", value)
 
     # Fitting the multiplier to the paper's cases would cancel a user's own incidence.
-    if stated("calibration", "incidence") and not stated("calibration", "unscreened_cases"):
+    is_own_table = stated("calibration", "incidence") and not is_standardised(layers)
+    if is_own_table and not stated("calibration", "unscreened_cases"):
         state(Stages.section, "multiplier", 1)
     keep = []
     for kind in STRUCTURES.values():

@@ -208,7 +208,8 @@ class Study(Frozen):
         return Era(self.past, trend, self.survival, screening, self.population.entry_age)
 
     def fitting(self, structure: str) -> Fitting:
-        return Fitting(self.model(structure).history, self.calibration, self.era)
+        survival = self.survival if self.calibration.has_levels else None
+        return Fitting(self.model(structure).history, self.calibration, self.era, survival)
 
     def under(self, structure: str) -> Self:
         return self.replace(structures=(structure,))

@@ -12,6 +12,8 @@ from stratascope.study.number_mistakes import listed
 from stratascope.study.table_files import NEWER_TESTS
 
 MODEL_FILES = ("natural_history.yaml", "calibration.yaml", "defaults.yaml")
+DEFAULT_STUDY = "gera"
+DEFAULT_FILE = f"{DEFAULT_STUDY}.yaml"
 FIT_FILE, FIT_FOLDER = "pathways.yaml", "pathways"  # written by `stratascope fit`
 
 # The first release's copies lack these. They change nothing until a study names them.

@@ -20,7 +20,9 @@ class Uncertain(Frozen):
     """The values that move together, as dotted keys under `economics` or `screening`. `*` matches
     anything, and a price is `economics.prices.ITEM`. Also `population.calibration_slope`,
     `natural_history.multiplier`, `survival.hazard_ratio`, which scales CRC death, and the numbers
-    of a group or a measure, such as `strategies.NAME.uptake_odds`."""
+    of a group or a measure, such as `strategies.NAME.uptake_odds`. And three ratios that
+    [leave incidence as it is](first-programme.md#what-to-collect-first): `calibration.age_ratio`,
+    `calibration.adenoma_ratio` and `calibration.late_odds`."""
     distribution: Literal["beta", "gamma"]
     """Beta for shares and disutilities, gamma for prices."""
     sd: NonNegative | None = None
@@ -29,6 +31,9 @@ class Uncertain(Frozen):
     """The standard deviation as a share of the mean, instead of `sd`."""
     source: str = "assumed"
     """Where the spread comes from."""
+    collect: Annotated[str, Field(min_length=1, max_length=100)] | None = None
+    """The local figure that would settle it, such as `the cost of cancer care`. The report says
+    which of those is most worth collecting."""
 
     @model_validator(mode="after")
     def _has_one_spread(self) -> Self:
@@ -61,6 +66,11 @@ class Uncertainty(Frozen):
     """Its draws that give the ladder 95% intervals, in `pathways`. 0 skips them."""
     parameters: dict[str, Uncertain] = Field(default_factory=dict, max_length=200)
     """Other uncertain inputs, under names of your choice. `null` drops one, or all."""
+
+    @property
+    def to_collect(self) -> bool:
+        """Whether the draws are to rank any local figures."""
+        return self.draws > 0 and any(each.collect for each in self.parameters.values())
 
     @property
     def steps(self) -> int:

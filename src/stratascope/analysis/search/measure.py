@@ -61,7 +61,7 @@ class Lives:
     def measures(self, ledger: Ledger) -> np.ndarray:
         """Net benefit, but for a constant, and colonoscopies per 1000, as [strategy, measure]."""
         events = with_survival(
-            per_entrant(ledger.total()), self.model.survival, self._hazard_ratios
+            per_entrant(ledger.total()), self.model.fitted_survival, self._hazard_ratios
         )
         variables = ("qalys_gained", "cost", "colonoscopies")
         totals = np.zeros((len(events), len(variables)))

@@ -83,7 +83,9 @@ def fit(
     if with_mechanisms:
         tables["mechanisms"] = checks.mechanisms(fitter, best)
     history = Pathways.model_validate(rounded(fitter.history(best.at).model_dump()))
-    history = Pathways.model_validate(calibrate(history, targets.home.calibration).history)
+    history = Pathways.model_validate(
+        calibrate(history, targets.home.calibration, targets.home.survival).history
+    )
     return Fit(history, {name: table.map(_short) for name, table in tables.items()})
 
 

@@ -6,18 +6,28 @@ import numpy as np
 import pandas as pd
 
 from stratascope.analysis.draws import Draws
+from stratascope.analysis.expansion import but_for_capacity, can_grow
+from stratascope.analysis.limits import ceilings, excesses, loads
+from stratascope.analysis.local_figures import Decision, Stakes, local_figures
 from stratascope.analysis.sampling import ARRAY
-from stratascope.analysis.uncertainty import Everyone, appraise
+from stratascope.analysis.uncertainty import Appraisal, Everyone, appraise
 from stratascope.analysis.year_draws import Drawn
 from stratascope.analysis.year_intervals import YearIntervals, year_intervals
+from stratascope.analysis.years import FIGURES
+from stratascope.names import PER
 from stratascope.pipeline.slices import Appraise
 from stratascope.pipeline.steps import Job
 from stratascope.pipeline.steps.base_case import base_replicates, valued
-from stratascope.pipeline.steps.choose import limits_of, options_in
+from stratascope.pipeline.steps.choose import as_ranked, limits_of, options_in
 from stratascope.pipeline.steps.sample import drawn_histories
 from stratascope.simulation.store import Store
 from stratascope.storage.csv import in_order
 from stratascope.study.cases import Valuation
+from stratascope.study.programme import Programme
+
+
+def _years(job: Job, programme: Programme) -> Drawn:
+    return Drawn.of(np.array(list(Store(job.input["year_draws"][0], ARRAY))), programme)
 
 
 def _programme(
@@ -27,10 +37,36 @@ def _programme(
         return None, None
     samples, _, strategies = valued(reads.choice.base, job)
     options = options_in(reads.choice, job, samples, strategies)
-    drawn = Drawn.of(np.array(list(Store(job.input["year_draws"][0], ARRAY))), programme)
+    drawn = _years(job, programme)
     totals = drawn.totals[..., 1:], drawn.by_group[..., 1:]
     everyone = Everyone(samples, options, *totals) if programme.change else None
     return year_intervals(drawn, options, programme, np.array(prices)), everyone
+
+
+def _local_figures(
+    reads: Appraise, job: Job, appraisal: Appraisal, parameters: pd.DataFrame
+) -> pd.DataFrame:
+    _, options, case, programme, table = as_ranked(reads.choice, job)
+    table, limits = table.set_index("strategy").loc[options.names], limits_of(reads.choice, job)
+    benefit = case.economics.wtp * appraisal.draws_qalys - appraisal.draws_cost
+    values = PER * benefit[options.names].to_numpy()
+    gain, is_open = (
+        values - values[:, [options.current]],
+        table.within & ~(table.gain_over_lots <= 0),
+    )
+    base, drawn = Stakes(table.gain.to_numpy(), 0 * gain[0]), Stakes(gain, 0 * gain)
+    if can_grow(options, limits):
+        assert programme
+        assert limits.yearly is not None
+        figure, years = programme.capacity_for, _years(job, programme).years
+        most = ceilings(programme)[figure]
+        drawn = Stakes(gain, loads(years[:, 1:, FIGURES.index(figure), -len(most) :] - most))
+        base = base._replace(load=loads(excesses(programme, limits.yearly, options.names)[figure]))
+        is_open = but_for_capacity(options, limits, table)
+    chosen = int(table.recommended.to_numpy().argmax()) if table.recommended.any() else None
+    decision = Decision(options.names, base, np.asarray(is_open), chosen)
+    wanted = [name for name, each in reads.parameters.items() if each.collect and np.any(is_open)]
+    return local_figures(decision, drawn, parameters, wanted)
 
 
 def run(reads: Appraise, job: Job) -> None:
@@ -60,5 +96,7 @@ def run(reads: Appraise, job: Job) -> None:
         tables["year_intervals"] = years.table
         uncertainty = uncertainty.join(years.chances, on="strategy")
     tables["option_uncertainty"] = in_order("option_uncertainty", uncertainty)
+    if any(parameter.collect for parameter in reads.parameters.values()):
+        tables["local_figures"] = _local_figures(reads, job, appraisal, pd.DataFrame(means))
     fixed = draws.held_fixed() + ([] if len(fitted.columns) else ["the natural history"])
     job.write_tables(tables | {"held_fixed": pd.DataFrame({"input": fixed})})

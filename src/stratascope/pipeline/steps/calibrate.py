@@ -12,4 +12,5 @@ def write(result: fit.CalibrationResult, job: Job) -> None:
 
 
 def run(reads: Fitting, job: Job) -> None:
-    write(fit.checked(fit.calibrate(reads.history, reads.calibration), reads.calibration), job)
+    result = fit.calibrate(reads.history, reads.calibration, reads.survival)
+    write(fit.checked(result, reads.calibration), job)

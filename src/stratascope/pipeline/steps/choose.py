@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from stratascope.analysis.expansion import expansion
 from stratascope.analysis.incremental import Limits, all_years, incremental
 from stratascope.analysis.options import Options, options_of
 from stratascope.analysis.planning import planned_in
@@ -44,5 +45,8 @@ def as_ranked(
 def run(reads: Choose, job: Job) -> None:
     samples, cohort, strategies = valued(reads.base, job)
     options = options_in(reads, job, samples, strategies)
-    table = incremental(samples, options, reads.base.case, limits_of(reads, job), cohort)
+    case, limits = reads.base.case, limits_of(reads, job)
+    table = incremental(samples, options, case, limits, cohort)
     job.write_with_others({"options": table})
+    if "expansion" in job.output:
+        job.write_tables({"expansion": expansion(samples, options, case, limits, table)})

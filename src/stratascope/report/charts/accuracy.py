@@ -53,7 +53,7 @@ def price_by_auc(findings: Findings) -> Figure:
 def cost_by_auc(findings: Findings) -> Figure:
     data, currency = _variants(findings), findings.study.economics.currency
     titles = AUC | {"cost_difference": f"More cost ({currency} per 1000 people)"}
-    caption = "Total cost against the current policy, at equal QALYs."
+    caption = f"Total cost against the current policy, at equal {findings.health.plural}."
     return Figure(caption, data, lambda axes: lines(axes, data, titles, "variant"))
 
 
@@ -63,7 +63,7 @@ def by_risk_and_auc(findings: Findings, variable: str) -> Figure:
         "colonoscopies": (
             EQUAL_QALY,
             "Colonoscopies (per 1000 people)",
-            "Colonoscopies at equal QALYs, by predicted risk and AUC.",
+            f"Colonoscopies at equal {findings.health.plural}, by predicted risk and AUC.",
         ),
     }[variable]
     groups = pd.concat(

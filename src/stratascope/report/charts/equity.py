@@ -47,8 +47,8 @@ def equity_plane(findings: Findings) -> Figure:
             keys.append((others, "Other options, as far as they lie in view"))
         guide(axes.axhline)
         guide(axes.axvline)
-        number_axis(axes.xaxis, "Fall in inequality (QALYs per 1000 people)")
-        number_axis(axes.yaxis, "Net health (QALYs per 1000 people)")
+        number_axis(axes.xaxis, f"Fall in inequality ({findings.health.years} per 1000 people)")
+        number_axis(axes.yaxis, f"Net health ({findings.health.years} per 1000 people)")
         axes.legend(
             *zip(*keys, strict=True), loc="upper left", bbox_to_anchor=(-0.15, -0.14), borderpad=0
         )

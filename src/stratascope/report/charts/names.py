@@ -61,6 +61,13 @@ def _of_the_score(study: Study) -> dict[str, list[str]]:
     }
 
 
+def _of_the_draws(study: Study) -> list[str]:
+    if not study.uncertainty.draws:
+        return []
+    # The table of local figures takes the tornado's place, and needs far fewer draws.
+    return [name for name in BY_DRAWS if name != "tornado" or not study.uncertainty.to_collect]
+
+
 def sections(study: Study) -> dict[str, list[str]]:
     programme, history = study.programme, study.model(study.structures[0]).history
     adenomas = [kind for kind in ("prevalence", "detected") if kind not in history.ignores]
@@ -74,7 +81,7 @@ def sections(study: Study) -> dict[str, list[str]]:
         "years": list(BY_YEAR) if programme else [],
         "limits": ["plans"] if programme and programme.limits else [],
         **{name: shown if has_score else [] for name, shown in _of_the_score(study).items()},
-        "sensitivity": list(BY_DRAWS) if study.uncertainty.draws else [],
+        "sensitivity": _of_the_draws(study),
         "calibration": [f"calibration_{kind}" for kind in ("incidence", *adenomas[:1])],
     }
 

@@ -39,12 +39,12 @@ def plane(findings: Findings) -> Figure:
         axes.margins(0.08)
         axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
         through = chosen["qalys_gained_difference"], chosen["cost_difference"]
-        threshold = f"{findings.money(wtp)} a QALY"
+        threshold = f"{findings.money(wtp)} a {findings.health.name}"
         keys[threshold] = axes.axline(through, slope=wtp, color=GREY, ls="--", lw=1)
         guide(axes.axhline)
         guide(axes.axvline)
         against = "today" if choice.screens_today else "no screening"
-        number_axis(axes.xaxis, f"QALYs gained over {against} (per 1000 people)")
+        number_axis(axes.xaxis, f"{findings.health.benefit} over {against} (per 1000 people)")
         currency = textwrap.shorten(study.economics.currency, 20)
         number_axis(axes.yaxis, f"Extra cost ({currency} per 1000 people)")
         axes.legend(

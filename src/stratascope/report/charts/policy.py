@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from stratascope.analysis.variables import HEADLINE
+from stratascope.analysis.variables import label_of
 from stratascope.names import (
     AT_WTP,
     BEST_UNIFORM,
@@ -30,7 +30,7 @@ from stratascope.report.figure import (
     name_axis,
     number_axis,
 )
-from stratascope.report.findings import POLICY_LABELS, Findings
+from stratascope.report.findings import Findings
 from stratascope.report.ladder import STEPS
 from stratascope.study.cases import BASE
 from stratascope.study.wording import capital, in_words, model_title, small
@@ -86,14 +86,14 @@ def along_axis(findings: Findings, variable: str, axis: str) -> Figure:
     both["total"] = both.weight * both[variable]
     sums = both.groupby(["policy", axis], sort=False)[["total", "weight"]].sum()
     data = (sums.total / sums.weight).rename(variable).reset_index()
-    data["policy"] = data.policy.map(POLICY_LABELS)
+    data["policy"] = data.policy.map(findings.policy_labels)
     title = {
-        "qalys_gained": "QALYs gained (per 1000 people)",
+        "qalys_gained": f"{findings.health.benefit} (per 1000 people)",
         "cost": f"Cost ({study.economics.currency} per 1000 people)",
         "colonoscopies": "Colonoscopies (per 1000 people)",
     }[variable]
     titles = {axis: axis_title(axis), variable: title}
-    caption = f"{HEADLINE[variable].label}, by {small(AXES[axis])}."
+    caption = f"{label_of(variable, findings.health)}, by {small(AXES[axis])}."
     return Figure(caption, data, lambda axes: lines(axes, data, titles, "policy"))
 
 
@@ -134,7 +134,7 @@ def against_uniform(findings: Findings) -> Figure:
     rows = (findings.exact(BASE, name) for name in shown)
     columns = [f"{f}_difference{twin}" for f in ("qalys", "cost") for twin in ("", "_se")]
     data = pd.DataFrame(rows)[["policy", *columns]].dropna(subset="cost_difference")
-    data["policy"] = data.policy.map(POLICY_LABELS)
+    data["policy"] = data.policy.map(findings.policy_labels)
 
     def draw(axes: Axes) -> None:
         keys = {}
@@ -146,7 +146,7 @@ def against_uniform(findings: Findings) -> Figure:
             keys[label] = bars[0]
         guide(axes.axhline)
         guide(axes.axvline)
-        number_axis(axes.xaxis, "More QALYs (per 1000 people)")
+        number_axis(axes.xaxis, f"More {findings.health.amount} (per 1000 people)")
         number_axis(axes.yaxis, f"More cost ({findings.study.economics.currency} per 1000 people)")
         legend(axes, keys, 1)
 

@@ -43,7 +43,7 @@ def frontier(findings: Findings) -> Figure:
             title = model_title(str(structure))
             axes.set(xlim=(left, right), ylim=(low - margin, high + margin), title=title)
             number_axis(axes.xaxis, "Colonoscopies (per 1000 people)")
-            number_axis(axes.yaxis, "QALYs gained (per 1000 people)")
+            number_axis(axes.yaxis, f"{findings.health.benefit} (per 1000 people)")
         panels[-1].legend(
             keys.values(),
             keys,
@@ -55,6 +55,7 @@ def frontier(findings: Findings) -> Figure:
         )
 
     caption = (
-        "QALYs against colonoscopies, if everyone gets one rule. Grey dots are other strategies."
+        f"{findings.health.amount} against colonoscopies, if everyone gets one rule. Grey dots are "
+        "other strategies."
     )
     return Figure(caption, data, draw, (380, 240), data.structure.nunique())

@@ -28,7 +28,7 @@ CURVES = 6  # options, besides the recommended and the current one
 
 
 def _wtp_title(findings: Findings) -> str:
-    return f"Willingness to pay ({findings.study.economics.currency} per QALY)"
+    return f"Willingness to pay ({findings.study.economics.currency} per {findings.health.name})"
 
 
 def _curves(

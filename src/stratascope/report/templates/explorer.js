@@ -126,7 +126,7 @@ function drawGroup() {
     (ties.length ? `Near ties: ${ties.map((option) => data.schedules[option]).join("; ")}.` : "There is no near tie.");
 
   const svg = byId("plane");
-  const area = frame(svg, 290, 10, `Cost (${data.currency} per 1000 people)`, "QALYs gained (per 1000 people)");
+  const area = frame(svg, 290, 10, `Cost (${data.currency} per 1000 people)`, `${data.benefit} (per 1000 people)`);
   const [across, up] = [scale(cost), scale(qalys)];
   const x = (value) => area.left + across.place(value) * (area.width - 6);
   const y = (value) => area.bottom - up.place(value) * area.height;
@@ -150,7 +150,7 @@ function drawGroup() {
     const icer = gained > 0 ? short((cost[option] - cost[before]) / gained) : "";
     return [data.schedules[option], short(cost[option]), number(qalys[option], 1), icer];
   });
-  const made = fillTable(byId("frontier"), ["On the frontier", "Cost", "QALYs", "Cost per QALY"], lines);
+  const made = fillTable(byId("frontier"), ["On the frontier", "Cost", data.amount, `Cost per ${data.unit}`], lines);
   made[frontier.indexOf(best)]?.classList.add("best");
 }
 

@@ -13,6 +13,8 @@ from stratascope.structures.interface import (
     NaturalHistory,
     Pathway,
     numbered,
+    sloped,
+    with_odds,
 )
 from stratascope.structures.pathways.course import Course
 from stratascope.structures.pathways.parameters import (
@@ -88,7 +90,8 @@ class Pathways(NaturalHistory):
     def pathways(self) -> tuple[Pathway, ...]:
         onset = self.multiplier, self.onset_factor, self.onset_sex_ratio
         rectum = self.rectum_odds, self.rectum_sex_ratio
-        stages = np.divide(self.clinical_stages, sum(self.clinical_stages))
+        shares = self.outlook.stages(self.clinical_stages)
+        stages = np.divide(shares, sum(shares))
         return tuple(
             Course(polyp, self.cancer, serrated, *onset, *rectum, stages)
             for polyp, serrated in ((self.adenomas, False), (self.serrated, True))
@@ -98,10 +101,20 @@ class Pathways(NaturalHistory):
     def fitted_values(self) -> dict[str, float]:
         """With those that screening evidence has set."""
         values: dict[str, Any] = {}
-        for name, value in self.without("era"):
+        for name, value in self.without("era", "outlook"):
             parts = dict(value) if isinstance(value, Frozen) else {"": value}
             values |= {f"{name}.{part}".rstrip("."): each for part, each in parts.items()}
         return numbered(values)
+
+    def with_onset_slope(self, slope: float) -> Self:
+        return self.model_copy(update={"onset_factor": sloped(self.onset_factor, slope)})
+
+    def with_progression(self, factor: float) -> Self:
+        kinds = {}
+        for name, polyp in (("adenomas", self.adenomas), ("serrated", self.serrated)):
+            shares = {age: with_odds(share, factor) for age, share in polyp.progressive.items()}
+            kinds[name] = polyp.model_copy(update={"progressive": shares})
+        return self.model_copy(update=kinds)
 
     def free(self, prior: Any) -> dict[str, Free]:
         """The spreads are assumed."""
