@@ -44,7 +44,7 @@ strategies: !replace
   once: {test: qfit, cutoff: [20, 80], once: [55, 60]}
   five_yearly: {test: qfit, cutoff: [20, 80], start: [50, 60], end: 70, every: 5}
   two_yearly: {test: qfit, cutoff: [20, 80], start: [50, 60], end: 74, every: 2}
-  widest: {test: qfit, cutoff: 20, start: 45, end: 75, every: [1, 2]}
+  widest: {test: qfit, cutoff: 20, start: 45, end: 75, every: 2}
 
 decision: {comparator: none, tests: [qfit]}
 
@@ -54,7 +54,7 @@ simulation: {people: 1_000_000, batches: 8}
 
 # Each spread is assumed, and wide. When you have a local figure, put it in and narrow its spread.
 uncertainty:
-  draws: 60
+  draws: 50
   people: 40_000
   ladder_draws: 0
   parameters:

@@ -49,7 +49,7 @@ SMALL = {
     },
     "first_programme": {
         "people: 1_000_000, batches: 8": "people: 20_000, batches: 2",
-        "draws: 60\n  people: 40_000": "draws: 0",
+        "draws: 50\n  people: 40_000": "draws: 0",
     },
     "equity": {
         "people: 3_200_000, batches: 16": "people: 20_000, batches: 2",

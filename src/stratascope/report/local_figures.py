@@ -66,7 +66,7 @@ def answer(findings: Findings) -> str:
 
 def _range(row: Row, figure: str, per: float, form: str) -> str:
     if math.isnan(row[f"{figure}_at_low"]):
-        return "no clear effect"
+        return "unclear"
     return " to ".join(cell(row[f"{figure}_at_{end}"] / per, form) for end in ENDS)
 
 
@@ -93,6 +93,7 @@ def units(findings: Findings) -> str:
     return (
         "Each figure goes from the low to the high end of its 95% range, with the others as in the "
         f"base case. The ranges are of {findings.option_words(rows[0]['strategy'])}, for everyone. "
+        "Unclear means too small for so few draws to measure. "
         "Worth knowing is what choosing again with that figure would gain on average, and is empty "
         f"where chance could explain it. Money is in {findings.study.economics.currency} a person."
     )
