@@ -24,10 +24,11 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
 
     from stratascope.analysis.past_fit import checked_fit
     from stratascope.pipeline.checks import before_simulating
+    from stratascope.report.burden import yearly_burden
 
     for structure in loaded.structures:
         history, fit = checked_fit(loaded.fitting(structure))
-        before_simulating(loaded.under(structure).with_history(history))
+        before_simulating(fitted := loaded.under(structure).with_history(history))
         _show_scales(loaded.model(structure)._replace(history=history))
         worst = fit.loc[fit["misfit"].abs().idxmax()]
         warn(filter(None, [misses(fit.to_dict("records"))]))
@@ -35,6 +36,8 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
             f"The worst miss in calibrating {structure} is {abs(worst['misfit']):.1f} standard "
             f"deviations, for {worst['target']} {worst['group']}."
         )
+        if burden := yearly_burden(fitted):
+            say(burden)
     say("The study is ready to run.")
 
 
