@@ -107,7 +107,8 @@ class Results:
         if not self.has(name) or not TABLES[name].is_split:
             return self.table(name)
         tables = {s: self.table(name, s) for s in self.study.structures if self.has(name, s)}
-        return pd.concat(tables, names=["structure"]).reset_index(0).reset_index(drop=True)
+        stacked = pd.concat(tables, names=["structure"]).copy()  # or pandas warns of fragments
+        return stacked.reset_index(0).reset_index(drop=True)
 
     def rows(self, name: str, structure: str | None = None) -> list[Row]:
         """A table as plain rows. Empty if there is no such table."""

@@ -54,7 +54,11 @@ def warn(cautions: Iterable[str]) -> None:
 
 
 def print_inputs(inputs: Iterable[Described]) -> None:
+    first_keys: dict[Described, str] = {}
     for each in inputs:
+        if (first := first_keys.setdefault(each._replace(key=""), each.key)) != each.key:
+            say(f"{each.key}: {each.file}, as for {first}")
+            continue
         say(f"{each.key}: {each.file}{' (shipped)' if each.shipped else ''}")
         if each.taken:
             say(f"  Read: {each.taken}.")

@@ -23,6 +23,7 @@ from stratascope.report.figure import (
 from stratascope.report.findings import POLICY_LABELS, Findings
 from stratascope.report.limits import LIMITS
 from stratascope.report.programme import counted, years_of
+from stratascope.study.listing import NONE
 
 CHOSEN = "Recommended"
 TODAY, UNSCREENED = POLICY_LABELS[UNIFORM], POLICY_LABELS[NO_SCREENING]
@@ -39,6 +40,15 @@ def _years(findings: Findings, *figures: str, never: bool = True) -> pd.DataFram
         names[CHOSEN] = row["strategy"]
     rows = (row | {"policy": label} for label in names for row in years_of(findings, names[label]))
     return pd.DataFrame(rows)[["policy", "year", *figures]]
+
+
+def _drawn(findings: Findings, data: pd.DataFrame) -> pd.DataFrame:
+    """Without today's line where it would lie on that of no screening."""
+    return data[data.policy != TODAY] if _is_first_programme(findings) else data
+
+
+def _is_first_programme(findings: Findings) -> bool:
+    return findings.study.decision.comparator == NONE and not findings.has_past
 
 
 def _lines(axes: Axes, data: pd.DataFrame, figure: str, title: str) -> dict[str, Any]:
@@ -60,7 +70,7 @@ def colonoscopies_by_year(findings: Findings) -> Figure:
     data, capacity = _years(findings, figure), programme.capacity
 
     def draw(axes: Axes) -> None:
-        keys = _lines(axes, data, figure, "Colonoscopies (a year)")
+        keys = _lines(axes, _drawn(findings, data), figure, "Colonoscopies (a year)")
         if capacity:
             years = [year for year in programme.ahead if year >= min(capacity)]
             most = [at(capacity, year) for year in years]
@@ -81,25 +91,28 @@ def budget_impact(findings: Findings) -> Figure:
         data[column] = data.cost - data.year.map(data[data.policy == other].set_index("year").cost)
 
     words = {UNSCREENED: "stopping" if findings.can_stop else "no screening", TODAY: "today"}
+    if _is_first_programme(findings):
+        del others["over_current"]
 
     def draw(*panels: Axes) -> None:
         for axes, (column, other) in zip(panels, others.items(), strict=True):
             shown = data[~data.policy.isin([UNSCREENED, other])]
+            shown = _drawn(findings, shown) if CHOSEN in set(shown.policy) else shown
             keys = _lines(axes, shown, column, f"Over {words[other]} ({currency} a year)")
             guide(axes.axhline)
             if other == UNSCREENED:
                 legend(axes, keys)
 
     caption = "Budget impact: all costs, with cancer care and undiscounted. Below 0 is a saving."
-    return Figure(caption, data, draw, (300, 170), panels=2)
+    return Figure(caption, data, draw, (300, 170), panels=len(others))
 
 
 def cancers_by_year(findings: Findings) -> Figure:
     data = _years(findings, "crc_cases", "crc_deaths")
 
     def draw(cases: Axes, deaths: Axes) -> None:
-        legend(cases, _lines(cases, data, "crc_cases", "CRC cases (a year)"))
-        _lines(deaths, data, "crc_deaths", "CRC deaths (a year)")
+        legend(cases, _lines(cases, _drawn(findings, data), "crc_cases", "CRC cases (a year)"))
+        _lines(deaths, _drawn(findings, data), "crc_deaths", "CRC deaths (a year)")
 
     return Figure("Cancers diagnosed, and deaths from them.", data, draw, (300, 170), panels=2)
 
