@@ -1,6 +1,8 @@
 import openpyxl
 import pytest
 
+from stratascope.tables.source import Source
+
 
 @pytest.fixture
 def saved(tmp_path):
@@ -29,3 +31,14 @@ def workbook(tmp_path):
         return tmp_path / "table.xlsx"
 
     return save
+
+
+@pytest.fixture
+def read(saved):
+    """What a reader makes of a text, and what it left out."""
+
+    def run(reader, text, **settings):
+        source = Source(file=saved(text), **settings)
+        return reader(source), "; ".join(source.left_out)
+
+    return run
