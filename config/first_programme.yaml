@@ -105,12 +105,12 @@ uncertainty:
 report:
   perspective: the health system
   sources:
-    calibration.incidence: GLOBOCAN 2022
-    calibration.mortality: GLOBOCAN 2022
+    calibration.incidence: GLOBOCAN 2022 gives 16.4 for Colombia
+    calibration.mortality: GLOBOCAN 2022 gives about 8.6 for Colombia
     population.male_share: &men The table of people, at 40 to 44
     calibration.male_share: *men
-    economics.wtp: From opportunity cost, the lower estimate of Ochalek et al., BMJ Glob Health 2018
-    economics.price_level: The World Bank's price level for health
+    economics.wtp: Ochalek et al., BMJ Glob Health 2018, give $7,100 for Colombia, as their lower estimate
+    economics.price_level: The World Bank's price level for health is 0.17 for Colombia
     economics.colonoscopy_price: Assumed
     economics.price_changes.qfit: Assumed
     economics.price_changes.invitation: Assumed

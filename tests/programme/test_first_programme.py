@@ -73,6 +73,19 @@ def test_a_tiny_capacity_starts_with_a_share_that_is_worth_what_its_mix_is(again
     assert part.gain * part.people / 1000 == pytest.approx(start.gain, rel=1e-3)
 
 
+def test_a_share_of_what_pays_comes_before_a_whole_that_fits_and_does_not(again):
+    # A dear kit makes the option that fits, which finds least with each, the worst value.
+    results = again("economics={wtp: 6000, price_changes: {qfit: 40}}")
+    options, start = (
+        results.table("options").set_index("strategy"),
+        results.table("expansion").iloc[0],
+    )
+    assert options.within["qfit80_60"]
+    assert options.gain["qfit80_60"] < 0 < options.gain[start.strategy]
+    assert f"start with {int(100 * start.share)}% of the population" in repr(results)
+    assert "recommended" not in repr(results)
+
+
 @pytest.mark.parametrize("capacity", [10, 10**6])
 def test_it_says_so_if_nothing_is_worth_its_cost(again, page_text, capacity):
     results = again("economics={wtp: 250, price_level: 0.02}", f"programme.capacity={capacity}")

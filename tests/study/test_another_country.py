@@ -89,3 +89,26 @@ def test_a_doubtful_mortality_gets_a_warning():
     assert "only 5% of" in few
     (screened,) = cautions(load_study("england", ["calibration.mortality.standardised=12"]))
     assert "as if nobody was screened" in screened
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("economics.price_level=12", "write 0.12"),
+        ("economics.price_changes.fit=2", "write price_changes.qfit"),
+    ],
+)
+def test_likely_slips_get_a_warning(setting, words):
+    assert not cautions(load_study(TEMPLATE))
+    (caution,) = cautions(load_study(TEMPLATE, [setting]))
+    assert words in caution
+
+
+def test_a_table_of_more_deaths_than_cases_is_refused(tmp_path):
+    """From 60 to 69 the template has 16.4 times (5.11 + 3.09) / 2, and then (7.58 + 4.25) / 2."""
+    for times in (0.9, 1.1):
+        rates = f"age,death rate\n60-64,{times * 16.4 * 4.1}\n65-69,{times * 16.4 * 5.915}\n"
+        (tmp_path / f"{times}.csv").write_text(rates)
+    assert load_study(TEMPLATE, {"calibration.mortality": tmp_path / "0.9.csv"})
+    with pytest.raises(InputError, match=r"1\.10 deaths for each case"):
+        load_study(TEMPLATE, {"calibration.mortality": tmp_path / "1.1.csv"})

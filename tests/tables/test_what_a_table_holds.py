@@ -1,6 +1,5 @@
 """A table is read only as what it is: its sites, events, times and people."""
 
-
 import pytest
 
 from stratascope.errors import InputError

@@ -68,14 +68,14 @@ def expansion(
 
     start, share = int(table.recommended.to_numpy().argmax()), 1.0  # no screening, if none is
     first = whole[start]
-    if not table.recommended.any() and need[NONE] < 0:
-        # Nothing fits as a whole, so it is offered to some. A programme's fixed costs stay whole.
+    if start == NONE and need[NONE] < 0:
+        # Nothing that pays fits as a whole, so it is offered to some. Fixed costs stay whole.
         shares, fixed = 1 / np.maximum(loads(over), 1), np.zeros_like(whole)
         fixed[:, -2:] = np.outer(
             options.fixed_costs(programme, case.economics.discount_rate), [1, -1]
         )
         parts = whole[NONE] + shares[:, None] * (whole - whole[NONE] - fixed) + fixed
-        pays = is_open & (np.array(list(map(verdict, *lead(benefit, NONE)))) == GAIN)
+        pays = is_open & (need > 0) & (np.array(list(map(verdict, *lead(benefit, NONE)))) == GAIN)
         if (gains := np.where(pays, parts[:, -1], 0)).max() > 0:
             start = int(gains.argmax())
             share, first = shares[start], np.append(0, parts[start, 1:])

@@ -83,7 +83,7 @@ class Levels:
             pairs = zip(targets, self._model(changed(logs)), strict=True)
             # On the log scale, or a model far below its targets would seem near to them
             misfits = [
-                math.log(max(model, 1e-9) / t.observed) * t.observed / t.tolerance
+                math.log(max(model, 1e-9) / t.observed) * _weight(t)
                 for t, model in pairs
                 if t.fitted
             ]
@@ -122,6 +122,11 @@ class Levels:
     def _late_share(self, history: NaturalHistory) -> float:
         stages = np.einsum("xsa,xa->s", diagnoses(history), self._people)
         return float(stages[2:].sum() / stages.sum())
+
+
+def _weight(target: Target) -> float:
+    """A table of deaths must move survival, and not the stated incidence."""
+    return 10 / MET if target.target == "standardised" else target.observed / target.tolerance
 
 
 def _both_sites(bands: tuple[IncidenceTarget, ...]) -> Iterator[IncidenceTarget]:

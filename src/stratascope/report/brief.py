@@ -4,11 +4,11 @@ import textwrap
 from collections.abc import Container, Iterator
 from itertools import zip_longest
 
-from stratascope.report import buys, expansion, ladder, options, programme
+from stratascope.report import buys, expansion, ladder, programme
 from stratascope.report.cells import Rows
 from stratascope.report.charts.names import has_ladder
 from stratascope.report.findings import Findings
-from stratascope.report.opening import opening
+from stratascope.report.opening import first_table, opening
 
 WIDTH = 80
 MOST_LINES = 38  # which leaves one for a gap above, and one for where the report is
@@ -57,8 +57,8 @@ def _warnings(cautions: list[str]) -> Block:
 
 
 def _table(findings: Findings, steps: int) -> Block:
-    rows = options.leading(findings, steps)
-    return ["", *laid_out(rows), options.units(findings, rows)]
+    rows, units = first_table(findings, steps)
+    return ["", *laid_out(rows), units]
 
 
 def _extras(findings: Findings) -> list[Block]:
@@ -88,7 +88,7 @@ def brief(findings: Findings, warned: Container[str] = ()) -> Block:
     tables = [_table(findings, steps) for steps in (2, 1, 0)]
     if len(expansion.table(findings)) > 2:  # it says more to a country without a programme
         plans = (expansion.table(findings, steps, brief=True) for steps in (None, 2))
-        tables = [["", *laid_out(rows), expansion.IN_BRIEF] for rows in plans]
+        tables = [["", expansion.IN_BRIEF, *laid_out(rows)] for rows in plans]
     room = MOST_LINES - _height(lines) - sum(map(_height, rest))
     if table := next((each for each in tables if _height(each) <= room), None):
         return lines + table + [line for block in rest for line in block]

@@ -41,7 +41,9 @@ def plus_minus(figure: str, error: float, form: str) -> str:
 
 def gain_cell(row: Row, column: str = "gain") -> str:
     """A person, such as "+19 ± 4"."""
-    return plus_minus(cell(row[column] / PER, "+z,.0f"), row[f"{column}_se"] / PER, ",.0f")
+    gain, error = row[column] / PER, row[f"{column}_se"] / PER
+    form = ",.2f" if 0.01 <= abs(gain) < 0.5 and not error >= 0.5 else ",.0f"  # or it would be 0
+    return plus_minus(cell(gain, f"+z{form}"), error, form)
 
 
 def standard_error(error: float, text: Callable[[float], str]) -> str:

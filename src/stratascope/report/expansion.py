@@ -2,22 +2,19 @@
 
 import math
 
+from stratascope.report import options, sureness
 from stratascope.report.cells import Rows, counted, rounded
 from stratascope.report.findings import Findings
-from stratascope.report.options import in_short
 from stratascope.report.programme import count, spending
 from stratascope.storage.tables import Row
 from stratascope.study.listing import NONE
 from stratascope.study.wording import capital, joined
 
-IN_BRIEF = (
-    "Colonoscopies are a year's. The rest is what each further 1,000 of them a year buy, over "
-    "people's lives."
-)
+IN_BRIEF = "What each further 1,000 colonoscopies a year would buy, over people's lives:"
 
 
 def _words(findings: Findings, step: Row) -> str:
-    return in_short(findings.choice().named(step["strategy"]) or {})
+    return options.in_short(findings.choice().named(step["strategy"]) or {})
 
 
 def _share(step: Row) -> str:
@@ -33,16 +30,52 @@ def nothing_pays(findings: Findings) -> bool:
     return is_open and all(row["gain"] <= 0 for row in choice.rows)
 
 
-def nearest_to_paying(findings: Findings) -> str:
+def best_value(findings: Findings) -> Row | None:
+    """Against no screening, whatever the limits."""
+    helping = [row for row in findings.choice().rows if row["qalys_gained"] > 0]
+    return min(helping, key=_price, default=None)
+
+
+def _price(row: Row) -> float:
+    return row["cost_difference"] / row["qalys_gained"]
+
+
+def value_words(findings: Findings) -> str:
     health, wtp = findings.health, findings.money(findings.study.economics.wtp)
-    if not (helping := [row for row in findings.choice().rows if row["qalys_gained"] > 0]):
+    if not (best := best_value(findings)):
         return f"None {health.gains} any {health.long}s ({health.plural})."
-    prices = [row["cost_difference"] / row["qalys_gained"] for row in helping]
-    best = helping[prices.index(min(prices))]
+    price = findings.money(_price(best), digits=3)
     return (
-        f"The best value is {in_short(best)}, at {findings.money(min(prices), digits=3)} for each "
-        f"{health.spelt_out} {health.gained}. Your threshold is {wtp}. More colonoscopies would "
-        "not change that."
+        f"The best value is {options.in_short(best)}, at {price} for each "
+        f"{health.spelt_out} {health.gained}. Your threshold is {wtp}."
+    )
+
+
+def offered_to_some(findings: Findings) -> Row | None:
+    """The option of a start that is for a share of the people."""
+    steps = findings.table("expansion")
+    return findings.choice().named(steps[0]["strategy"]) if in_part(findings) else None
+
+
+def leading(findings: Findings) -> Rows:
+    """No screening beside the option that the answer names, if that is not the recommended one."""
+    named = best_value(findings) if nothing_pays(findings) else offered_to_some(findings)
+    if not named or not (none := findings.choice().named(NONE)):
+        return []
+    today = none | {"recommended": none["recommended"] and nothing_pays(findings)}
+    price = "saves" if _price(named) < 0 else f"{_price(named):,.0f}"
+    return [
+        options.header(findings.health),
+        [*options.figures(today), ""],
+        [*options.figures(named), price],
+    ]
+
+
+def leading_units(findings: Findings) -> str:
+    return (
+        f"For each 1,000 of {findings.everyone}, for the rest of their lives and if all were "
+        f"invited, in {findings.study.economics.currency}. Cost per {findings.health.name} is "
+        "against no screening."
     )
 
 
@@ -60,9 +93,22 @@ def in_part(findings: Findings) -> str:
 def of_that_part(findings: Findings) -> str:
     start, *_ = findings.table("expansion")
     effects = _effects(findings, start, "", findings.health.long)
+    plan = next(row for row in findings.table("plans") if row["strategy"] == start["strategy"])
+    most = start["share"] * plan["peak_screening_cost"]
     return (
-        "None of the options stays within your capacity if everyone is offered it. That share "
-        f"uses all of it in the busiest year. Over people's lives it {effects}."
+        "No option that is worth its cost stays within your capacity if everyone is offered it. "
+        "That share uses all of it in the busiest year, and up to "
+        f"{findings.money(most, digits=2)} a year for screening. Over people's lives it {effects}."
+    )
+
+
+def part_in_draws(findings: Findings) -> str:
+    option = offered_to_some(findings)
+    if not (row := option and sureness.drawn(findings, option)):
+        return ""
+    return (
+        f"The option that the plan starts with beats no screening in {row['probability_gain']:.0%} "
+        f"of {findings.study.uncertainty.draws:,} draws of the uncertain inputs."
     )
 
 

@@ -29,8 +29,16 @@ class Opening(NamedTuple):
     """The study's other answers, those that it asked for by name first."""
 
 
+def first_table(findings: Findings, steps: int = 2) -> tuple[Rows, str]:
+    """And what a reader needs to read it."""
+    if rows := expansion.leading(findings):
+        return rows, expansion.leading_units(findings)
+    rows = options.leading(findings, steps)
+    return rows, options.units(findings, rows)
+
+
 def opening(findings: Findings) -> Opening:
-    recommendation, table = recommend(findings), options.leading(findings)
+    recommendation = recommend(findings)
     notes = [*thresholds.sentences(findings)]
     notes += filter(None, [expansion.answer(findings), local_figures.answer(findings)])
     notes += filter(None, [yearly_burden(findings.study), *recommendation.notes])
@@ -41,4 +49,4 @@ def opening(findings: Findings) -> Opening:
         tested = f"For {findings.study.population.entry_age}-year-olds alone: {tested}"
     notes += filter(None, [tested, scenarios.in_brief(findings)])
     cautions = dict.fromkeys(findings.cautions(), "") | dict(sureness.cautions(findings))
-    return Opening(cautions, recommendation, table, options.units(findings, table), notes)
+    return Opening(cautions, recommendation, *first_table(findings), notes)

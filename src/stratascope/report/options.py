@@ -12,7 +12,7 @@ STATUS = {"dominated": "dominated", "extended_dominated": "ruled out"}
 LONGEST = 30  # words
 
 
-def _header(health: Health) -> list[str]:
+def header(health: Health) -> list[str]:
     counts = "Colonoscopies", "Cancer deaths"
     return ["Option", "Cost", health.benefit, *counts, f"Cost per {health.name}"]
 
@@ -45,16 +45,19 @@ def icer(row: Row, among: str = "_within") -> str:
     return STATUS.get(status) or cell(row[f"icer{among}"], "z,.0f") or "cheapest"
 
 
+def figures(row: Row) -> list[str]:
+    forms = {"cost": ",.0f", "qalys_gained": "z.1f", "colonoscopies": ",.0f", "crc_deaths": ".1f"}
+    return [label(row), *(cell(row[name], form) for name, form in forms.items())]
+
+
 def _cells(row: Row, among: str) -> list[str]:
-    figures = ("cost", ",.0f"), ("qalys_gained", "z.1f"), ("colonoscopies", ",.0f")
-    numbers = (cell(row[name], form) for name, form in (*figures, ("crc_deaths", ".1f")))
-    return [label(row), *numbers, icer(row, among)]
+    return [*figures(row), icer(row, among)]
 
 
 def leading(findings: Findings, steps: int = 2) -> Rows:
     """The recommended option, and so many `steps` of the frontier on each side."""
     return [
-        _header(findings.health),
+        header(findings.health),
         *(_cells(row, "_within") for row in findings.choice().around(steps)),
     ]
 
@@ -87,7 +90,7 @@ def whole(choice: Choice, health: Health) -> Rows:
     is_limited = choice.is_limited
     more = [f"Cost per {health.name} within the limit"] if is_limited else []
     young = ["Gain for the youngest"] if choice.current["people"] > 0 else []
-    rows = [[*_header(health), "Gain a person", *young, *more]]
+    rows = [[*header(health), "Gain a person", *young, *more]]
     for row in choice.rows:
         fits = [icer(row)] if is_limited else []
         gains = [gain_cell(row), *(gain_cell(row, "cohort_gain") for _ in young)]

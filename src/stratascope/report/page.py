@@ -93,9 +93,13 @@ def page(results: Results, explorer: str) -> str:
 
 
 def _draws(findings: Findings) -> dict[str, Any]:
+    worth = [sureness.worth_of_knowing(findings), sureness.leans_on(findings)]
+    if part := expansion.offered_to_some(findings):
+        worth = [expansion.part_in_draws(findings), "Its row is as if everyone were invited."]
     return {
-        "rows": sureness.table(findings),
-        "worth": " ".join([sureness.worth_of_knowing(findings), sureness.leans_on(findings)]),
+        "rows": sureness.table(findings, part),
+        "is_part": bool(part),
+        "worth": " ".join(worth),
         "held_fixed": [row["input"] for row in findings.table("held_fixed")],
     }
 
@@ -132,8 +136,12 @@ def _equity(findings: Findings) -> dict[str, Any]:
 
 
 def _programme(findings: Findings) -> dict[str, Any]:
+    answers = [*programme.answers(findings), *limits.answers(findings)]
+    if start := expansion.in_part(findings):
+        rest = "The figures below are for everyone. For this start's years, add it as a mix."
+        answers.insert(0, ("What fits the capacity?", f"{start} {rest}"))
     return {
-        "answers": [*programme.answers(findings), *limits.answers(findings)],
+        "answers": answers,
         "years": programme.year_rows(findings),
         "year_units": programme.year_units(findings),
         "changes": programme.change_rows(findings),

@@ -107,10 +107,12 @@ def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
     row = choice.recommended
     if expansion.in_part(findings):
         yield Need.MOST, expansion.of_that_part(findings)
+        yield Need.MUCH, expansion.part_in_draws(findings)
         yield Need.LITTLE, _borrowed(findings)
         return
     if expansion.nothing_pays(findings):
-        yield Need.MOST, expansion.nearest_to_paying(findings)
+        yield Need.MOST, expansion.value_words(findings)
+        yield Need.MOST, "More colonoscopies would not change that."
         yield Need.MUCH, sureness.in_draws(findings, row, _subject(row)) if row else ""
         yield Need.MUCH, agreement.in_brief(findings)
         yield Need.LITTLE, _borrowed(findings)
@@ -121,6 +123,9 @@ def _reasons(findings: Findings, choice: Choice) -> Iterator[Sentence]:
         elif choice.screens_today:
             yield Need.MOST, "To keep within it, today's screening would have to stop."
         yield from ((Need.MUCH, words) for words in limits.nearest(findings))
+        if findings.table("expansion"):
+            words = "For a share of the people, no gain outweighs noise and any fixed costs."
+            yield Need.MOST, f"{words} {expansion.value_words(findings)}"
         yield Need.MOST, limits.remedies(findings)
         yield Need.MUCH, agreement.in_brief(findings)
         return
@@ -296,4 +301,9 @@ def _borrowed(findings: Findings) -> str:
     if not names or not is_abroad(findings.study):
         return ""
     shown = names[:3] + ["other inputs"] * (len(names) > 3)
-    return f"The figures for {joined(shown)} are borrowed from the US."
+    fitted = (
+        " Survival is then fitted to your mortality."
+        if findings.study.calibration.mortality
+        else ""
+    )
+    return f"The figures for {joined(shown)} are borrowed from the US.{fitted}"

@@ -112,19 +112,24 @@ def worth_of_knowing(findings: Findings) -> str:
             " That includes changing who gets which schedule, which the expected losses do not."
         )
     if findings.study.uncertainty.to_collect and findings.table("expansion"):
-        words += " It leaves out the worth of knowing what would fit, which is counted above."
+        words += " That leaves out the worth of learning that a larger plan would fit the capacity."
     return words
 
 
-def table(findings: Findings) -> Rows:
-    """The options that are best in some draw, with the recommended and the current one."""
+def table(findings: Findings, part: Row | None = None) -> Rows:
+    """The options that are best in some draw, with the recommended and the current one.
+
+    Or `part` alone, an option for a share of the people, which does not compete.
+    """
     header = ["Option", "Chance of being best", "Expected loss", "Gain over today"]
     limits = [limit for limit in CHANCES if getattr(findings.study.programme, limit, None)]
     chances = (f"Chance of exceeding the {limit}" for limit in limits)
     rows = [[*header, findings.health.benefit, "Cost", "Cancer deaths", *chances]]
-    for option in findings.choice().rows:
+    for option in [part] if part else findings.choice().rows:
         row = drawn(findings, option)
-        if row and (row["probability_best"] > 0 or option["recommended"] or option["current"]):
+        if row and (
+            part or row["probability_best"] > 0 or option["recommended"] or option["current"]
+        ):
             figures = ("gain", PER, "z,.0f"), ("qalys_gained", 1, "z.1f"), ("cost", 1, ",.0f")
             rows.append(
                 [
@@ -135,7 +140,7 @@ def table(findings: Findings) -> Rows:
                     *(cell(row[CHANCES[limit]], ".0%") for limit in limits),
                 ]
             )
-    return rows
+    return [[row[0], *row[3 : len(header) + 3]] for row in rows] if part else rows
 
 
 def _interval(row: Row, name: str, per: float, form: str) -> str:

@@ -26,6 +26,7 @@ from stratascope.tables.survival import read_survival
 
 US_DOLLARS = ("USD", "US$", "$")
 LOWEST_WTP = 200  # no country's threshold is lower, in any currency
+DEAREST = 3  # times the US's price level, which is well above any country's
 WIDEST_CV = 2
 FEWEST_DEATHS = 0.15  # for each case. Assumed, and well below any country's.
 WORST_MISFIT = 5  # standard deviations
@@ -121,6 +122,18 @@ def _about_money(study: Study, case: Case) -> Iterator[str]:
             f"economics.wtp is only {economics.wtp:g} a {economics.health.name}. "
             f"If that is in thousands, write {1000 * economics.wtp:.0f}."
         )
+    if economics.currency.upper() in US_DOLLARS and economics.price_level > DEAREST:
+        yield (
+            f"economics.price_level is {economics.price_level:g}, where the US is 1. "
+            f"If it is an index with the US at 100, write {economics.price_level / 100:g}."
+        )
+    used = {t for s in (*study.listed_strategies, *study.past.strategies) for t in s.tests}
+    for test in sorted(economics.price_changes.keys() & study.screening.tests.keys() - used):
+        if meant := sorted(name for name in used if name.endswith(test)):
+            yield (
+                f"economics.price_changes.{test} has no effect, as no strategy uses that test. "
+                f"For the one that they use, write price_changes.{meant[0]}."
+            )
     prices = [("risk_test_cost", economics.risk_test_cost)] + [
         (f"price_changes.{item}", price)
         for item, by_age in economics.price_changes.items()

@@ -23,7 +23,7 @@ from stratascope.inputs import (
 from stratascope.structures import STRUCTURES, NaturalHistory
 from stratascope.structures.stages import Prior, Stages
 from stratascope.study.problems import InnerConflictError
-from stratascope.study.standardised import Standardised, one_rate
+from stratascope.study.standardised import Standardised, deaths_for_each_case, one_rate
 from stratascope.study.table_files import (
     IncidenceFile,
     LifeTableFile,
@@ -170,6 +170,13 @@ class Calibration(Frozen):
     @model_validator(mode="after")
     def _rates_go_together(self) -> Self:
         incidence, mortality = self.incidence, self.mortality
+        table = mortality if isinstance(mortality, tuple) else ()
+        if (ratio := deaths_for_each_case(table, self.incidence_bands)) >= 1:
+            raise InnerConflictError(
+                ("mortality",),
+                f"standardised, it has {ratio:.2f} deaths for each case, but no more people can "
+                "die of a cancer than get it. Give both rates of the same country, per 100,000",
+            )
         if not isinstance(incidence, Standardised):
             return self
         if self.incidence_years:

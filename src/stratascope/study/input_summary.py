@@ -45,7 +45,10 @@ def check_figures(study: Study, key: str) -> str:
     if isinstance(parent, GroupEconomics):
         parent = parent.applied(study.economics)
     is_guideline = key.startswith("screening.guidelines.")
-    return _figures("surveillance" if is_guideline else name, value, parent)
+    figures = _figures("surveillance" if is_guideline else name, value, parent)
+    if key == "survival" and study.calibration.mortality:
+        return f"{figures}, before it is fitted to mortality"
+    return figures
 
 
 def _parts(study: Study, key: str) -> list[str]:

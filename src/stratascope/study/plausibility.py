@@ -32,7 +32,7 @@ def life_expectancy(qx: tuple[float, ...], age: int = START_AGE) -> float:
     return sum(alive) - (alive[0] + alive[-1]) / 2
 
 
-def _rate(bands: tuple[IncidenceTarget, ...], sex: str, age: int) -> float:
+def rate_at(bands: tuple[IncidenceTarget, ...], sex: str, age: int) -> float:
     """Of the nearest band, over both sites. A table for one sex serves for both."""
     of_sex = [band for band in bands if band.sex in (sex, None)] or bands
     by_site = ([band for band in of_sex if band.site == site] for site in (None, "colon", "rectum"))
@@ -44,14 +44,14 @@ def _rate(bands: tuple[IncidenceTarget, ...], sex: str, age: int) -> float:
 
 
 def peak_rate(bands: tuple[IncidenceTarget, ...]) -> float:
-    return max(_rate(bands, sex, age) for sex in SEXES for age in range(END_AGE))
+    return max(rate_at(bands, sex, age) for sex in SEXES for age in range(END_AGE))
 
 
 def lifetime_risk(bands: tuple[IncidenceTarget, ...], table: LifeTable, sex: str) -> float:
     """From START_AGE."""
     alive, risk, free = _alive(getattr(table, sex)), 0.0, 1.0
     for year, age in enumerate(range(START_AGE, END_AGE)):
-        cases = -free * math.expm1(-_rate(bands, sex, age) / 100_000)
+        cases = -free * math.expm1(-rate_at(bands, sex, age) / 100_000)
         risk, free = risk + cases * (alive[year] + alive[year + 1]) / 2, free - cases
     return risk
 
@@ -95,7 +95,7 @@ def problem(table: Any) -> str | None:
             if end <= START_AGE:
                 return f"its ages end at {end:g}, before nearly all colorectal cancer."
             if peak > high or (peak < low and end > OLD):
-                return f"incidence peaks at {peak:.4g} per 100,000, not between {low} and {high}."
+                return f"the rate peaks at {peak:.4g} per 100,000, not between {low} and {high}."
         case Survival():
             first, *_, last = five_year_survival(table)
             if last > first:

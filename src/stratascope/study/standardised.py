@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from stratascope.inputs import END_AGE, START_AGE, Frozen, IncidenceTarget, Sex
+from stratascope.inputs import END_AGE, SEXES, START_AGE, Frozen, IncidenceTarget, Sex
 from stratascope.structures.interface import with_odds
+from stratascope.study.plausibility import rate_at
 from stratascope.study.table_files import names_a_file
 
 WIDTH = 5  # years in a band of age. The last is open.
@@ -41,6 +42,23 @@ class Standardised(Frozen):
     def adenomas(self, in_us: Mapping[int, float]) -> dict[int, float]:
         """We assume that the odds of having one are in proportion to incidence."""
         return {age: with_odds(share, self.standardised / US_RATE) for age, share in in_us.items()}
+
+
+def deaths_for_each_case(
+    deaths: tuple[IncidenceTarget, ...], cases: tuple[IncidenceTarget, ...]
+) -> float:
+    """Standardised, over the ages from START_AGE that both tables have. 0 if there are none."""
+    weights = {
+        age: weight / (end - first)
+        for weight, (first, end) in zip(SEGI, AGES, strict=True)
+        for age in range(max(first, START_AGE), end)
+        if all(any(b.from_age <= age < b.to_age for b in bands) for bands in (deaths, cases))
+    }
+    dying, diagnosed = (
+        sum(weight * rate_at(bands, sex, age) for age, weight in weights.items() for sex in SEXES)
+        for bands in (deaths, cases)
+    )
+    return dying / diagnosed if diagnosed else 0
 
 
 def one_rate(given: Any) -> Any:

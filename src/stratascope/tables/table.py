@@ -131,8 +131,10 @@ class Table:
                 c for c in labels if words(c) == words(wanted)
             ]
             if not same:
+                nearest = [*get_close_matches(wanted[:60], labels), *labels]
+                nearest = list(dict.fromkeys(nearest if len(labels) > 12 else labels))
                 self.fail(
-                    None, f"no row has {quoted(wanted)}. Choose from {listed(labels)}.", place
+                    None, f"no row has {quoted(wanted)}. Choose from {listed(nearest)}.", place
                 )
             table = table.only(place, same[0], "not chosen")
             self.note(f"{heading} {quoted(same[0])}")
