@@ -102,10 +102,8 @@ def _refuse_other_events(found: list[Series], events: str, others: str, name: st
         return
     for table in tables:
         if said := remarks.mention(table, f"{others}|prevalen", unless=events):
-            table.fail_header(
-                f"{said}, but this table must be of {name}. Give that one. "
-                + remarks.how_to_overrule("incidence" if events == _NEW_CASES else "mortality")
-            )
+            meaning = "incidence" if events == _NEW_CASES else "mortality"
+            remarks.refuse(table, said, f"be of {name}", meaning)
 
 
 def added(sites: list[Rates]) -> Rates:

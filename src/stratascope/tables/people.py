@@ -122,10 +122,7 @@ def _refuse_other_counts(table: Table) -> None:
     if not said and sum(table.as_written("value", counts=True)[0]) < 101:
         said = remarks.mention(table, rf"{_NOT_PEOPLE}|distribution")
     if said:
-        table.fail_header(
-            f"{said}, but this table must have numbers of people. Give that one. "
-            + remarks.how_to_overrule("population")
-        )
+        remarks.refuse(table, said, "have numbers of people", "population")
 
 
 def _unit_in_remarks(table: Table) -> float | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, NoReturn
 
 from stratascope.tables import headings, sites
 from stratascope.tables.cells import is_number, quoted, shortened
@@ -153,10 +153,14 @@ def refuse_other_sites(table: Table) -> None:
         # A note may say colon for the whole, but not where it records a query.
         is_part = site and (not said.is_note or re.search(r"sites?:", said.line, re.I))
         if is_part or (not site and sites.is_other_cancer(said.line)):
-            table.fail_header(
-                f"{said}, but this table must be of the colon and rectum together. "
-                f"Give that one. {how_to_overrule('colorectal')}"
-            )
+            refuse(table, said, "be of the colon and rectum together", "colorectal")
+
+
+def refuse(table: Table, said: Said, must: str, meaning: str) -> NoReturn:
+    """A table of something else. `meaning` is the word that overrules what is said."""
+    table.fail_header(
+        f"{said}, but this table must {must}. Give that one. {how_to_overrule(meaning)}"
+    )
 
 
 def how_to_overrule(meaning: str) -> str:

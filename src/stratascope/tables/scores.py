@@ -31,11 +31,11 @@ def once_each(table: Table) -> Table:
     for place in table.other_columns():
         heading = table.header[place]
         if is_named(heading, _SAMPLE):
-            labels = table.cells(place)
-            panels = {label for label in set(labels) if re.search(_PANEL, phrase(label))}
-            if len(panels) < len(set(labels)):
-                rows = (row for row, label in enumerate(labels) if label in panels)
-                table = table.without(rows, listed(sorted(panels)), "a reference panel")
+            labels = set(table.cells(place))
+            panels = {label for label in labels if re.search(_PANEL, phrase(label))}
+            if panels < labels:
+                what = listed(sorted(panels))
+                table = table.without_labels(place, panels, what, "a reference panel")
         if is_named(heading, _STACKED) and not is_number(table.take([0]).cells(place)[0]):
             stacked = list(dict.fromkeys(table.cells(place)))
             if len(stacked) > 1:

@@ -63,8 +63,8 @@ def _series(whole: Table, beside: list[int], kind: Kind) -> Iterator[Series]:
     labels = measures.labels
     for place, cells in measures.texts.items() if kind.is_wanted else ():
         if wanted := set(filter(kind.is_wanted, cells)):
-            rows = (row for row, cell in enumerate(table.cells(place)) if cell not in wanted)
-            table = table.without(rows, listed(sorted(cells - wanted), 4), "another site")
+            others = cells - wanted
+            table = table.without_labels(place, others, listed(sorted(others), 4), "another site")
             labels = list(dict.fromkeys([*labels, place]))
             break
     for place in labels if kind.is_of_people else ():

@@ -1,5 +1,6 @@
 """Of the series of one measure, picks that of each sex."""
 
+from stratascope.inputs import SEXES
 from stratascope.tables import remarks
 from stratascope.tables.cells import key, quoted
 from stratascope.tables.headings import phrase, sex_of
@@ -9,7 +10,6 @@ from stratascope.tables.source import latest, listed, warn_once
 from stratascope.tables.table import Table
 from stratascope.tables.totals import check_sum, without_broad_bands
 
-_TWO = ["male", "female"]
 _FOR_BOTH = "For both sexes, give `file`, `sheet` or `cells` as {male: ..., female: ...}."
 
 
@@ -22,10 +22,11 @@ def one_for_each_sex(found: list[Series], meaning: str, kind: Kind) -> dict[str,
     if not by_sex:
         return {}
     adds_up = meaning in kind.counts
-    if len(lone := [sex for sex in _TWO if sex in by_sex]) == 1:
+    if len(lone := [sex for sex in SEXES if sex in by_sex]) == 1:
         _refuse_unknown_partner(by_sex[lone[0]][0])
-    if by_sex.keys() >= set(_TWO):
-        best = {sex: _likeliest(by_sex[sex], kind) for sex in _TWO}
+    best: dict[str, Series]
+    if by_sex.keys() >= set(SEXES):
+        best = {sex: _likeliest(by_sex[sex], kind) for sex in SEXES}
     else:
         only = _likeliest(by_sex.get("both") or next(iter(by_sex.values())), kind)
         for one in (by_sex[sex][0] for sex in lone if "both" in by_sex):
@@ -110,7 +111,7 @@ def _likeliest(fitting: list[Series], kind: Kind) -> Series:
                 f"{len(labels)} columns mean {listed(labels[:1])}. If they are parts, add them up "
                 "in the file. If not, ignore all but one in `labels`."
             )
-        name = f"{meaning}_{sex}" if sex in _TWO and sex == sex_of(labels[0]) else meaning
+        name = f"{meaning}_{sex}" if sex in SEXES and sex == sex_of(labels[0]) else meaning
         problem = f"{listed(labels)} could each be {name}. Choose one."
         if not sex:  # they may be the sexes, in words that are not known
             problem += f" If they are by sex, name them as {meaning}_male and {meaning}_female."

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 from stratascope.inputs import END_AGE, SITES, STAGES, START_AGE, Survival, SurvivalCurve
 from stratascope.tables import remarks
 from stratascope.tables.account import accounted
-from stratascope.tables.ages import AGE, age_bands, finest, is_total, with_ages, written_bands
+from stratascope.tables.ages import AGE, age_bands, is_total, with_ages
 from stratascope.tables.cells import is_number, quoted, words
 from stratascope.tables.headings import SPREAD, phrase
 from stratascope.tables.layout import find_layout
@@ -16,6 +16,7 @@ from stratascope.tables.reshaping import bare_figures
 from stratascope.tables.sites import WHOLE, is_other_cancer, site_of
 from stratascope.tables.source import Source, listed, warn_once
 from stratascope.tables.table import Table, missing_columns
+from stratascope.tables.totals import without_broad_bands
 
 _STAGE = {"stage": "(tnm|ajcc|uicc|cancer)?stage(atdiagnosis|group)?"}
 _OPTIONAL = {
@@ -90,12 +91,8 @@ def _with_curves(table: Table) -> Table:
         table = table.without(rows, f"stage {listed(sorted(others))}", "not one of the four")
     if "age" not in table or all(map(is_total, table.cells("age"))):
         return table
-    table, _ = with_ages(table)
-    bands = written_bands(table)
-    broad = set(bands) - finest(set(bands))
-    rows = (row for row, band in enumerate(bands) if band in broad)
-    labels = [table.cells("age")[bands.index(band)] for band in sorted(broad)]
-    return table.without(rows, f"ages {listed(labels)}", "other bands cover them")
+    table, summaries = with_ages(table)
+    return without_broad_bands(table, summaries, adds_up=False, is_everyone=False)
 
 
 def _sites(table: Table) -> list[str]:
@@ -215,10 +212,7 @@ def _check_remarks(table: Table) -> None:
         remarks.refuse_other_sites(table)
     said = remarks.mention(table, r"conditional|(disease|progression|recurrence) free")
     if said and not said.is_note:
-        table.fail_header(
-            f"{said}, but this table must be of relative survival from diagnosis. Give that one. "
-            + remarks.how_to_overrule("relative")
-        )
+        remarks.refuse(table, said, "be of relative survival from diagnosis", "relative")
     doubts = [
         remarks.mention(
             table, "(overall|observed|crude) survival|all cause", "relative|net|specific"

@@ -1,7 +1,7 @@
 """A user's table, with named columns and errors that say where the trouble is."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any, NoReturn, Self, TypeVar
@@ -65,6 +65,10 @@ class Table:
         self.take(left).leave_out(what, why)
         return self.take(row for row in range(len(self)) if row not in left)
 
+    def without_labels(self, column: Column, labels: Container[str], what: str, why: str) -> Self:
+        cells = enumerate(self.cells(column))
+        return self.without((row for row, cell in cells if cell in labels), what, why)
+
     def find(self, name: str) -> int:
         if (place := place_of(self.layout, name)) is None:
             self.fail_header(f"no one column {quoted(name)}. Choose from {listed(self.header)}.")
@@ -116,10 +120,9 @@ class Table:
     def only(self, place: int, label: str, why: str) -> Self:
         """The rows with this label."""
         self.account.use_as_labels(place)
-        cells = self.cells(place)
-        others = listed([cell for cell in dict.fromkeys(cells) if cell != label], 4)
-        rows = (row for row, cell in enumerate(cells) if cell != label)
-        table = self.without(rows, f"{self.heading(place)} {others}", why)
+        others = dict.fromkeys(cell for cell in self.cells(place) if cell != label)
+        what = f"{self.heading(place)} {listed(others, 4)}"
+        table = self.without_labels(place, others, what, why)
         return replace(table, chosen=(*self.chosen, (place, label)))
 
     def filtered(self) -> Self:

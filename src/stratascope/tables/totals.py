@@ -46,7 +46,7 @@ def without_broad_bands(table: Table, summaries: Table, adds_up: bool, is_everyo
     broad = [row for row, band in enumerate(bands) if band not in fine]
     if adds_up:
         _check_ages(table, bands, fine, summaries, is_everyone)
-    labels = listed([table.cells("age")[row] for row in broad])
+    labels = listed(dict.fromkeys(table.take(broad).cells("age")))
     return table.without(broad, f"ages {labels}", "other bands cover them")
 
 
