@@ -1,13 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+# What `make run` runs, as in `make run STUDY=tailoring`
+STUDY := gera
 # The commit that the benchmarks compare with
 BASELINE := .venv/baseline/ff1d48a
 
 .PHONY: run install test test-cluster test-edits validate bench browser rsync kernel docs lint pin
 
 run: $(INSTALLED)
-	$(BIN)/stratascope run
+	$(BIN)/stratascope run $(STUDY)
 
 install: $(INSTALLED)
 
