@@ -18,6 +18,7 @@ import pytest
 
 import stratascope
 from stratascope.paths import ROOT
+from stratascope.storage.tables import TABLES
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -33,13 +34,6 @@ SMALL = {
     "tailoring": {
         "search: {}": "search: {people: 2000, after_low_risk: [4, 7], "
         "after_clean: 5, after_milder: 5}"
-    },
-    "netherlands": {
-        "people: 500_000, batches: 8": "people: 20_000, batches: 2",
-        "cutoff: [10, 20, 30, 47, 80]": "cutoff: [20, 47]",
-        "start: [45, 50, 55, 60]": "start: 55",
-        "end: [70, 75, 80]": "end: 75",
-        "structures: [pathways, growth, stages]": "structures: growth",
     },
     "england": {
         "people: 1_000_000, batches: 8": "people: 20_000, batches: 2",
@@ -129,24 +123,23 @@ def test_the_examples_that_install_run(tmp_path):
 
 
 @pytest.mark.slurm
-def test_the_examples_on_slurm_run(project, tmp_path):
-    """The last starts a test cluster of its own, as from a clone."""
-    for name, target in {".venv": sys.prefix, "tests": ROOT / "tests"}.items():
-        (project / name).symlink_to(target)
-    shutil.copy(ROOT / "cluster/two-nodes.sh", project / "cluster")
+def test_the_examples_on_slurm_run(project):
+    """They share an output folder, so each command waits for the jobs of the last."""
     for kind, text in everywhere(ON_SLURM):
-        carry_out(kind, text.replace("/tmp/", f"{tmp_path}/"), project)
-        carry_out("sh", 'while [ "$(squeue --noheader)" ]; do sleep 1; done', project)
+        for line in text.splitlines():
+            carry_out(kind, line, project)
+            carry_out("sh", 'while [ "$(squeue --noheader)" ]; do sleep 1; done', project)
     told = [file.read_text() for file in project.glob("slurm-*.out")]
     assert ["The report is" in text for text in told] == [True, True]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text()):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
@@ -160,3 +153,8 @@ def test_the_key_reference_is_current():
 def test_the_public_names_are_listed():
     listed = (ROOT / "docs/api.md").read_text()
     assert all(f"`{name}" in listed and getattr(stratascope, name) for name in stratascope.__all__)
+
+
+def test_the_result_tables_are_listed():
+    listed = (ROOT / "docs/results.md").read_text()
+    assert [name for name in TABLES if f"`{name}.csv`" not in listed] == []

@@ -1,4 +1,4 @@
-# What endoscopy finds and misses, and the risk that is left after it. docs/trials.md has the keys.
+# What endoscopy finds and misses, and the risk that is left after it. docs/calibration.md has the keys.
 # `stratascope fit` fits `pathways` to each figure here.
 # [A] marks our assumptions. So is every `within`, and the ages at entry, which lie evenly around a study's mean.
 

@@ -1,4 +1,4 @@
-# Studies that no structure is fitted to. docs/trials.md has the keys.
+# Studies that no structure is fitted to. docs/calibration.md has the keys.
 # [A] marks our assumptions. So is every `within`, and the ages at entry, which lie evenly around a study's mean.
 
 uk_high_detectors: &centres

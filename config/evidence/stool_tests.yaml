@@ -1,4 +1,4 @@
-# Studies of stool tests, and the Dutch programme. Cut-offs are in µg/g. docs/trials.md has the keys.
+# Studies of stool tests, and the Dutch programme. Cut-offs are in µg/g. docs/calibration.md has the keys.
 # `stratascope fit` fits `pathways` to each figure here. The `qfit` of defaults.yaml, which `stages` and `growth` use,
 # was fitted to those that name them under `fitted_in`.
 # [A] marks our assumptions. So are the ages at entry, and every `within` and `interval` but those of Selby and Garg.

@@ -1,4 +1,4 @@
-# Randomised trials, and programmes told round by round. docs/trials.md has the keys.
+# Randomised trials, and programmes told round by round. docs/calibration.md has the keys.
 # `stratascope fit` fits `pathways` to each figure here, unless its design says `fitted_in: []`.
 # [A] marks our assumptions. So is every `within`, and taking entry ages, and numbers of rounds, as equally common.
 
