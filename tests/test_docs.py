@@ -22,7 +22,7 @@ from stratascope.storage.tables import TABLES
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-ON_SLURM, IN_CLONE = "slurm|sbatch", r"^make |^pip "
+ON_SLURM, IN_CLONE = "slurm|sbatch|cluster/jobs", r"^make |^pip "
 # The copy of config/ that the examples find is a small one.
 SMALL = {
     "defaults": {
