@@ -23,7 +23,7 @@ FIT = Strategy.of([Invitation(50, "fit")])
 @kernel
 def book(courses, diagnosis, death, accounts):
     ledger.note_care(courses[0], diagnosis, death)
-    ledger.post(courses[0], accounts, 0)
+    ledger.post(courses[0], ledger.Books(accounts, 1), 0)
 
 
 def care(age, stage, crc_death, death=100.0):

@@ -168,6 +168,6 @@ def _deaths(table: LifeTable, sex: int, entry: np.ndarray, draws: np.ndarray) ->
 
 def _luck(block: "Block") -> np.ndarray:
     """[entry or death, person]. Each person's stays the same when a parameter changes a little."""
-    key, first, _, lesions, _ = block.people
+    key, first, _, lesions, *_ = block.people
     random = np.random.Generator(np.random.PCG64(key).advance(2 * first))
     return random.random((len(lesions), 2)).T

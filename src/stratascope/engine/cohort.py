@@ -87,9 +87,9 @@ class Follower:
         """The people of these blocks, who enter and die of other causes at these ages."""
         rounds, first = len(self._plan.years), 0
         records = Records(np.zeros((rounds, len(entry)), ROUND), np.zeros(len(entry), DIAGNOSIS))
-        for people, lesions in blocks:
+        for people, *drawn in blocks:
             rows = slice(first, first + len(people.lesions))
-            block = Block(people._replace(deaths=deaths[rows]), lesions)
+            block = Block(people._replace(deaths=deaths[rows]), *drawn)
             paths = room_for(rounds, len(self._setup.protocol.tests), people.lesions.max(initial=0))
             _follow(self._setup, self._plan, block, paths, entry[rows], records, first)
             first = rows.stop
@@ -128,7 +128,7 @@ def _attend(
     branch, record.tested = plan.offers[age], True
     if branch.offer.test == NO_TEST:
         return path, age + 1
-    visit = invite(setup, life, branch, path, age, True, False, paths)
+    visit = invite(setup, life, branch, path, age, True, paths)
     record.scoped = visit.scoped
     test = branch.offer.test if plan.alongside == NO_TEST else plan.alongside
     if test == COLONOSCOPY:

@@ -4,6 +4,8 @@ Amounts are whole multiples of 1 / ONE. Integer sums do not depend on their orde
 depends on how strategies are split into tasks, or on which others are listed.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from stratascope.engine.compiled import inlined, kernel
@@ -14,8 +16,8 @@ from stratascope.model.events import AGES, FIRST_DURATION, Event
 
 ONE = 1 << 24
 COLUMNS = len(AGES) + 2  # a span that ends at the last age spills into two more
-# People who would get an invitation. `settle` counts each as a negative test, so the kernel books
-# only the exceptions.
+# People who would get an invitation. In a branch that skips, `settle` counts each as a negative
+# test, so the kernel books only the exceptions.
 IN_SCREENING = len(Event)
 ANNIVERSARIES = IN_SCREENING + 1  # the first of them, if the books have any
 
@@ -47,6 +49,11 @@ COURSE = np.dtype(
 )
 
 
+class Books(NamedTuple):
+    entries: np.ndarray  # by cell and account
+    weight: int  # of the life in hand
+
+
 def books_for(accounts: Accounts, anniversaries: int) -> np.ndarray:
     """By cell and account."""
     events = ANNIVERSARIES + anniversaries * len(STAGES)
@@ -67,9 +74,9 @@ def note(course: np.record, event: int, age: float, amount: int = ONE) -> None:
 
 
 @inlined
-def post(course: np.record, books: np.ndarray, account: int) -> None:
+def post(course: np.record, books: Books, account: int) -> None:
     for i in range(course.entries):
-        books[course.cell[i], account] += course.amount[i]
+        books.entries[course.cell[i], account] += books.weight * course.amount[i]
 
 
 @inlined

@@ -1,19 +1,21 @@
 """Lesions from onset to symptoms. Where and when is drawn here, and the rest by a structure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from stratascope.engine.compiled import inlined, kernel
-from stratascope.engine.draws import derive, exponential, fill_uniform, lesion_key, uniform
+from stratascope.engine.draws import derive, fill_uniform, lesion_key, uniform
+from stratascope.engine.thinning import OLD, fill_weights
 from stratascope.inputs import END_AGE
 from stratascope.model.closed_form import serrated_share
 from stratascope.model.parameters import Onsets, People, Purpose, onsets
-from stratascope.structures.interface import NEVER, Adenomas, NaturalHistory, Pathway
+from stratascope.structures.interface import NEVER, Adenomas, Cancers, NaturalHistory, Pathway
 
 AT_ONCE = 1 << 16  # lesions: enough for the calls from Python to cost little
+LEFT_OUT = -1
 
 LESION = np.dtype(
     [
@@ -48,7 +50,8 @@ class Arisen(NamedTuple):
 
 class Block(NamedTuple):
     people: People
-    lesions: np.ndarray  # person after person, and each one's by age of onset
+    lesions: np.ndarray  # of those with a weight: person after person, each one's by age of onset
+    weights: np.ndarray  # how many people each stands for
 
 
 class Origins:
@@ -68,27 +71,50 @@ class Origins:
                 lesions=people.lesions[first:end],
                 deaths=people.deaths[first:end],
             )
-            yield Block(some, self._draw(some))
+            yield self._draw(some)
 
-    def _draw(self, people: People) -> np.ndarray:
+    def _draw(self, people: People) -> Block:
         count = people.lesions.sum()
         fill_keys(people, keys := np.empty(count, np.uint64))
-        fill_onset_quantiles(people, keys, quantiles := np.empty(count))
-        if len(self._pathways) == 1:
-            kinds, places = [_arisen(self._onsets[0], keys, quantiles)], np.arange(count)
-        else:
-            fill_serrated(people, keys, *self._urn, serrated := np.empty(count, bool))
-            kinds = [
-                _arisen(table, keys[rows], quantiles[rows])
-                for table, rows in zip(self._onsets, (~serrated, serrated), strict=True)
-            ]
-            merge(people, serrated, kinds[0].onset, kinds[1].onset, places := np.empty(count, int))
-        lesions, ends = np.empty(count, LESION), [len(kinds[0].key)]
-        for pathway, arisen, rows in zip(
-            self._pathways, kinds, np.split(places, ends), strict=False
+        kinds, places = self._arise(people, keys, _onset_quantiles(people, keys))
+        grown = list(map(partial(_grow, people.sex), self._pathways, kinds))
+        is_early, weights = np.empty(count, bool), np.empty(len(people.lesions), int)
+        for adenomas, place in zip(grown, places, strict=True):
+            is_early[place] = adenomas.cancer < OLD
+        fill_weights(people, is_early, weights, np.empty(people.one_in, int))
+        fill_rows(people, weights, rows := np.empty(count, int))
+        lesions = np.empty(people.lesions @ (weights > 0), LESION)
+        for pathway, arisen, adenomas, place in zip(
+            self._pathways, kinds, grown, places, strict=True
         ):
-            _live(pathway, people.sex, arisen, rows, lesions)
-        return lesions
+            _record(pathway, people.sex, arisen, adenomas, rows[place], lesions)
+        return Block(people, lesions, weights)
+
+    def _arise(
+        self, people: People, keys: np.ndarray, quantiles: np.ndarray
+    ) -> tuple[list[Arisen], Sequence[np.ndarray | slice]]:
+        """Each pathway's lesions, and their places among all."""
+        if len(self._pathways) == 1:
+            return [_arisen(self._onsets[0], keys, quantiles)], [slice(None)]
+        fill_serrated(people, keys, *self._urn, serrated := np.empty(len(keys), bool))
+        kinds = [
+            _arisen(table, keys.take(some), quantiles.take(some))
+            for table, some in zip(
+                self._onsets, map(np.flatnonzero, (~serrated, serrated)), strict=True
+            )
+        ]
+        merge(people, serrated, kinds[0].onset, kinds[1].onset, places := np.empty(len(keys), int))
+        return kinds, np.split(places, [len(kinds[0].key)])
+
+
+def _onset_quantiles(people: People, keys: np.ndarray) -> np.ndarray:
+    """Each person's are order statistics, so that a search can stop at the first future onset.
+
+    numpy's logarithms and exponentials take several numbers at once, and numba's do not.
+    """
+    fill_onset_draws(keys, draws := np.empty(len(keys)))
+    add_up_onset_draws(people, np.log(draws, out=draws))
+    return np.minimum(1.0 - np.exp(draws, out=draws), 1.0 - 1e-12)
 
 
 def _arisen(table: Onsets, keys: np.ndarray, quantiles: np.ndarray) -> Arisen:
@@ -97,18 +123,28 @@ def _arisen(table: Onsets, keys: np.ndarray, quantiles: np.ndarray) -> Arisen:
     return arisen
 
 
-def _live(
-    pathway: Pathway, sex: int, arisen: Arisen, rows: np.ndarray, lesions: np.ndarray
-) -> None:
-    """A pathway works on an array for each field, and the kernel on a record for each lesion."""
+def _grow(sex: int, pathway: Pathway, arisen: Arisen) -> Adenomas:
     keys, site = arisen.key, arisen.position.astype(int)
     adenomas = pathway.adenomas(sex, arisen.onset, site, partial(_uniforms, keys))
-    ages = Adenomas._make(np.full(len(keys), age) if np.isscalar(age) else age for age in adenomas)
-    assemble(arisen, ages, pathway.is_serrated, rows, lesions)
-    some = np.flatnonzero(adenomas.cancer < END_AGE)
-    start, draw = adenomas.cancer[some], partial(_uniforms, keys[some])
-    for name, values in pathway.cancers(sex, start, site[some], draw)._asdict().items():
-        lesions[name][rows[some]] = np.transpose(values)
+    return Adenomas._make(np.full(len(keys), age) if np.isscalar(age) else age for age in adenomas)
+
+
+def _record(
+    pathway: Pathway,
+    sex: int,
+    arisen: Arisen,
+    adenomas: Adenomas,
+    rows: np.ndarray,
+    lesions: np.ndarray,
+) -> None:
+    """A pathway works on an array for each field, and the kernel on a record for each lesion."""
+    kept = np.flatnonzero(rows != LEFT_OUT)
+    assemble(arisen, adenomas, pathway.is_serrated, kept, rows, lesions)
+    some = kept[adenomas.cancer.take(kept) < END_AGE]
+    start, site = adenomas.cancer.take(some), arisen.position.take(some).astype(int)
+    cancers = pathway.cancers(sex, start, site, partial(_uniforms, arisen.key.take(some)))
+    spared, stage_from = np.full(len(some), cancers.spared), np.array(cancers.stage_from)
+    add_cancers(cancers._replace(spared=spared, stage_from=stage_from), rows.take(some), lesions)
 
 
 def _uniforms(keys: np.ndarray, purpose: int) -> np.ndarray:
@@ -126,21 +162,20 @@ def fill_keys(people: People, keys: np.ndarray) -> None:
 
 
 @kernel
-def fill_onset_quantiles(people: People, keys: np.ndarray, draws: np.ndarray) -> None:
-    """Each person's are order statistics, so that a search can stop at the first future onset.
+def fill_onset_draws(keys: np.ndarray, draws: np.ndarray) -> None:
+    for i in range(len(keys)):
+        draws[i] = 1.0 - uniform(keys[i], Purpose.ONSET)
 
-    Each step has a loop of its own, in which the processor works on several lesions at once.
-    """
-    for i, key in enumerate(keys):
-        draws[i] = exponential(key, Purpose.ONSET)
+
+@kernel
+def add_up_onset_draws(people: People, logs: np.ndarray) -> None:
+    """From the logs of the draws to those of the share of onsets that lie later."""
     row = np.uint64(0)
     for count in people.lesions:
-        hazard = 0.0
+        later = 0.0
         for to_come in range(count, 0, -1):
-            hazard += draws[row] / to_come
-            draws[row], row = hazard, row + np.uint64(1)
-    for i, hazard in enumerate(draws):
-        draws[i] = min(1.0 - np.exp(-hazard), 1.0 - 1e-12)
+            later += logs[row] / to_come
+            logs[row], row = later, row + np.uint64(1)
 
 
 @kernel
@@ -155,17 +190,44 @@ def arise(onsets: Onsets, quantiles: np.ndarray, in_rectum: np.ndarray, arisen: 
 
 
 @kernel
+def fill_rows(people: People, weights: np.ndarray, rows: np.ndarray) -> None:
+    """Each lesion's among those of the people who have a weight."""
+    place, kept = 0, 0
+    for person, count in enumerate(people.lesions):
+        is_kept = weights[person] > 0
+        for i in range(count):
+            rows[place + i] = kept + i if is_kept else LEFT_OUT
+        place, kept = place + count, kept + count if is_kept else kept
+
+
+@kernel
 def assemble(
-    arisen: Arisen, adenomas: Adenomas, serrated: bool, rows: np.ndarray, lesions: np.ndarray
+    arisen: Arisen,
+    adenomas: Adenomas,
+    serrated: bool,
+    kept: np.ndarray,
+    rows: np.ndarray,
+    lesions: np.ndarray,
 ) -> None:
-    for i, row in enumerate(rows):
-        lesion = lesions[np.uint64(row)]
+    for number in kept:
+        i = np.uint64(number)
+        lesion = lesions[np.uint64(rows[i])]
         lesion.key, lesion.onset = arisen.key[i], arisen.onset[i]
         lesion.position, lesion.bleeding = arisen.position[i], uniform(lesion.key, Purpose.BLEEDS)
         lesion.medium, lesion.large = adenomas.medium[i], adenomas.large[i]
         lesion.cancer, lesion.late, lesion.symptoms = adenomas.cancer[i], NEVER, NEVER
         lesion.histology, lesion.gone = adenomas.histology[i], adenomas.gone[i]
         lesion.serrated = serrated
+
+
+@kernel
+def add_cancers(cancers: Cancers, rows: np.ndarray, lesions: np.ndarray) -> None:
+    for i, row in enumerate(rows):
+        lesion = lesions[row]
+        lesion.late, lesion.symptoms = cancers.late[i], cancers.symptoms[i]
+        lesion.stage, lesion.spared = cancers.stage[i], cancers.spared[i]
+        for stage in range(len(lesion.stage_from)):
+            lesion.stage_from[stage] = cancers.stage_from[stage, i]
 
 
 @kernel

@@ -75,7 +75,7 @@ class Prognosis(NamedTuple):
 
 class Protocol(NamedTuple):
     tests: np.ndarray  # of TEST; colonoscopy comes first
-    advice: np.ndarray  # of ADVICE, [table, KINDS, Before, polyps found, how advanced, age]
+    advice: np.ndarray  # of ADVICE, [table, KINDS, Before, polyps found, how advanced, band]
     service: np.ndarray  # of SERVICE, [table, age]
     pause: int
 
@@ -140,6 +140,7 @@ TEST = np.dtype(
 SERVICE = np.dtype(
     [
         ("colonoscopy", np.int64),  # its place among the tests
+        ("band", np.int64),  # of ages with the same advice: few, so that it stays in the cache
         # As in Adherence
         ("fallback", float),
         ("follow_up", float),
@@ -181,19 +182,26 @@ def guidance(screening: Screening, strategy: Strategy = NO_SCREENING) -> Guidanc
 def protocol(tests: Tests, guidances: Sequence[Guidance], serrated: bool) -> Protocol:
     """`serrated` is whether the structure has such lesions."""
     screening, service = tests.usual, np.zeros((len(guidances), END_AGE), SERVICE)
+    rules = {rule for each in guidances for _, table in each.tables for rule in table}
+    starts = {age for each in guidances for age, _ in each.tables}
+    bands = tuple(sorted(starts | {rule.from_age for rule in rules}))
     for by_age, each in zip(service, guidances, strict=True):
         for age, changes in each.changes:
             adherence = tests.changed[changes].adherence
             chances = adherence.fallback, adherence.follow_up, adherence.surveillance
-            by_age[age:] = tests.number[changes, COLONOSCOPY], *chances
-    rules = (rule for each in guidances for _, table in each.tables for rule in table)
+            by_age[age:] = tests.number[changes, COLONOSCOPY], 0, *chances
+    service["band"] = np.searchsorted(bands, range(END_AGE), side="right") - 1
     most, kinds = max(1, *(rule.min_adenomas for rule in rules)), KINDS if serrated else KINDS[:1]
-    shape = (len(guidances), len(kinds), len(Before), most + 1, (LARGE | HISTOLOGY) + 1, END_AGE)
+    shape = (len(guidances), len(kinds), len(Before), most + 1, (LARGE | HISTOLOGY) + 1, len(bands))
     advice = np.zeros(shape, ADVICE)
     for by_kind, (tables, _, longest) in zip(advice, guidances, strict=True):
-        for (by_age, kind), (age, table) in product(zip(by_kind, kinds, strict=True), tables):
+        for (by_band, kind), (age, table) in product(zip(by_kind, kinds, strict=True), tables):
             rows = tuple((i, r) for i, r in enumerate(table, 1) if r.lesions in (kind, None))
-            by_age[..., age:] = _advice(rows, longest, screening.surveillance_end, most)[..., age:]
+            given, first = (
+                _advice(rows, longest, screening.surveillance_end, most, bands),
+                bands.index(age),
+            )
+            by_band[..., first:] = given[..., first:]
     records = np.array([record_of(*test) for test in tests.distinct])
     return Protocol(records, advice, service, screening.pause)
 
@@ -263,22 +271,36 @@ def mostly_negative(tests: Tests, protocol: Protocol) -> set[str]:
     }
 
 
-@lru_cache(maxsize=16)  # most tables have the same rows for each of KINDS
+@lru_cache(maxsize=1024)  # most tables have the same rows for each of KINDS, and in each task
 def _advice(
-    rows: tuple[tuple[int, SurveillanceRule], ...], longest_interval: int, end: int, most: int
+    rows: tuple[tuple[int, SurveillanceRule], ...],
+    longest_interval: int,
+    end: int,
+    most: int,
+    bands: tuple[int, ...],
 ) -> np.ndarray:
-    advice = np.zeros((len(Before), most + 1, (LARGE | HISTOLOGY) + 1, END_AGE), ADVICE)
-    for before, number, advanced in np.ndindex(advice.shape[:-1]):
-        found = Polyps(number, bool(advanced & LARGE), bool(advanced & HISTOLOGY))
-        for row, rule in rows:
-            if rule.fits(found, BEFORE[before]):
-                years, back = rule.years(BEFORE[before]), rule.back_to_screening
-                mild = Before.LOW_RISK if number else Before.CLEAN
-                advice[before, number, advanced, rule.from_age :] = (
-                    years if back else min(years, longest_interval),
-                    back,
-                    rule.stop_age or end,
-                    Before.HIGH_RISK if rule.high_risk else mild,
-                    row,
-                )
+    advice = np.zeros((len(Before), most + 1, (LARGE | HISTOLOGY) + 1, len(bands)), ADVICE)
+    for (row, rule), before in product(rows, Before):
+        years, back = rule.years(BEFORE[before]), rule.back_to_screening
+        given = advice[before, :, :, bands.index(rule.from_age) :]
+        fits = _fits(rule, before, most)
+        given[fits] = (
+            years if back else min(years, longest_interval),
+            back,
+            rule.stop_age or end,
+            Before.HIGH_RISK if rule.high_risk else Before.LOW_RISK,
+            row,
+        )
+        if not rule.high_risk:
+            given["before"][0, fits[0]] = Before.CLEAN
     return advice
+
+
+@lru_cache(maxsize=1024)  # a search's cards share most of their rows
+def _fits(rule: SurveillanceRule, before: Before, most: int) -> np.ndarray:
+    """[polyps found, how advanced]"""
+    fits = np.zeros((most + 1, (LARGE | HISTOLOGY) + 1), bool)
+    for number, advanced in np.ndindex(fits.shape):
+        found = Polyps(number, bool(advanced & LARGE), bool(advanced & HISTOLOGY))
+        fits[number, advanced] = rule.fits(found, BEFORE[before])
+    return fits

@@ -1,8 +1,8 @@
 """The kernel's main loop: replay every strategy on each life.
 
-The lanes of a branch go through a life as one party, until an invitation changes something for
-those that it is for. They then go on as a party of their own. An invitation counts as a negative
-test unless something else is booked, so those that are sure to end in one can be passed over.
+The lanes of a branch go through a life as one party, until a finding puts some on another path.
+Those then go on as a party of their own. Whoever comes counts as a negative test unless something
+else is booked. So where everyone comes, the invitations that are sure to end in one are skipped.
 """
 
 from typing import NamedTuple
@@ -11,45 +11,34 @@ import numpy as np
 
 from stratascope.engine.compiled import inlined, kernel, signed
 from stratascope.engine.detection import may_be_positive
-from stratascope.engine.ledger import COURSE, note, post
+from stratascope.engine.habits import (
+    HABIT,
+    HABITS,
+    hand_on,
+    make_up_mind,
+    respond,
+    take_on,
+)
+from stratascope.engine.lanes import EVERY_LANE, assign, at_most
+from stratascope.engine.ledger import COURSE, Books, note, post
 from stratascope.engine.lesions import Block
 from stratascope.engine.life import Life
 from stratascope.engine.paths import Paths, forget_findings, life_of, room_for
 from stratascope.engine.protocol import Last, Setup
-from stratascope.engine.screening import await_symptoms, make_up_mind
-from stratascope.engine.sets import below, smallest, without_smallest
-from stratascope.engine.tree import NO_TEST, Tree
-from stratascope.engine.visit import invite, note_visit, note_wait
+from stratascope.engine.screening import await_symptoms
+from stratascope.engine.sets import WORD, below, smallest, without_smallest
+from stratascope.engine.tally import book_tallies, count, tallies_for
+from stratascope.engine.tree import Tree
+from stratascope.engine.visit import Visit, invite, note_visit, note_wait
 from stratascope.inputs import END_AGE
 from stratascope.model.events import Event
 
-PARTY = np.dtype(
-    [
-        ("lanes", np.int64),
-        ("branch", np.uint32),
-        ("path", np.uint32),
-        ("habit", np.uint32),
-        ("resume", np.uint16),
-        ("next_age", np.uint16),  # the branch's earlier invitations are behind it
-    ]
+START = np.dtype(
+    [("branch", np.uint32), ("path", np.uint32), ("resume", np.uint32), ("habit", HABIT)]
 )
-
-
-class Habit(NamedTuple):
-    """What earlier invitations mean for the next."""
-
-    last: int  # as in Last
-    last_beside: int
-    missed: int  # rounds in a row, while a fallback waits for some
-    fallback_from: int  # the age from which it may be offered again, if it has an interval
-
-
-class Standing(NamedTuple):
-    """Where a party stands."""
-
-    path: int
-    resume: int  # the age from which it may be invited
-    habit: int  # packed, as parties are copied and compared far more often than habits change
+PARTY = np.dtype([("lanes", np.int64), ("path", np.uint32), ("next_age", np.uint32)])
+# Of the branch in hand. `resume` is the age from which each lane may be invited.
+STANDING = np.dtype([("resume", np.uint8, WORD), ("habits", HABITS)], align=True)
 
 
 class Scratch(NamedTuple):
@@ -59,7 +48,10 @@ class Scratch(NamedTuple):
     eventful: np.ndarray  # for each test, the set of years in which it may not just be negative
     coming: np.ndarray  # [uptake, age, Last]: whether to an invitation
     noted: np.ndarray  # one COURSE: what the invitation in hand books
-    waiting: np.ndarray  # a stack of PARTY
+    starts: np.ndarray  # a stack of START: the branches that are yet to be gone through
+    parties: np.ndarray  # a stack of PARTY: likewise, in the branch in hand
+    standing: np.ndarray  # one STANDING
+    tallies: np.ndarray
 
 
 def scratch_for(tree: Tree, most_lesions: int) -> Scratch:
@@ -68,19 +60,27 @@ def scratch_for(tree: Tree, most_lesions: int) -> Scratch:
     return Scratch(
         paths=room_for(int(findings), tests, most_lesions),
         eventful=np.zeros(tests, np.int64),
-        coming=np.zeros((len(tree.uptakes), END_AGE, len(Last)), bool),
+        coming=np.zeros((len(tree.uptakes), END_AGE, len(Last)), np.int8),
         noted=np.zeros(1, COURSE),
-        waiting=np.zeros(np.bitwise_count(tree.branches["lanes"]).sum(), PARTY),
+        starts=np.zeros(len(tree.branches), START),
+        parties=np.zeros(WORD, PARTY),
+        standing=np.zeros(1, STANDING),
+        tallies=tallies_for(tree),
     )
 
 
 @kernel
-def replay(setup: Setup, tree: Tree, block: Block, scratch: Scratch, books: np.ndarray) -> None:
-    """Add these people to the books, which are by cell and account."""
+def replay(setup: Setup, tree: Tree, block: Block, scratch: Scratch, entries: np.ndarray) -> None:
+    """Add these people to the books."""
     row, paths = 0, scratch.paths
-    start = Standing(0, 0, packed(Habit(Last.UNINVITED.value, Last.UNINVITED.value, 0, 0)))
-    for i, count in enumerate(block.people.lesions):
-        life, row = life_of(block.people, i, block.lesions[row : row + count], paths), row + count
+    for i, lesions in enumerate(block.people.lesions):
+        books = Books(entries, block.weights[i])
+        if not books.weight:
+            continue
+        life, row = (
+            life_of(block.people, i, block.lesions[row : row + lesions], paths),
+            row + lesions,
+        )
         if life.symptoms < tree.entry_age:
             continue
         enrol(setup, life, tree.entry_age, paths.course[0], books)
@@ -94,13 +94,17 @@ def replay(setup: Setup, tree: Tree, block: Block, scratch: Scratch, books: np.n
             if tree.branches[root].table != table:
                 table = tree.branches[root].table
                 forget_findings(paths)
-            waiting = wait(scratch, 0, root, tree.branches[root].lanes, start, 0)
-            while waiting:
-                waiting = screen(setup, tree, life, waiting - 1, scratch, books)
+            start, starts = scratch.starts[0], 1
+            start.branch, start.path, start.resume = root, 0, 0
+            start.habit.last = start.habit.last_beside = Last.UNINVITED.value
+            start.habit.missed = start.habit.fallback_from = 0
+            while starts:
+                starts = go_through(setup, tree, life, starts - 1, scratch, books)
+    book_tallies(tree, scratch.tallies, entries)
 
 
 @inlined
-def enrol(setup: Setup, life: Life, age: int, course: np.record, books: np.ndarray) -> None:
+def enrol(setup: Setup, life: Life, age: int, course: np.record, books: Books) -> None:
     """Book the life without screening."""
     course.entries = 0
     note(course, Event.ENROLLED.value, age)
@@ -109,115 +113,114 @@ def enrol(setup: Setup, life: Life, age: int, course: np.record, books: np.ndarr
 
 
 @inlined
-def wait(
-    scratch: Scratch, waiting: int, branch: int, lanes: int, standing: Standing, next_age: int
+def go_through(
+    setup: Setup, tree: Tree, life: Life, starts: int, scratch: Scratch, books: Books
 ) -> int:
+    """The last branch that waits, party by party. Returns how many branches are waiting then."""
+    start, standing = scratch.starts[starts], scratch.standing[0]
+    own = start.branch
+    branch = tree.branches[own]
+    assign(standing.resume, EVERY_LANE, start.resume)
+    take_on(standing.habits, branch, start.habit)
+    parties = set_out(scratch, 0, branch.lanes, start.path, start.resume)
+    while parties:
+        path = signed(scratch.parties[parties - 1].path)
+        lanes, parties = screen(setup, tree, own, life, parties - 1, scratch, books)
+        for number in range(branch.children[0], branch.children[1]):
+            lane = tree.branches[number].grows_from
+            if lanes >> lane & 1:
+                start, starts = scratch.starts[starts], starts + 1
+                start.branch, start.path, start.resume = number, path, standing.resume[lane]
+                hand_on(standing.habits, branch, lane, start.habit)
+    return starts
+
+
+@inlined
+def set_out(scratch: Scratch, parties: int, lanes: int, path: int, next_age: int) -> int:
     """Add a party to those that are waiting, unless its screening is over. Returns their number."""
-    party = scratch.waiting[waiting]
-    party.branch, party.lanes, party.next_age = branch, lanes, next_age
-    party.path, party.resume, party.habit = standing
-    return waiting + 1 if standing.resume < END_AGE else waiting
+    party = scratch.parties[parties]
+    party.lanes, party.path, party.next_age = lanes, path, next_age
+    return parties + 1 if next_age < END_AGE else parties
 
 
 @inlined
 def screen(
-    setup: Setup, tree: Tree, life: Life, waiting: int, scratch: Scratch, books: np.ndarray
-) -> int:
-    """Take the last party that waits through its branch. Returns how many are waiting then."""
-    party, courses = scratch.waiting[waiting], scratch.paths.course
-    number, lanes = party.branch, party.lanes
-    standing = Standing(signed(party.path), signed(party.resume), signed(party.habit))
-    branch, noted = tree.branches[number], scratch.noted[0]
+    setup: Setup,
+    tree: Tree,
+    number: int,
+    life: Life,
+    parties: int,
+    scratch: Scratch,
+    books: Books,
+) -> tuple[int, int]:
+    """The last party that waits. Returns the lanes that stay on its path, and how many wait."""
+    party, standing, courses = scratch.parties[parties], scratch.standing[0], scratch.paths.course
+    lanes, path, noted = party.lanes, signed(party.path), scratch.noted[0]
+    branch, calendar, tallies = (
+        tree.branches[number],
+        tree.calendar[number],
+        scratch.tallies[number],
+    )
     years = branch.years & scratch.eventful[branch.offer.test] if branch.skips else branch.years
-    years &= below(courses[standing.path].end - branch.origin)
-    years &= ~below(max(standing.resume, signed(party.next_age)) - branch.origin)
+    years &= below(courses[path].end - branch.origin)
+    years &= ~below(signed(party.next_age) - branch.origin)
     while years and lanes:
         year, years = smallest(years), without_smallest(years)
-        calendar, age = tree.calendar[number, year], branch.origin + year
-        invited = lanes & calendar.invited
-        if not invited:
-            continue
-        after = advance(setup, life, branch, standing, age, scratch)
-        booking = invited & calendar.booking
-        while booking:
-            account, booking = calendar.account[smallest(booking)], without_smallest(booking)
-            post(noted, books, account)
-            if after.path != standing.path:
-                post(courses[after.path], books, account)
-        misses_next = after.resume > (age if branch.beside else age + 1)
-        if after.path != standing.path or misses_next or after.habit != standing.habit:
-            waiting = wait(scratch, waiting, number, invited, after, age + 1)
-            lanes &= ~invited
-    for number in range(branch.children[0], branch.children[1]):
-        child = tree.branches[number]
-        if lanes >> child.grows_from & 1:
-            habit = standing.habit
-            if not child.keeps_habit:
-                habit = packed(afresh(unpacked(habit), child))
-            start = Standing(standing.path, standing.resume, habit)
-            waiting = wait(scratch, waiting, number, child.lanes, start, 0)
-    return waiting
+        age = branch.origin + year
+        visiting = coming = lanes & calendar[year].invited & at_most(standing.resume, age)
+        if not branch.skips:
+            invited, mind = visiting, scratch.coming[branch.uptake, age]
+            coming, falling_back = respond(standing.habits, branch, invited, age, mind)
+            count(tallies[year], invited, coming, books.weight)
+            visiting = coming | falling_back
+            if branch.after_missing > 1 and not branch.beside:
+                assign(
+                    standing.resume,
+                    invited & ~visiting,
+                    recall_age(branch, age, branch.after_missing),
+                )
+        while visiting:
+            alike = visiting & coming or visiting
+            comes, visiting = alike == coming, visiting & ~alike
+            visit = invite(setup, life, branch, path, age, comes, scratch.paths)
+            noted.entries, course = 0, courses[visit.path]
+            note_visit(noted, branch, visit, age)
+            resume = next_invitation(branch, visit, path, age, course, noted)
+            booking = alike & calendar[year].booking if noted.entries or visit.path != path else 0
+            while booking:
+                account, booking = (
+                    calendar[year].account[smallest(booking)],
+                    without_smallest(booking),
+                )
+                post(noted, books, account)
+                if visit.path != path:
+                    post(course, books, account)
+            if branch.beside or resume > age + 1:
+                assign(standing.resume, alike, resume)
+            if visit.path != path:
+                parties = set_out(scratch, parties, alike, visit.path, max(resume, age + 1))
+                lanes &= ~alike
+    return lanes, parties
 
 
 @inlined
-def packed(habit: Habit) -> int:
-    return habit.last | habit.last_beside << 8 | habit.missed << 16 | habit.fallback_from << 24
-
-
-@inlined
-def unpacked(habit: int) -> Habit:
-    return Habit(habit & 255, habit >> 8 & 255, habit >> 16 & 255, habit >> 24)
-
-
-@inlined
-def afresh(habit: Habit, branch: np.record) -> Habit:
-    """In a branch that offers another test."""
+def next_invitation(
+    branch: np.record, visit: Visit, path: int, age: int, course: np.record, noted: np.record
+) -> int:
+    """The age from which there may be one, after a visit on this path. Any wait is noted."""
     if branch.beside:
-        return Habit(habit.last, Last.UNINVITED.value, habit.missed, habit.fallback_from)
-    return Habit(Last.UNINVITED.value, habit.last_beside, 0, habit.fallback_from)
-
-
-@inlined
-def respond(
-    branch: np.record, habit: Habit, age: int, coming: np.ndarray
-) -> tuple[bool, bool, Habit]:
-    """Whether someone comes, whether they are offered the fallback, and their habit then."""
-    comes = coming[branch.uptake, age, habit.last_beside if branch.beside else habit.last]
-    last = Last.ATTENDED.value if comes else Last.MISSED.value
-    if branch.beside:
-        return comes, False, Habit(habit.last, last, habit.missed, habit.fallback_from)
-    waits, again = branch.fallback_after > 1, habit.fallback_from
-    missed = habit.missed + 1 if waits and not comes else 0
-    is_due = age >= again and (missed >= branch.fallback_after or not waits)
-    falls_back = not comes and branch.fallback.test != NO_TEST and is_due
-    if falls_back and branch.fallback_every > 1:
-        again = age + branch.fallback_every
-    return comes, falls_back, Habit(last, habit.last_beside, missed, again)
-
-
-@inlined
-def advance(
-    setup: Setup, life: Life, branch: np.record, standing: Standing, age: int, scratch: Scratch
-) -> Standing:
-    """Where a party stands after an invitation. What that books is left in `noted`."""
-    comes, falls_back, habit, noted = True, False, standing.habit, scratch.noted[0]
-    if not branch.skips:
-        comes, falls_back, then = respond(branch, unpacked(habit), age, scratch.coming)
-        habit = packed(then)
-    visit = invite(setup, life, branch, standing.path, age, comes, falls_back, scratch.paths)
-    noted.entries = 0
-    note_visit(noted, branch, visit, age)
-    course = scratch.paths.course[visit.path]
-    if branch.beside:
-        if not (visit.positive or visit.scoped or visit.path != standing.path):
-            return Standing(visit.path, age, habit)
+        if not (visit.positive or visit.scoped or visit.path != path):
+            return age
         note_wait(noted, age, age + 1)  # the year's main invitation does not go out
-    if visit.scoped and visit.path != standing.path:
-        return Standing(visit.path, course.resume, habit)
-    if visit.years == 1:
-        return Standing(visit.path, age + 1, habit)
-    resume = min(age + visit.years, course.end)
-    if not (visit.positive and visit.scoped):  # the pause after a follow-up runs its course
-        resume = min(resume, branch.recall_until)
+    if visit.scoped and visit.path != path:
+        return course.resume
+    if not (visit.positive and visit.scoped):
+        return recall_age(branch, age, visit.years)
+    resume = min(age + visit.years, course.end)  # the pause runs its course, in any phase
     note_wait(noted, age + 1, resume)
-    return Standing(visit.path, resume, habit)
+    return resume
+
+
+@inlined
+def recall_age(branch: np.record, age: int, years: int) -> int:
+    return max(age + 1, min(age + years, branch.recall_until))

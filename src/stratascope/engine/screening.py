@@ -31,11 +31,12 @@ def has_polypectomy(colonoscopy: np.record, life: Life, age: int, finding: Findi
 def advice_on(protocol: Protocol, table: int, finding: Finding, before: int, age: int) -> np.record:
     """That of the last row that fits the adenomas, the serrated lesions, or both together."""
     by_kind, most = protocol.advice[table], protocol.advice.shape[3] - 1
-    advice = by_kind[0, before, min(finding.adenomas, most), finding.advanced, age]
+    band = protocol.service[table, age].band
+    advice = by_kind[0, before, min(finding.adenomas, most), finding.advanced, band]
     if finding.serrated:
-        serrated = by_kind[1, before, min(finding.serrated, most), finding.large_serrated, age]
+        serrated = by_kind[1, before, min(finding.serrated, most), finding.large_serrated, band]
         polyps = min(finding.adenomas + finding.serrated, most)
-        both = by_kind[2, before, polyps, finding.advanced | finding.large_serrated, age]
+        both = by_kind[2, before, polyps, finding.advanced | finding.large_serrated, band]
         if serrated.row > advice.row:
             advice = serrated
         if both.row >= advice.row:
@@ -105,14 +106,3 @@ def await_symptoms(setup: Setup, life: Life, resume: int, course: np.record) -> 
 @inlined
 def attends(life: Life, purpose: Purpose, age: int, adherence: float) -> bool:
     return adherence == 1 or uniform(life.key, purpose, age) < adherence
-
-
-@inlined
-def make_up_mind(uptake: np.record, life: Life, coming: np.ndarray) -> None:
-    """Whether to come at each of its ages. One draw makes a habit, whatever the test."""
-    habit = uniform(life.key, Purpose.HABIT)
-    always, sometimes = habit < uptake.always, habit < 1 - uptake.never
-    for age in range(uptake.ages[0], uptake.ages[1]):
-        draw = uniform(life.key, Purpose.INVITATION, age)
-        for last, chance in enumerate(uptake.chance):
-            coming[age, last] = always | (sometimes & (draw < chance))

@@ -95,7 +95,9 @@ class Accounts(NamedTuple):
 
     parent: np.ndarray
     of_strategy: np.ndarray
-    negative: np.ndarray  # [strategy, age]: the event of a negative test, or 0 if there is none
+    negative: (
+        np.ndarray
+    )  # [strategy, age]: the event of a negative test in a branch that skips, or 0
 
 
 class _Kind(NamedTuple):
@@ -139,7 +141,7 @@ def grow(
     rests = [_Rest(i, _runs(strategies[i], tables[i], offered)) for i in by_table]
     for strategy, runs in rests:
         for kind, ages in runs:
-            if not kind.beside:
+            if kind.attendance is None:
                 *_, (negative, _) = kind.offers[0]
                 negatives[strategy, np.subtract(ages, YOUNGEST)] = negative
     buds = deque(_buds(rests, 0))

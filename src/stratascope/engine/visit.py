@@ -16,7 +16,6 @@ from stratascope.model.parameters import Purpose
 
 class Visit(NamedTuple):
     came: bool  # to the test that was offered first
-    falls_back: bool  # whether the fallback was offered then
     tested: bool  # with either
     positive: bool  # on a test other than colonoscopy
     scoped: bool  # whether there was a colonoscopy, as the test or after it
@@ -33,15 +32,15 @@ def invite(
     path: int,
     age: int,
     comes: bool,
-    falls_back: bool,
     paths: Paths,
 ) -> Visit:
+    """Someone who comes, or else is offered the fallback."""
     protocol, offer, years = setup.protocol, branch.offer, max(branch.every, 1)
     service = protocol.service[branch.table, age]
     if not comes:
         offer, years = branch.fallback, branch.after_missing
-        if not (falls_back and attends(life, Purpose.FALLBACK, age, service.fallback)):
-            return Visit(False, falls_back, False, False, False, False, path, years)
+        if not attends(life, Purpose.FALLBACK, age, service.fallback):
+            return Visit(False, False, False, False, False, path, years)
     positive = False
     if offer.test != COLONOSCOPY:
         result = test_result(setup, life, path, offer.test, age, paths)
@@ -49,14 +48,10 @@ def invite(
             years = years_to_recall(branch, result.concentration)
         positive = result.positive or result.concentration >= offer.cutoff[life.sex]
         if not (positive and attends(life, Purpose.FOLLOW_UP, age, service.follow_up)):
-            return Visit(
-                comes, falls_back, True, positive, False, False, signed(result.path), years
-            )
+            return Visit(comes, True, positive, False, False, signed(result.path), years)
         years = protocol.pause
     result = colonoscopy_result(setup, branch.table, life, path, age, paths)
-    return Visit(
-        comes, falls_back, True, positive, True, result.positive, signed(result.path), years
-    )
+    return Visit(comes, True, positive, True, result.positive, signed(result.path), years)
 
 
 @inlined
@@ -69,18 +64,12 @@ def years_to_recall(branch: np.record, concentration: float) -> int:
 
 @inlined
 def note_visit(course: np.record, branch: np.record, visit: Visit, age: int) -> None:
-    """How it differs from a negative test, which is what a main invitation counts as."""
-    offer = branch.offer
-    if branch.beside:
-        note(course, offer.negative, age)
-    if visit.came and not (visit.positive or visit.polypectomy):
-        return
-    note(course, offer.negative, age, -ONE)
-    if not visit.came:
-        note(course, offer.absent, age)
-        offer = branch.fallback
-        if not visit.falls_back:
+    """What it adds to a negative test or an absence, one of which is counted already."""
+    offer = branch.offer if visit.came else branch.fallback
+    if visit.came:
+        if not (visit.positive or visit.polypectomy):
             return
+        note(course, offer.negative, age, -ONE)
     if not visit.tested:
         note(course, offer.absent, age)
     else:

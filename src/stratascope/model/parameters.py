@@ -23,6 +23,7 @@ class Purpose(IntEnum):
     SERRATED = 4
     VISIBILITY = 5
     # Once for each person
+    THINNING = 6
     HABIT = 7
     SURVIVAL = 8
     # At each age
@@ -55,6 +56,7 @@ class People(NamedTuple):
     sex: int
     lesions: np.ndarray  # how many each would get by END_AGE
     deaths: np.ndarray  # when each dies of other causes
+    one_in: int = 1  # of those who get no cancer before old age, one in so many is replayed
 
 
 def _cumulative(shares: ArrayLike) -> np.ndarray:

@@ -19,6 +19,8 @@ STREAMS = {
     "fit": 2 * 10**9,
     "cohorts": 3 * 10**9,
 }
+ONE_IN = 8  # of the lives that would get no cancer before old age, one in so many is replayed
+FEWEST_THINNED = 20_000  # in a batch: a smaller one takes hardly any time
 YEARS = 10_000  # more than any year of birth
 
 
@@ -55,16 +57,20 @@ class Sample:
     """[sex][stratum]: the ledger keeps only this mixture of each sex's strata."""
     selection: Selection | None = None
     """The ledger counts only these people."""
+    one_in: int = 1
+    """As in People."""
 
     @classmethod
     def of(cls, simulation: Simulation, entry_age: int) -> Self:
         size = simulation.people // simulation.batches
-        return cls("study", simulation.seed, size, simulation.batches, entry_age)
+        return cls("study", simulation.seed, size, simulation.batches, entry_age, one_in=ONE_IN)
 
     def of_cohort(self, born: int, size: int, batches: int) -> "Sample":
         """Lives for a birth cohort of its study, or of its draw, that nothing else has."""
         first = ((STREAMS[self.stream] + self.first_batch) * YEARS + born) * batches
-        return Sample("cohorts", self.seed, size, batches, self.entry_age, first)
+        return Sample(
+            "cohorts", self.seed, size, batches, self.entry_age, first, one_in=self.one_in
+        )
 
     @property
     def rows(self) -> int:
@@ -77,8 +83,11 @@ class Sample:
 
     def lives(self, history: NaturalHistory, row: int, sex: int, stratum: int) -> Iterator[People]:
         strata, first = strata_of(history, self.size), STREAMS[self.stream] + self.first_batch
+        # Those without lesions stand for very many already.
+        one_in = self.one_in if stratum and self.size >= FEWEST_THINNED else 1
         for batch in range(row, self.batches, self.rows):
-            yield from strata.people(sex, stratum, self.seed, first + batch)
+            for people in strata.people(sex, stratum, self.seed, first + batch):
+                yield people._replace(one_in=one_in)
 
 
 def as_mixture(shares: np.ndarray) -> tuple[tuple[float, ...], ...]:
