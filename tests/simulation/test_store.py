@@ -5,8 +5,9 @@ import pytest
 import xarray as xr
 
 from stratascope.simulation.keepers import Archive, OnDisk, PartOf
-from stratascope.simulation.store import Layout, Store
+from stratascope.simulation.store import CHUNK, Layout, Store
 from stratascope.simulation.tasks import Runner, Workload, compute
+from stratascope.storage.rounding import ESTIMATE_DIGITS, to_digits
 
 
 def workload(columns, size=70, lives="these"):
@@ -60,7 +61,8 @@ def test_an_archive_keeps_the_totals_of_all_that_it_was_asked(tmp_path):
     def computed(keys, lives="these"):
         load, runner = workload(keys, lives=lives), Counting()
         totals = fill(Archive(tmp_path / "archive.zarr"), load, runner).values.sum(axis=0)
-        np.testing.assert_allclose(totals, expected(load).sum(axis=0), atol=1e-6)
+        exact = expected(load).sum(axis=0, dtype=float).astype(np.float32)
+        assert np.array_equal(totals, to_digits(exact, ESTIMATE_DIGITS))
         return runner.computed / 3
 
     assert [computed(np.arange(*ends)) for ends in [(100,), (90, 200), (5, 195)]] == [100, 100, 0]
@@ -77,7 +79,7 @@ def test_columns_are_found_again_by_their_keys(tmp_path):
 
 @pytest.mark.parametrize(
     ("file", "at", "lost"),
-    [("values/c.0.0.0", 100, 8), ("values/c.0.0.0", -3, 140), ("checksum/c.0.0", 20, 140)],
+    [("values/c.0.0.0", 100, CHUNK), ("values/c.0.0.0", -3, 140), ("checksum/c.0.0", 20, 140)],
 )
 def test_damage_to_unfinished_work_costs_only_what_it_hit(tmp_path, file, at, lost):
     load = workload(np.arange(200))

@@ -1,7 +1,6 @@
 """Where a workload's results go on disk, and what of earlier runs is kept."""
 
 import math
-import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +13,8 @@ import numpy as np
 from stratascope.errors import StratascopeError
 from stratascope.simulation.store import Filling, Keeper, Layout, Memory, Store, View, in_memory
 from stratascope.storage.formats import DamagedError, attributes, partial_path
-from stratascope.storage.stores import replacing, swap
+from stratascope.storage.rounding import ESTIMATE_DIGITS, to_digits
+from stratascope.storage.stores import link, replacing, swap
 
 MOST_IN_MEMORY = 125_000_000  # numbers, of 4 bytes
 
@@ -99,14 +99,6 @@ class Borrowed:
 
 
 def _link(store: Path, copy: Path) -> None:
-    """A copy that takes no space, where the disk allows. Zarr replaces files, and edits none."""
-
-    def link(source: str, target: str) -> None:
-        try:
-            os.link(source, target)
-        except OSError:
-            shutil.copyfile(source, target)
-
     with replacing(copy) as new:
         shutil.copytree(store, new, ignore=shutil.ignore_patterns(".*"), copy_function=link)
 
@@ -140,7 +132,9 @@ class Archive:
         store, memory = self._store or self._open(layout), Memory(layout)
         known = np.array([key in self._totals for key in layout.keys])
         yield Filling(memory, np.tile(~known, (memory.rows, 1)))
-        totals = memory.values.sum(axis=0, dtype=float).astype(np.float32)
+        totals = to_digits(
+            memory.values.sum(axis=0, dtype=float).astype(np.float32), ESTIMATE_DIGITS
+        )
         new = {key: totals[i] for i, key in enumerate(layout.keys) if not known[i]}
         if new:
             store.append(list(new), np.array([*new.values()]))

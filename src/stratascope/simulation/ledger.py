@@ -14,6 +14,7 @@ from stratascope.study.strategies import Strategy
 
 ARRAY = "events"
 DIMS = ("batch", "strategy", "sex", "stratum", "event", "age")
+ON_DISK = ("batch", "event", "sex", "stratum", "strategy", "age")  # so that like lies beside like
 ALL = slice(None)
 
 

@@ -15,11 +15,12 @@ from stratascope.inputs import END_AGE, SEXES, STAGES
 from stratascope.model.events import event_names
 from stratascope.model.parameters import People
 from stratascope.model.survival import cured
-from stratascope.simulation.ledger import ARRAY, DIMS, Ledger
+from stratascope.simulation.ledger import ARRAY, DIMS, ON_DISK, Ledger
 from stratascope.simulation.sample import Sample
 from stratascope.simulation.store import Keeper, Layout, in_memory
 from stratascope.simulation.tasks import IN_TURN, Runner, Workload, compute
 from stratascope.source import source_hash
+from stratascope.storage.rounding import round_totals
 from stratascope.study.model import Model, met_under
 from stratascope.study.strategies import Strategy
 
@@ -54,7 +55,7 @@ def simulate(
 def simulate_all(wanted: Sequence[tuple[Experiment, Keeper]], runner: Runner) -> list[Ledger]:
     """Several at once, so that their tasks share the workers."""
     workloads = [
-        Workload(_layout(experiment), partial(_replay, experiment), runner.per_task, keeper)
+        Workload(_layout(experiment), partial(replay_row, experiment), runner.per_task, keeper)
         for experiment, keeper in wanted
     ]
     return [
@@ -76,7 +77,7 @@ def _models(experiment: Experiment) -> Sequence[Model]:
     return own or [experiment.model] * len(experiment.strategies)
 
 
-def _replay(experiment: Experiment, row: int, columns: Sequence[int]) -> np.ndarray:
+def replay_row(experiment: Experiment, row: int, columns: Sequence[int]) -> np.ndarray:
     """One task: a row of the ledger, under some of the strategies."""
     strategies, models = experiment.strategies, _models(experiment)
     entry_ages, samples, parts = _entry_ages(experiment), _samples(experiment), []
@@ -112,6 +113,7 @@ def _replay_on(
         if not sample.mixture:
             for stratum in np.flatnonzero(people).tolist():
                 after_entry[:, sex, stratum] = run(sex, stratum)
+                round_totals(after_entry[:, sex, stratum], people[stratum])
         elif any(sample.mixture[sex]):
             weights = sample.mixture[sex] / people
             after_entry[:, sex, 0] = sum(w * run(sex, k) for k, w in enumerate(weights))
@@ -162,4 +164,4 @@ def _layout(experiment: Experiment) -> Layout:
         if (alike := (id(used), strategy.tests)) not in met:
             met[alike] = fingerprint([used.survival, met_under(used.screening, [strategy])])
         keys.append(fingerprint([lives, met[alike], strategy.content, *whom]))
-    return Layout(ARRAY, DIMS, labels, keys)
+    return Layout(ARRAY, DIMS, labels, keys, ON_DISK)

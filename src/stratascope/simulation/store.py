@@ -16,13 +16,14 @@ import numpy as np
 import xarray as xr
 import zarr
 from numpy.typing import ArrayLike
+from zarr.codecs import TransposeCodec
 
 from stratascope.errors import writing_to
 from stratascope.storage.formats import DamagedError, attributes, provenance
 from stratascope.storage.stores import COMPRESSORS, DAMAGE, FLAT, replacing, save
 
 # Columns in a chunk and in a shard, and rows in a chunk of checksums
-CHUNK, SHARD, RECORDED = 8, 160, 64
+CHUNK, SHARD, RECORDED = 80, 160, 64
 
 
 class Layout(NamedTuple):
@@ -32,6 +33,8 @@ class Layout(NamedTuple):
     labels: xr.Dataset
     """A coordinate for each dimension, and the store's attributes."""
     keys: Sequence[str]
+    on_disk: tuple[str, ...] = ()
+    """Another order of the dimensions within a chunk, in which it compresses better."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -83,6 +86,8 @@ class Store:
             "shards": (1, shard, *cell),
             "dtype": "float32",
         }
+        if layout.on_disk:
+            values["filters"] = TransposeCodec(order=list(map(layout.dims.index, layout.on_disk)))
         checksums: dict = {"chunks": (min(rows, RECORDED), columns), "dtype": "int64"}
         with replacing(path) as new:
             save(layout.labels.assign_attrs(provenance(), keys=list(layout.keys)), new)

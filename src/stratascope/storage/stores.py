@@ -1,9 +1,10 @@
 """Zarr stores of whole datasets: written aside, swapped in, and checked when read."""
 
+import filecmp
 import os
 import shutil
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 import zarr
-from zarr.codecs import BloscCodec, Crc32cCodec
+from zarr.codecs import BloscCodec, Crc32cCodec, TransposeCodec
 
 from stratascope.errors import writing_to
 from stratascope.storage.formats import STATE, DamagedError, attributes
 
-COMPRESSORS = (BloscCodec(cname="lz4", clevel=5, shuffle="shuffle"), Crc32cCodec())
+# In large blocks, as what repeats lies far apart
+BLOSC = BloscCodec(cname="zstd", clevel=1, shuffle="shuffle", blocksize=2**20)
+COMPRESSORS = (BLOSC, Crc32cCodec())
 # What a damaged store can raise in Zarr, its codecs and xarray
 DAMAGE = (ValueError, KeyError, TypeError, RuntimeError, FileNotFoundError)
 
@@ -39,9 +42,35 @@ def save(
         options["encoding"] = {
             name: {"compressors": COMPRESSORS, "chunks": variable.shape, "chunk_key_encoding": FLAT}
             | ({"fill_value": np.nan} if variable.dtype.kind == "f" else {})
+            | _smoothest(variable.dims)
             for name, variable in dataset.variables.items()
         }
     dataset.drop_encoding().to_zarr(path, group=group, **options)
+
+
+def _smoothest(dims: Sequence[Hashable]) -> dict[str, Any]:
+    """A cube compresses best with CRC risk innermost, as neighbours along it differ least."""
+    if not {"strategy", "crc_risk"} <= set(dims):
+        return {}
+    order = sorted(dims, key=lambda dim: (dim != "strategy", dim == "crc_risk"))
+    return {"filters": [TransposeCodec(order=list(map(dims.index, order)))]}
+
+
+def link(source: str | Path, copy: str | Path) -> None:
+    """A copy that takes no space, where the disk allows. Zarr replaces files, and edits none."""
+    try:
+        os.link(source, copy)
+    except OSError:
+        shutil.copyfile(source, copy)
+
+
+def share_chunks(first: Path, other: Path) -> None:
+    """Those that are the same in two groups of a store take space only once."""
+    for chunk in other.glob("*/c.*"):
+        same = first / chunk.relative_to(other)
+        if same.exists() and filecmp.cmp(same, chunk, shallow=False):
+            chunk.unlink()
+            link(same, chunk)
 
 
 def _scratch(path: Path, use: str) -> Path:
@@ -116,6 +145,7 @@ def sizes(out: Path) -> dict[str, float]:
     """In MB, for each store and for the whole output folder."""
 
     def size(folder: Path) -> float:
-        return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / 1e6
+        files = (file.stat() for file in folder.rglob("*") if file.is_file())
+        return sum({file.st_ino: file.st_size for file in files}.values()) / 1e6
 
     return {store.name: size(store) for store in sorted(out.glob("*.zarr"))} | {"in all": size(out)}

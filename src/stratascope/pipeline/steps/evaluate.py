@@ -18,7 +18,8 @@ from stratascope.simulation.ledger import ALL, Ledger
 from stratascope.simulation.lineup import Lineup
 from stratascope.simulation.store import Store
 from stratascope.storage.formats import provenance
-from stratascope.storage.stores import replacing, save
+from stratascope.storage.rounding import ERROR_DIGITS, ESTIMATE_DIGITS, MEAN_DIGITS, round_cube
+from stratascope.storage.stores import replacing, save, share_chunks
 from stratascope.study.strategies import Strategy
 
 
@@ -45,6 +46,14 @@ def _text_labels(valuer: Valuer, strategies: Sequence[Strategy]) -> dict[str, li
     }
 
 
+def _rounded(outcomes: xr.Dataset) -> xr.Dataset:
+    for name, variable in outcomes.data_vars.items():
+        if "strategy" in variable.dims:
+            digits = ERROR_DIGITS if str(name).endswith("_se") else MEAN_DIGITS
+            variable.data = round_cube(variable.to_numpy(), outcomes["weight"].size, digits)
+    return outcomes
+
+
 def run(reads: Evaluate, job: Job) -> None:
     grid, history = reads.grid, job.history
     strategies, valuers = grid.strategies.with_winners(job.found, job.structure), {}
@@ -53,6 +62,7 @@ def run(reads: Evaluate, job: Job) -> None:
     for valuation in (grid.valuation, *grid.scenarios):
         variables = dict.fromkeys([*VARIABLES, *kept] if valuation is grid.valuation else kept)
         valuers[valuation.cube] = Valuer(lineup, valuation, list(variables))
+    groups = valuers[grid.valuation.cube].populations.weight.size
     attrs = provenance() | {
         "study": json.dumps(reads.described | {history.section: history.model_dump(mode="json")}),
         "structure": job.structure,
@@ -68,10 +78,12 @@ def run(reads: Evaluate, job: Job) -> None:
         for block, cubes in _blocks(grid, job, list(valuers.values())):
             along, saving = "strategy" if block.start else None, []
             for name, valuer in valuers.items():
-                cube = valuer.cube(cubes.pop(0), block)
+                cube = valuer.cube(round_cube(cubes.pop(0), groups, ESTIMATE_DIGITS), block)
                 totals = cube.drop_vars(set(valuer.variables) - set(kept))
                 saving.append(writer.submit(save, totals, replicates, name, along))
                 if name == grid.valuation.cube:
-                    save(with_errors(cube).assign_attrs(attrs), outcomes, along=along)
+                    save(_rounded(with_errors(cube)).assign_attrs(attrs), outcomes, along=along)
             while saving:
                 saving.pop().result()
+        for name in valuers.keys() - {grid.valuation.cube}:
+            share_chunks(replicates / grid.valuation.cube, replicates / name)
