@@ -73,6 +73,33 @@ def test_it_finds_what_brute_force_finds(tiny, tmp_path):
     assert regret[place("least_regret")] == regret.min()
 
 
+def test_a_scout_spares_most_rules_the_full_sample(tiny):
+    """Its figures put the second best value of each choice first, and the best second."""
+    study = tiny("structures=[stages, growth]", "search={}")
+    space = Space(study.schedules(study.decision), study.search, study.screening.pause)
+    space.strategy, random = np.array, np.random.default_rng(0)
+    effects = [-1.0 * random.permutation(size) for size in space.sizes]
+    noise = [np.where(effect == -1, 0.9, -0.9) for effect in effects]
+
+    def measure(error):
+        def benefit(point):
+            return sum(e[v] + error * n[v] for e, n, v in zip(effects, noise, point, strict=True))
+
+        return lambda wanted: {
+            name: np.array([[benefit(p) if isinstance(p, np.ndarray) else 0, 1] for p in points])
+            for name, points in wanted.items()
+        }
+
+    asked = study.structures, study.strategy(study.decision.comparator), space
+    scout = Searcher(*asked, measure(1))
+    found = (searcher := Searcher(*asked, measure(0), scout)).winners()
+    best = tuple(int(effect.argmax()) for effect in effects)
+    assert ranked(scout.tried["stages"], lambda measures: measures[:, 0])[0] != best
+    assert found["best_in_stages"] == space.winner(best, "best", "stages")
+    assert found["least_regret"].card == space.card(best)
+    assert len(searcher.tried["stages"]) < len(scout.tried["stages"]) / 2
+
+
 def test_it_covers_the_interval_after_each_concentration(tiny, tmp_path):
     """Within the cap, a lower cut-off must be traded for a longer wait after no blood."""
     card = "high_risk_from: 3, after_high_risk: 3, after_low_risk: [5, screening], after_clean: 5"

@@ -8,6 +8,7 @@ do not quite add up, so before it stops it gives pairs of changes the benefit of
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
+from operator import contains, getitem
 
 import numpy as np
 
@@ -17,7 +18,7 @@ Score = Callable[[np.ndarray], np.ndarray]
 
 COMBINATIONS = 12  # tried around each best point
 WEIGHTS = 200  # ways to weigh the measures against each other
-HOPE = 0.5  # the share of the smaller of two effects that their interplay may add
+HOPES = (0.5, 1)  # shares of the smaller of two effects that their interplay may add
 TRADED = 2  # of the leading combinations, in which every pair of changes is weighed too
 
 
@@ -43,8 +44,35 @@ def next_points(
     return (
         unknown(promising[:COMBINATIONS])
         or unknown(_changes(order[0], sizes))
-        or unknown(_hopeful(known, order[0], sizes, score)[:COMBINATIONS])
+        or unknown(
+            point
+            for hope in HOPES
+            for point in _hopeful(known, order[0], sizes, score, hope)[:COMBINATIONS]
+        )
     )
+
+
+def shortlist(order: Sequence[Point], count: int) -> list[list[int]]:
+    """For each choice, the first values to come up in a ranking. The best is in the middle."""
+    lists = []
+    for values in zip(*order, strict=True):
+        best, *others = list(dict.fromkeys(values))[:count]
+        others.insert((len(others) + 1) // 2, best)
+        lists.append(others)
+    return lists
+
+
+def next_among(
+    known: Mapping[Point, np.ndarray], values: Sequence[Sequence[int]], score: Score
+) -> list[Point]:
+    """As `next_points`, if each choice may take only these values."""
+    inside = {
+        tuple(each.index(value) for each, value in zip(values, point, strict=True)): measures
+        for point, measures in known.items()
+        if all(map(contains, values, point))
+    }
+    points = next_points(inside, list(map(len, values)), score)
+    return [tuple(map(getitem, values, point)) for point in points]
 
 
 def _line(point: Point, axis: int, size: int) -> list[Point]:
@@ -57,7 +85,11 @@ def _changes(point: Point, sizes: Sequence[int]) -> Iterator[Point]:
 
 
 def _hopeful(
-    known: Mapping[Point, np.ndarray], centre: Point, sizes: Sequence[int], score: Score
+    known: Mapping[Point, np.ndarray],
+    centre: Point,
+    sizes: Sequence[int],
+    score: Score,
+    hope: float,
 ) -> list[Point]:
     """Pairs of changes, the best first, if they work together better than they add up."""
     changes = (point for point in _changes(centre, sizes) if point != centre)
@@ -67,7 +99,7 @@ def _hopeful(
             continue
         both = tuple((np.add(one, other) - centre).tolist())
         smaller = np.minimum(abs(effects[one]), abs(effects[other]))
-        hoped[both] = known[centre] + effects[one] + effects[other] + HOPE * smaller
+        hoped[both] = known[centre] + effects[one] + effects[other] + hope * smaller
     return ranked(hoped, score) if hoped else []
 
 

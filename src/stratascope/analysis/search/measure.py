@@ -9,18 +9,20 @@ risk for independent, and knows no named groups. The winners are valued without 
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from stratascope.analysis.pricing import Pricing, survival_ages
+from stratascope.analysis.search.rules import Measure
 from stratascope.analysis.survival_trend import with_survival
 from stratascope.names import PER
 from stratascope.population.groups import population_of
 from stratascope.population.life_tables import sex_shares
 from stratascope.simulation.keepers import Archive
 from stratascope.simulation.ledger import Ledger, per_entrant
-from stratascope.simulation.sample import Sample, as_mixture
+from stratascope.simulation.sample import ONE_IN, Sample, as_mixture
 from stratascope.simulation.simulate import Experiment, simulate_all
 from stratascope.simulation.tasks import Runner
 from stratascope.study.economics import Economics
@@ -30,6 +32,7 @@ from stratascope.study.strategies import Strategy
 
 MORE_LIVES = 10
 BATCH_SIZE, FEWEST_BATCHES, MOST_BATCHES = 500_000, 2, 64
+SCOUTED, FEWEST_SCOUTED = 8, 50_000  # a scout has this part of the lives, if that is enough
 
 
 class Lives:
@@ -48,7 +51,9 @@ class Lives:
         batches = min(max(FEWEST_BATCHES, people // BATCH_SIZE), MOST_BATCHES)
         mixture = as_mixture(population.strata_by_sex())
         size = people // batches
-        self.sample = Sample("search", seed, size, batches, keys.entry_age, mixture=mixture)
+        self.sample = Sample(
+            "search", seed, size, batches, keys.entry_age, mixture=mixture, one_in=ONE_IN
+        )
         self.model, self.archive = model, Archive(path)
         self._wtp, self._sexes = economics.wtp, sex_shares(keys.male_share)
         self._hazard_ratios = population.fortune.hazard_ratios
@@ -93,28 +98,40 @@ class Measurer:
             }
 
         self._runner = runner
-        self._few, many = lives(people, "rules"), lives(MORE_LIVES * people, "schedules")
-        measured = self._measure(dict.fromkeys([*self._few.values(), *many.values()], schedules))
+        self._rules, many = lives(people, "rules"), lives(MORE_LIVES * people, "schedules")
+        self._few = lives(people // SCOUTED, "scout") if people >= SCOUTED * FEWEST_SCOUTED else {}
+        self._samples = [*self._rules.values(), *self._few.values()]
+        measured = self._measure(dict.fromkeys([*many.values(), *self._samples], schedules))
         self._correction = {
-            (structure, schedule.name): correction
-            for structure, few in self._few.items()
+            (lives, schedule.name): correction
+            for lives in self._samples
             for schedule, correction in zip(
-                schedules, measured[many[structure]] - measured[few], strict=True
+                schedules, measured[many[lives.model.structure]] - measured[lives], strict=True
             )
         }
 
     @property
     def simulated(self) -> int:
         """The rules that no earlier search had left."""
-        return sum(lives.archive.added for lives in self._few.values())
+        return sum(lives.archive.added for lives in self._samples)
+
+    @property
+    def roughly(self) -> Measure | None:
+        """The same on fewer lives, unless there are few already."""
+        return partial(self._corrected, self._few) if self._few else None
 
     def __call__(self, wanted: Mapping[str, Sequence[Strategy]]) -> dict[str, np.ndarray]:
         """For each structure's strategies: [strategy, measure]."""
-        measured = self._measure({self._few[name]: rules for name, rules in wanted.items()})
+        return self._corrected(self._rules, wanted)
+
+    def _corrected(
+        self, lives: Mapping[str, Lives], wanted: Mapping[str, Sequence[Strategy]]
+    ) -> dict[str, np.ndarray]:
+        measured = self._measure({lives[name]: rules for name, rules in wanted.items()})
         return {
-            structure: measured[self._few[structure]]
-            + [self._correction.get((structure, rule.schedule), (0, 0)) for rule in rules]
-            for structure, rules in wanted.items()
+            name: measured[lives[name]]
+            + [self._correction.get((lives[name], rule.schedule), (0, 0)) for rule in rules]
+            for name, rules in wanted.items()
         }
 
     def _measure(self, wanted: Mapping[Lives, Sequence[Strategy]]) -> dict[Lives, np.ndarray]:

@@ -1,12 +1,13 @@
 """What the search is for: each structure's best rule, with and without a cap, and a compromise."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from stratascope.analysis.search.climb import Point, Score, next_points, ranked
+from stratascope.analysis.search.climb import Point, Score, next_among, ranked, shortlist
 from stratascope.study.search import BEST, CAPPED, LEAST_REGRET, ON_BLOOD, Card, Search, Winner
 from stratascope.study.strategies import Strategy
 
@@ -15,6 +16,8 @@ Measure = Callable[[Mapping[str, Sequence[Strategy]]], Mapping[str, np.ndarray]]
 
 # A rule just within the cap may exceed it on other lives. Those within these shares of it stand by.
 RESERVES = (1, 0.997, 0.99, 0.96)
+SHORTLIST = 3  # values of each choice that go on from a few lives to all
+ROUNDS = 5  # there: the scout's best, and then twice its single changes and their combinations
 OUT_OF_BOUNDS = -1e15  # below any net benefit
 
 
@@ -59,27 +62,50 @@ def _within(cap: float, measures: np.ndarray) -> np.ndarray:
 
 class Searcher:
     def __init__(
-        self, structures: Sequence[str], current: Strategy, space: Space, measure: Measure
+        self,
+        structures: Sequence[str],
+        current: Strategy,
+        space: Space,
+        measure: Measure,
+        scout: "Searcher | None" = None,
     ) -> None:
+        """A `scout` has fewer lives. It searches first, and only its shortlists are tried here."""
         self._structures, self._current = structures, current
-        self._space, self._measure = space, measure
+        self._space, self._measure, self._scout = space, measure, scout
         self.tried: dict[str, dict[Point, np.ndarray]] = {name: {} for name in structures}
         """Net benefit, and colonoscopies with a minus: more of either is better."""
 
+    @cached_property
+    def _goals(self) -> list[Goal]:
+        """Each structure's best rule, then its best within the cap, and last any compromise."""
+        structures, caps = self._structures, self._caps
+        goals = [Goal([s], self.tried[s].copy, _benefit) for s in structures]
+        goals += [Goal([s], self.tried[s].copy, partial(_within, caps[s])) for s in structures]
+        if len(structures) > 1:
+            goals.append(Goal(structures, self._in_every_structure, self._minus_regret))
+        return goals
+
+    def search(self) -> None:
+        structures, goals = self._structures, self._goals
+        if self._scout:
+            self._scout.search()
+            lists = [shortlist(_ranking(goal), SHORTLIST) for goal in self._scout._goals]
+            self._pursue(goals, lists, ROUNDS)
+            return
+        every_value = [[range(size) for size in self._space.sizes]] * len(goals)
+        self._pursue(goals[: 2 * len(structures)], every_value)
+        if len(structures) > 1:
+            self._try(dict.fromkeys(structures, tuple(map(_leader, goals[: len(structures)]))))
+            self._pursue(goals, every_value)
+
     def winners(self) -> dict[str, Winner]:
-        structures, caps = self._structures, self._caps()
-        best = [Goal([s], self.tried[s].copy, _benefit) for s in structures]
-        capped = [Goal([s], self.tried[s].copy, partial(_within, caps[s])) for s in structures]
-        goals = best + capped
-        self._pursue(goals)
+        self.search()
+        structures, caps, goals = self._structures, self._caps, self._goals
         compromise = {}
         if len(structures) > 1:
-            self._try(dict.fromkeys(structures, tuple(map(_leader, best))))
-            regret = Goal(structures, self._in_every_structure, self._minus_regret)
-            self._pursue([*goals, regret])
-            compromise[LEAST_REGRET] = self._space.winner(_leader(regret), LEAST_REGRET)
+            compromise[LEAST_REGRET] = self._space.winner(_leader(goals[-1]), LEAST_REGRET)
         found = {}
-        for structure, goal in zip(structures, best, strict=True):
+        for structure, goal in zip(structures, goals, strict=False):
             found[f"{BEST}_in_{structure}"] = self._space.winner(_leader(goal), BEST, structure)
             for rank, point in enumerate(dict.fromkeys(self._capped(structure, caps[structure]))):
                 name = f"{CAPPED}_in_{structure}"
@@ -88,6 +114,7 @@ class Searcher:
                 found[name] = self._space.winner(point, CAPPED, structure, reserve=rank > 0)
         return found | compromise
 
+    @cached_property
     def _caps(self) -> dict[str, float]:
         """The current policy's colonoscopies."""
         parts, shares = zip(*self._current.portions(), strict=True)
@@ -110,12 +137,14 @@ class Searcher:
         best = [max(measures[0] for measures in tried.values()) for tried in self.tried.values()]
         return (benefits - best).min(axis=1)
 
-    def _pursue(self, goals: Sequence[Goal]) -> None:
-        """All at once, so that they share the work of drawing lives."""
-        while True:
+    def _pursue(
+        self, goals: Sequence[Goal], values: Sequence[Sequence[Sequence[int]]], rounds: float = inf
+    ) -> None:
+        """All at once, so that they share the work of drawing lives. Each has its `values`."""
+        while (rounds := rounds - 1) >= 0:
             wanted: dict[str, list[Point]] = {}
-            for goal in goals:
-                if points := next_points(goal.known(), self._space.sizes, goal.score):
+            for goal, allowed in zip(goals, values, strict=False):
+                if points := next_among(goal.known(), allowed, goal.score):
                     for structure in goal.structures:
                         wanted.setdefault(structure, []).extend(points)
             if not wanted:
@@ -128,5 +157,9 @@ class Searcher:
             self.tried[structure] |= zip(wanted[structure], measures * [1, -1], strict=True)
 
 
+def _ranking(goal: Goal) -> list[Point]:
+    return ranked(goal.known(), goal.score)
+
+
 def _leader(goal: Goal) -> Point:
-    return ranked(goal.known(), goal.score)[0]
+    return _ranking(goal)[0]

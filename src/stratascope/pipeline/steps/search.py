@@ -37,9 +37,11 @@ def run(reads: Searching, job: Job) -> None:
         archives,
         runner(job),
     )
-    searcher = Searcher(job.structures, reads.comparator, space, measure)
-    found = searcher.winners()
-    tried, rules = sum(map(len, searcher.tried.values())), prod(space.sizes) * len(job.structures)
+    asked = job.structures, reads.comparator, space
+    scout = Searcher(*asked, measure.roughly) if measure.roughly else None
+    searcher = Searcher(*asked, measure, scout)
+    found, rules = searcher.winners(), prod(space.sizes) * len(job.structures)
+    tried = sum(len(points) for each in (scout, searcher) if each for points in each.tried.values())
     print(f"search: tried {tried:,} of {rules:,} rules, and simulated {measure.simulated:,}")
     text = json.dumps({name: winner.model_dump() for name, winner in found.items()}, indent=1)
     write_text(job.output["found"][0], text)
