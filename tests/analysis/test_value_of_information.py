@@ -11,6 +11,7 @@ from scipy.stats import norm
 from stratascope.analysis import value_of_information as voi
 from stratascope.analysis.contest import Contest
 from stratascope.analysis.menu import menu
+from stratascope.analysis.noise import noise_variance
 from stratascope.analysis.uncertainty import appraise
 from stratascope.analysis.value_of_information import partial_evpi
 from stratascope.analysis.variables import HEADLINE, RISK_AXES
@@ -92,4 +93,4 @@ def test_the_policy_is_chosen_anew_in_each_draw(tiny, seed):
 
 def test_noise_is_told_from_parameter_uncertainty():
     halves = np.tile(big, 20)[:, None] + np.random.default_rng(2).normal(0, 2, (20 * len(big), 2))
-    assert voi.noise_variance(halves) == pytest.approx(2**2 / 2, rel=0.01)
+    assert noise_variance(halves) == pytest.approx(2**2 / 2, rel=0.01)

@@ -16,15 +16,16 @@ def analysed(cli, tiny_file, tiny_results, tmp_path_factory):
 
 
 def test_the_tables_follow_from_the_cube_of_draws(analysed):
-    draws = xr.open_zarr(analysed / "draws.zarr").outcomes.load().astype(float).mean("half")
+    draws = xr.open_zarr(analysed / "draws.zarr").outcomes.load().astype(float)
     tables = {
         name: pd.read_csv(analysed / f"tables/{name}.csv")
         for name in ("acceptability", "evpi", "uncertainty", "evppi", "draws", "policy")
     }
     groups, fee = ["crc_risk", "ccd_risk"], 1000 * tables["draws"].risk_test_price.to_numpy()
-    benefit = (
+    halves = (
         100_000 * draws.sel(variable="qalys_gained") - draws.sel(variable="cost")
     ) * draws.weight
+    benefit = halves.mean("half")
     single, tailored = benefit.sum(groups), benefit.max("strategy").sum(groups).values - fee
     gain = tailored - single.max("strategy").values
     assert tables["draws"].stratified_gain.tolist() == pytest.approx(gain)
@@ -34,16 +35,26 @@ def test_the_tables_follow_from_the_cube_of_draws(analysed):
     mean = benefit.mean("draw")
     uninformed = max(mean.sum(groups).max(), mean.max("strategy").sum() - fee.mean())
     informed = (single.max("strategy") + gain.clip(0)).mean()
-    evpi = tables["evpi"].query("wtp == 100_000").evpi.item()
-    assert evpi == pytest.approx(float(informed - uninformed))
+    other = halves.isel(half=[1, 0]).assign_coords(half=halves.half)
+    fees = xr.DataArray(fee, dims="draw")
+    one, own = halves.sum(groups), halves.argmax("strategy")
+    crossfit = xr.where(
+        halves.max("strategy").sum(groups) - fees > one.max("strategy"),
+        other.isel(strategy=own).sum(groups) - fees,
+        other.sum(groups).isel(strategy=one.argmax("strategy")).drop_vars("strategy"),
+    ).mean()
+    evpi = tables["evpi"].query("wtp == 100_000").iloc[0]
+    assert evpi.evpi_crossfit == pytest.approx(float(crossfit - uninformed))
+    assert evpi.evpi == pytest.approx(float((2 * informed + crossfit) / 3 - uninformed))
 
     policy = tables["policy"].query("scenario == 'base' and policy == 'stratified_wtp'")
-    frozen = benefit.sel(strategy=policy.set_index(groups).strategy.to_xarray()).sum(groups)
-    gain = (frozen - fee - single.sel(strategy="col_45_75_10")).to_series()
+    frozen = halves.sel(strategy=policy.set_index(groups).strategy.to_xarray()).sum(groups)
+    by_half = frozen - fees - one.sel(strategy="col_45_75_10")
+    gain, noise = by_half.mean("half").to_series(), float(by_half.var("half", ddof=1).mean() / 2)
+    kept = max(1 - noise / gain.var(), 0.5) ** 0.5
+    ends = gain.mean() + kept * (gain.quantile([0.025, 0.975]) - gain.mean())
     row = tables["uncertainty"].query("policy == 'stratified_wtp'").iloc[-1]
-    assert (row["mean"], row.low, row.high) == pytest.approx(
-        (gain.mean(), *gain.quantile([0.025, 0.975]))
-    )
+    assert (row["mean"], row.low, row.high) == pytest.approx((gain.mean(), *ends))
     varied = {"mean_dwell", "colonoscopy_prices", "risk_test_accuracy", "onset_multiplier"}
     assert varied < set(tables["evppi"].parameter)
     assert (analysed / "figures/tornado.svg").exists()

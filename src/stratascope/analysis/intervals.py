@@ -8,10 +8,11 @@ import xarray as xr
 from scipy.stats import t as student
 
 from stratascope.analysis.menu import menu
+from stratascope.analysis.noise import noise_variance
 from stratascope.analysis.options import named_policies, totals_under
 from stratascope.analysis.resampling import COST, QALYS, Replicates
 from stratascope.analysis.summary import differences
-from stratascope.analysis.value_of_information import INTERVAL, noise_variance
+from stratascope.analysis.value_of_information import INTERVAL
 from stratascope.names import AT_WTP, LADDER, PER
 from stratascope.study.cases import Case
 from stratascope.study.strategies import Strategy

@@ -8,11 +8,12 @@ import pandas as pd
 
 from stratascope.analysis.contest import ANEW, Contest
 from stratascope.analysis.menu import Menu
+from stratascope.analysis.noise import noise_variance, optimism, without_noise
 from stratascope.analysis.options import named_policies
 from stratascope.analysis.policies import difference
 from stratascope.analysis.resampling import COST, QALYS
 from stratascope.analysis.summary import DIFFERENCES, differences
-from stratascope.analysis.value_of_information import ACROSS, INTERVAL, Regressions, noise_variance
+from stratascope.analysis.value_of_information import ACROSS, INTERVAL, Regressions
 from stratascope.names import AT_WTP, BEST_UNIFORM, STRATIFIED
 from stratascope.study.cases import Case
 
@@ -30,6 +31,7 @@ class LadderDraws:
         self.contest = Contest(choices, case.population.has_score)
         self.on_offers, self._on_fixed = Regressions(regressors), Regressions(regressors)
         self._figures: list[dict[tuple[str, str], np.ndarray]] = []
+        self._optimism: list[np.ndarray] = []
         self._by_wtp: list[list[tuple[int, float, float]]] = []
         self._best_uniform: list[int] = []
         self._total = np.zeros(())
@@ -53,6 +55,8 @@ class LadderDraws:
         below = [contest.current(halves), *worth]
         for step, reached, lower in zip(contest.steps, worth, below, strict=False):
             figures[step, "gain"] = difference(reached, lower)
+        crossfit = contest.worth(halves, halves[::-1]).mean(axis=1)
+        self._optimism.append(np.diff(optimism(worth.mean(axis=1), crossfit), prepend=0))
         self._figures.append(figures)
         self._best_uniform.append(contest.uniform_strategy(whole))
         self._by_wtp.append([contest.outcome(level + each * slope) for each in self._wtps])
@@ -65,8 +69,10 @@ class LadderDraws:
         return np.array([figures[policy, figure] for figures in self._figures])
 
     def uncertainty(self) -> pd.DataFrame:
+        flattered = dict(zip(self.contest.steps, np.transpose(self._optimism), strict=True))
         return pd.DataFrame(
-            {"policy": policy, "figure": figure} | _spread(self._halves(policy, figure))
+            {"policy": policy, "figure": figure}
+            | _spread(self._halves(policy, figure), flattered.get(policy, 0))
             for policy, figure in self._figures[0]
         )
 
@@ -81,7 +87,9 @@ class LadderDraws:
         """[wtp, 2]: the EVPI, and the same with each half valued at the other half's choice."""
         level, slope = self._total / len(self._figures)
         uninformed = self.contest.best(level + self._wtps[:, None, None] * slope)
-        return difference(np.array(self._by_wtp)[..., 1:].mean(axis=0), uninformed[:, None])
+        worth, crossfit = np.array(self._by_wtp)[..., 1:].mean(axis=0).T
+        fair = np.maximum(worth - optimism(worth, crossfit), uninformed)
+        return difference(np.column_stack([fair, crossfit]), uninformed[:, None])
 
     def swing(self, parameter: int, ends: np.ndarray) -> dict[str, float]:
         """What the risk test gains across a parameter's range. Empty without one."""
@@ -108,8 +116,10 @@ class LadderDraws:
         return pd.concat([pd.DataFrame(fixed), parameters, anew], axis=1).reset_index(names="draw")
 
 
-def _spread(halves: np.ndarray) -> dict[str, float]:
-    values = halves.mean(axis=1)
+def _spread(halves: np.ndarray, flattered: np.ndarray | float) -> dict[str, float]:
+    """The standard deviations are of the draws as they were simulated."""
+    simulated = halves.mean(axis=1)
+    values = np.maximum(without_noise(halves) - flattered, simulated.min())
     low, high = np.quantile(values, INTERVAL)
     noise = float(noise_variance(halves))
     return {
@@ -117,7 +127,7 @@ def _spread(halves: np.ndarray) -> dict[str, float]:
         "low": low,
         "high": high,
         "probability_positive": np.mean(values > 0),
-        "sd": values.std(ddof=1),
-        "parameter_sd": np.sqrt(max(values.var(ddof=1) - noise, 0)),
+        "sd": simulated.std(ddof=1),
+        "parameter_sd": np.sqrt(max(simulated.var(ddof=1) - noise, 0)),
         "monte_carlo_sd": np.sqrt(noise),
     }

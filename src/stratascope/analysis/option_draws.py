@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stratascope.analysis.frontier import best_strategy
+from stratascope.analysis.noise import without_noise
 from stratascope.analysis.policies import difference
 from stratascope.analysis.resampling import COST, QALYS
 from stratascope.analysis.value_of_information import ACROSS, Regressions, interval_columns
@@ -20,13 +21,22 @@ class OptionDraws:
 
     def __init__(self, table: pd.DataFrame, halves: np.ndarray) -> None:
         """`table` has the rows of options.csv, and `halves` is [draw, half, variable, row]."""
-        self._table, self._halves, self._totals = table, halves, halves.mean(axis=1)
+        self._table, self._halves = table, halves
+        # Options share most of their noise, and a decision rests on what they do not share.
+        current = halves[..., np.flatnonzero(table.current)]
+        self._totals = without_noise(current) + without_noise(halves - current)
+        is_exact = halves[:, 0] == halves[:, 1]  # such as the gain without screening
+        self._totals[is_exact] = halves[:, 0][is_exact]
         self._names = table.strategy.to_numpy()
         self._open = np.flatnonzero(table.within & ~(table.gain_over_lots <= 0))
 
     def benefit(self, wtp: float) -> np.ndarray:
         """[draw, row]"""
         return wtp * self._totals[:, QALYS] - self._totals[:, COST]
+
+    def simulated_benefit(self, wtp: float) -> np.ndarray:
+        """[draw, half, row], with its noise. That does not bias a regression."""
+        return wtp * self._halves[:, :, QALYS] - self._halves[:, :, COST]
 
     def _contest(self, wtp: float) -> pd.DataFrame:
         if not len(self._open):
@@ -59,9 +69,9 @@ class OptionDraws:
         """The EVPI, and the same with each half of a draw valued at the other half's choice."""
         if not len(self._open):
             return np.nan, np.nan
-        halves = (wtp * self._halves[:, :, QALYS] - self._halves[:, :, COST])[..., self._open]
+        halves = self.simulated_benefit(wtp)[..., self._open]
         crossfit = np.take_along_axis(halves[:, ::-1], halves.argmax(axis=-1)[..., None], -1)
-        whole = halves.mean(axis=1)
+        whole = self.benefit(wtp)[:, self._open]
         evpi = difference(
             np.array([whole.max(axis=1).mean(), crossfit.mean()]), whole.mean(0).max()
         )

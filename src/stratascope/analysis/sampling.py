@@ -15,11 +15,12 @@ from stratascope.fingerprint import fingerprint
 from stratascope.population.groups import risk_groups
 from stratascope.population.named_groups import populations_of
 from stratascope.simulation.lineup import Lineup
-from stratascope.simulation.sample import Sample
+from stratascope.simulation.sample import ONE_IN, Sample
 from stratascope.simulation.simulate import simulate_all
 from stratascope.simulation.store import Keeper, Layout, in_memory
 from stratascope.simulation.tasks import IN_TURN, Workload
 from stratascope.source import source_hash
+from stratascope.storage.rounding import ESTIMATE_DIGITS, round_cube
 from stratascope.structures import NaturalHistory
 from stratascope.study.accuracy import with_quality
 from stratascope.study.cases import Valuation
@@ -83,7 +84,7 @@ class Sampling(NamedTuple):
             drawn.model._replace(history=history), drawn.valuation.population.variants
         )
         size, first = self.people // HALVES, HALVES * draw
-        sample = Sample("draws", self.seed, size, HALVES, keys.entry_age, first)
+        sample = Sample("draws", self.seed, size, HALVES, keys.entry_age, first, one_in=ONE_IN)
         return drawn, {name: _within_reach(m, offered) for name, m in models.items()}, sample
 
     def outcomes(self, draw: int, halves: Sequence[int]) -> np.ndarray:
@@ -91,8 +92,9 @@ class Sampling(NamedTuple):
         drawn, models, sample = self.of(draw)
         lineup = Lineup(models, list(map(drawn.option, self.strategies)))
         (ledger,) = simulate_all([(lineup.experiment(sample), in_memory)], IN_TURN)
-        (outcomes,) = weigh(ledger, [Valuer(lineup, drawn.valuation, list(HEADLINE))], HALVES)
-        return np.ascontiguousarray(outcomes[list(halves)])
+        valuer = Valuer(lineup, drawn.valuation, list(HEADLINE))
+        outcomes = np.ascontiguousarray(weigh(ledger, [valuer], HALVES)[0][list(halves)])
+        return round_cube(outcomes, valuer.populations.weight.size, ESTIMATE_DIGITS)
 
     def workload(self, draws: int, keeper: Keeper) -> Workload:
         keys, economics = self.valuation

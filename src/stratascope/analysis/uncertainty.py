@@ -99,7 +99,7 @@ def appraise(
     rows = pd.Index(options.names).get_indexer(table.strategy)
     as_they_stand = OptionDraws(table, np.array(totals)[..., rows])
     on_options = Regressions(regressors)
-    for number, benefit in enumerate(as_they_stand.benefit(wtp)):
+    for number, benefit in enumerate(as_they_stand.simulated_benefit(wtp).mean(axis=1)):
         on_options.add(number, benefit)
 
     best: Callable[[np.ndarray], np.ndarray]

@@ -60,11 +60,6 @@ def partial_evpi(
     return float(difference(np.array(informed), best(total))) / len(values)
 
 
-def noise_variance(halves: np.ndarray) -> np.ndarray:
-    """The Monte Carlo variance of a draw's result, from its two halves: [draw, 2, ...]."""
-    return np.mean((halves[:, 0] - halves[:, 1]) ** 2, axis=0) / 4
-
-
 def interval_columns(name: str, by_draw: np.ndarray) -> dict[str, np.ndarray]:
     low, high = np.quantile(by_draw, INTERVAL, axis=0)
     return {f"{name}_mean": by_draw.mean(axis=0), f"{name}_low": low, f"{name}_high": high}

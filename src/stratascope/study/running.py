@@ -13,6 +13,7 @@ MAX_BATCHES = 1024
 MAX_REPLICATES = 16
 MIN_BATCH = 50
 PER_TASK = 160  # strategies
+MOST_IN_A_DRAW = 400_000  # lives, by default: the noise that is left is measured, and taken out
 COHORT_ROWS = 2  # a programme's ledger keeps the sums of the even and the odd batches
 FEWER_FOR_YEARS = 4  # where all cohorts share their lives, this part of a draw's will do
 COHORTS_IN_SAMPLE = 20  # a birth cohort with a past has this part of the study's number of people

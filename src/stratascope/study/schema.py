@@ -38,7 +38,7 @@ from stratascope.study.population import PopulationKeys
 from stratascope.study.problems import ConflictError
 from stratascope.study.programme import Programme
 from stratascope.study.reporting import Reporting
-from stratascope.study.running import MIN_BATCH, Execution, Simulation
+from stratascope.study.running import MIN_BATCH, MOST_IN_A_DRAW, Execution, Simulation
 from stratascope.study.scenario import SCENARIOS, WEIGHTS, Scenario, key_in
 from stratascope.study.schedules import Schedules
 from stratascope.study.screening import COLONOSCOPY, Screening
@@ -353,7 +353,10 @@ class Study(Frozen):
 
     @property
     def people_per_draw(self) -> int:
-        return self.uncertainty.people or max(self.simulation.people // 2, 2 * MIN_BATCH)
+        half = max(self.simulation.people // 2, 2 * MIN_BATCH)
+        # The noise is measured in a draw's totals, but not in its years or named groups.
+        most = half if self.programme or self.population.groups else MOST_IN_A_DRAW
+        return self.uncertainty.people or min(half, most)
 
     @property
     def ladder_draws(self) -> int:

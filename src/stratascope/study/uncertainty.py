@@ -55,11 +55,12 @@ class Uncertainty(Frozen):
     draws: Annotated[int, Field(ge=0, le=100_000), WHOLE] = 0
     """Parameter sets to simulate. 0 skips the analysis; otherwise at least 2."""
     people: Annotated[int, Field(ge=100, le=10**11), WHOLE] | None = None
-    """Simulated lives in each draw. By default, half of `simulation.people`."""
+    """Simulated lives in each draw. By default, half of `simulation.people`, and without a
+    programme or named groups at most 400,000."""
     natural_history: bool = True
     """Whether to draw it from the calibration's posterior."""
     posterior_steps: Annotated[int, Field(ge=20, le=100_000), WHOLE] | None = None
-    """Proposals in sampling that posterior. By default 4 for each draw, from 40 to 2,000."""
+    """Proposals in sampling that posterior. By default 2 for each draw, from 40 to 2,000."""
     posterior: Annotated[PosteriorFile, AfterValidator(_is_of_pathways)] | None = None
     """Table of the posterior of `pathways`, as `stratascope fit` writes it."""
     ladder_draws: Annotated[int, Field(ge=0, le=5000), WHOLE] = 40
@@ -74,7 +75,7 @@ class Uncertainty(Frozen):
 
     @property
     def steps(self) -> int:
-        return self.posterior_steps or min(max(4 * self.draws, 40), 2000)
+        return self.posterior_steps or min(max(2 * self.draws, 40), 2000)
 
     @model_validator(mode="after")
     def _has_a_spread(self) -> Self:
