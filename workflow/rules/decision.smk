@@ -67,6 +67,7 @@ if STUDY.population.has_score:
             step.params,
         log:
             *step.logs,
+        priority: 1  # its solver takes long, and on one core
         resources:
             runtime=60,
         run:

@@ -44,6 +44,7 @@ if STUDY.search:
             step.params,
         log:
             *step.logs,
+        priority: 1
         threads: RUN.threads
         resources:
             runtime=step.minutes(),

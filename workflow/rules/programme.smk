@@ -38,6 +38,7 @@ if STUDY.programme:
             step.params,
         log:
             *step.logs,
+        priority: 1
         threads: RUN.threads
         resources:
             runtime=60,
