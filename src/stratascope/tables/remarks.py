@@ -130,7 +130,9 @@ def mention(table: Table, words: str, unless: str = "") -> Said | None:
     """Where `words` are said, if `unless` is not said there or closer to the figures."""
     for level in _levels(table):
         texts = {
-            said: _NAMES.sub("", headings.wording(said.line) if len(said.line) < 300 else said.line)
+            said: _NAMES.sub(
+                "", headings.wording(said.line) if len(said.line) < 300 else said.line.lower()
+            )
             for said in level
             if not _CREDIT.match(said.line)
         }
