@@ -4,7 +4,7 @@ INSTALLED := .venv/installed
 # What `make run` runs, as in `make run STUDY=tailoring`
 STUDY := gera
 # The commit that the benchmarks compare with
-BASELINE := .venv/baseline/ff1d48a
+BASELINE := .venv/baseline/16ae80d
 
 .PHONY: run install test test-cluster test-edits validate bench browser rsync kernel docs lint pin
 
@@ -35,7 +35,8 @@ bench: $(INSTALLED) $(BASELINE)/.venv/installed
 	$(BIN)/python benchmarks/baseline.py $(BASELINE)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/kernel.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/cycles.py
-	$(BIN)/python benchmarks/workflow.py
+	$(BIN)/python benchmarks/studies.py
+	$(BIN)/python benchmarks/scaling.py
 
 $(BASELINE)/.venv/installed:
 	mkdir -p $(BASELINE)

@@ -1,121 +1,147 @@
-"""Against an earlier commit on the same machine: python baseline.py ITS_CLONE.
+"""Against an earlier release, on its own study files: python baseline.py ITS_CLONE.
 
 The two take turns, so that a busy spell of the machine slows both. Each has its kernel compiled,
-but no fit is kept from one run to the next.
+but no calibration is kept from one empty folder to the next.
 """
 
 import os
-import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from measure import machine, show
+import pandas as pd
+import xarray as xr
+from measure import machine, megabytes, show, timed
 from platformdirs import user_cache_path
 
 from stratascope.machine import ONE_THREAD
 from stratascope.pipeline.server import REUSE_MEMORY
 
-REPEATS = 3
-# For each line that it reads, a batch of the default study. It prints the CPU seconds.
+BATCHES = 16
+# For each line that it reads, one task of the default study. It prints the CPU seconds.
 KERNEL = """
 import sys, time
 from stratascope import load_study
 
-study = load_study()
+study = load_study(settings=["scenarios=null", "strategies.fit=null"])
+columns = range(len(study.all_strategies))
 {}
 for line in sys.stdin:
     started = time.process_time()
-    batch(int(line))
+    task(int(line), columns)
     print(time.process_time() - started, flush=True)
 """
-BATCH = {
+TASK = {
     "then": """
+from functools import partial
 from stratascope.execution.fast import simulate_batch
 
-def batch(number):
-    simulate_batch(study, number, range(len(study.all_strategies)))
+task = partial(simulate_batch, study)
 """,
     "now": """
-from dataclasses import replace
+from functools import partial
 from stratascope.simulation.sample import Sample
-from stratascope.simulation.simulate import simulate
+from stratascope.simulation.simulate import Experiment, replay_row
 
-def batch(number):
-    sample = replace(Sample.of(study.simulation, 40), batches=1, first_batch=number)
-    simulate(study.model("stages"), sample, study.all_strategies)
+sample = Sample.of(study.simulation, study.population.entry_age)
+task = partial(replay_row, Experiment(study.model("stages"), sample, study.all_strategies))
 """,
 }
 
 
-def compare(what: str, timed: Callable[[str, int], float], repeats: int = REPEATS) -> float:
-    pairs = [(timed("then", i), timed("now", i)) for i in range(repeats)]
-    then, now = map(statistics.median, zip(*pairs, strict=True))
-    show(what, f"{now:.1f} s against {then:.1f} s: {then / now:.2f} times as fast")
-    return now
+class Comparison:
+    def __init__(self, baseline: Path, folder: Path) -> None:
+        self.pythons = {"then": baseline / ".venv/bin/python", "now": Path(sys.executable)}
+        self.folder = folder
+        timed([self.pythons["then"], "-m", "stratascope", "init", folder])
+
+    def run(self, what: str, study: str, out: str, *settings: str) -> None:
+        seconds = {}
+        for name, python in self.pythons.items():
+            words = [python, "-m", "stratascope", "run", study, "--cores=2", f"--out={name}/{out}"]
+            cache = {"XDG_CACHE_HOME": str(self.folder / "cache" / name / out)}
+            words += [f"--set={setting}" for setting in settings]
+            seconds[name], _ = timed(words, cwd=self.folder, env=os.environ | cache)
+        if what:
+            then, now = seconds.values()
+            show(what, f"{now:.0f} s against {then:.0f} s: {then / now:.2f} times as fast")
+
+    def space(self, out: str) -> None:
+        then, now = (megabytes(self.folder / name / out) for name in self.pythons)
+        show("  its folder", f"{now:.0f} MB against {then:.0f} MB: {now / then:.1%}")
+
+    def table(self, out: str, name: str) -> list[pd.DataFrame]:
+        return [
+            pd.read_csv(self.folder / each / out / f"tables/{name}.csv") for each in self.pythons
+        ]
+
+    def errors(self, out: str) -> dict[str, float]:
+        """Now over then: the median over risk groups and colonoscopy strategies."""
+        then, now = (
+            xr.open_zarr(self.folder / name / out / "outcomes.zarr") for name in self.pythons
+        )
+        ratios = (now / then).sel(strategy=now.strategy.str.startswith("col_"))
+        names = "qalys_gained", "cost", "crc_cases", "crc_deaths", "colonoscopies"
+        return {name: float(ratios[f"{name}_se"].load().median()) for name in names}
+
+    def kernels(self) -> tuple[float, float]:
+        """The median CPU seconds of a task, then and now."""
+        options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        options |= {"cwd": self.folder, "env": os.environ | ONE_THREAD | REUSE_MEMORY}
+        with ExitStack() as stack:
+            kernels = [
+                stack.enter_context(
+                    subprocess.Popen([python, "-c", KERNEL.format(TASK[name])], **options)
+                )
+                for name, python in self.pythons.items()
+            ]
+
+            def task(kernel: subprocess.Popen, batch: int) -> float:
+                print(batch, file=kernel.stdin, flush=True)
+                return float(kernel.stdout.readline())
+
+            pairs = [[task(kernel, batch) for kernel in kernels] for batch in range(BATCHES)]
+        then, now = map(statistics.median, zip(*pairs, strict=True))
+        return then, now
 
 
-def compare_kernels(pythons: dict[str, Path], folder: Path) -> None:
-    options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": folder}
-    options["env"] = os.environ | ONE_THREAD | REUSE_MEMORY
-    with ExitStack() as stack:
-        kernels = {
-            name: stack.enter_context(
-                subprocess.Popen([python, "-c", KERNEL.format(BATCH[name])], **options)
-            )
-            for name, python in pythons.items()
-        }
-
-        def batch(name: str, number: int) -> float:
-            print(number, file=kernels[name].stdin, flush=True)
-            return float(kernels[name].stdout.readline())
-
-        for name in kernels:
-            batch(name, 0)  # compiles
-        compare("The kernel: CPU time for a batch of the default study", batch, 16)
+def draws(both: Comparison) -> None:
+    both.run("100 draws", "gera", "draws", "uncertainty.draws=100")
+    for name, spread, evpi in zip(
+        both.pythons, both.table("draws", "uncertainty"), both.table("draws", "evpi"), strict=True
+    ):
+        gain = spread.query("policy == 'stratified' and figure == 'gain'").iloc[0]
+        mean, low, high = gain[["mean", "low", "high"]] / 1000
+        worth = evpi.set_index("wtp").evpi[100_000] / 1000
+        show(
+            f"  the risk test's gain {name}",
+            f"${mean:.0f} (${low:.0f} to ${high:.0f}), EVPI ${worth:.0f}",
+        )
 
 
 def main(baseline: Path, folder: Path) -> None:
     print(machine())
     os.environ.setdefault("NUMBA_CACHE_DIR", str(user_cache_path("stratascope")))
     os.environ.setdefault("MPLCONFIGDIR", str(user_cache_path("matplotlib")))
-    pythons = {"then": baseline.absolute() / ".venv/bin/python", "now": Path(sys.executable)}
-    compare_kernels(pythons, folder)
+    both = Comparison(baseline.absolute(), folder)
+    both.run("", "netherlands", "compiled", "simulation.people=800", "programme=null")
 
-    def run(name: str, *settings: str) -> float:
-        words = [pythons[name], "-m", "stratascope", "run", "--cores=2", f"--out={folder / name}"]
-        words += [f"--set={setting}" for setting in settings]
-        environment = os.environ | {"XDG_CACHE_HOME": tempfile.mkdtemp(dir=folder)}
-        started = time.perf_counter()
-        subprocess.run(words, cwd=folder, env=environment, stdout=subprocess.DEVNULL, check=True)
-        return time.perf_counter() - started
+    both.run("The default study", "gera", "default")
+    both.space("default")
+    errors, (then, now) = both.errors("default"), both.kernels()
+    show("  its standard errors", ", ".join(f"{name} {x:.2f}" for name, x in errors.items()))
+    speed = then / now / errors["qalys_gained"] ** 2
+    show("The kernel, on colonoscopy strategies", f"{now:.2f} s against {then:.2f} s a task")
+    show("  at equal standard errors of QALYs gained", f"{speed:.2f} times as fast")
 
-    def from_empty(*settings: str) -> Callable[[str, int], float]:
-        def timed(name: str, _: int) -> float:
-            shutil.rmtree(folder / name, ignore_errors=True)
-            return run(name, *settings)
-
-        return timed
-
-    def changed(key: str, first: int) -> Callable[[str, int], float]:
-        def timed(name: str, i: int) -> float:
-            return run(name, f"{key}={first * (1 + i / 10)}")
-
-        return timed
-
-    compare("20,000 people from an empty folder", from_empty("simulation.people=20000"))
-    compare("The default study from an empty folder", from_empty(), 5)
-    compare("A binding cap", changed("simple_policies.max_colonoscopies", 3500), 1)
-    compare("A new WTP", changed("economics.wtp", 50_000))
-    compare("A new price", changed("economics.price_changes.polypectomy", 2000))
-    ten = from_empty("uncertainty.draws=10")("now", 0)
-    hundred = compare("100 draws from an empty folder", from_empty("uncertainty.draws=100"), 1)
-    show("Ten times the draws: 100 against 10", f"{hundred / ten:.1f} times")
+    for study in ("netherlands", "tailoring"):
+        both.run(study, study, study)
+        both.space(study)
+    both.run("tailoring at a new WTP", "tailoring", "tailoring", "economics.wtp=80000")
+    draws(both)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from measure import machine, show
 from stratascope import load_study
 from stratascope.engine.lesions import Origins
 from stratascope.engine.simulator import Simulator
-from stratascope.model.strata import Strata
+from stratascope.simulation.sample import Sample
 
 REPEATS, LINKS = 9, 10**8
 
@@ -35,12 +35,13 @@ def main() -> None:
     print(machine())
     study = load_study()
     model, everything = study.model("stages"), study.strategies_in("stages")
-    strata = Strata(model.history, study.simulation.people // study.simulation.batches)
-    groups = [p for place in np.ndindex(strata.sizes.shape) for p in strata.people(*place, 1, 0)]
-    origins, lives = [Origins(model.history, sex) for sex in (0, 1)], strata.sizes.sum()
+    sample = Sample.of(study.simulation, study.population.entry_age)
+    sizes, history = sample.sizes(model.history), model.history
+    groups = [p for place in np.ndindex(sizes.shape) for p in sample.lives(history, 0, *place)]
+    origins, lives = [Origins(history, sex) for sex in (0, 1)], sizes.sum()
 
     def draw() -> int:
-        return sum(len(b.lesions) for p in groups for b in origins[p.sex].blocks(p))
+        return sum(np.count_nonzero(b.weights) for p in groups for b in origins[p.sex].blocks(p))
 
     parts = {"Drawing the lesions": draw} | {
         name: partial(Simulator(*model, strategies).run, groups)
@@ -54,7 +55,7 @@ def main() -> None:
     # The least, as a shared machine only ever adds time
     clock, *sums = np.min([[seconds(work) for work in works] for _ in range(REPEATS)], axis=0)
     hertz = 4 * LINKS / clock
-    show("Clock, and lesions in a life", f"{hertz / 1e9:.1f} GHz, {draw() / lives:.1f}")
+    show("Clock, and the lives that are replayed", f"{hertz / 1e9:.1f} GHz, {draw() / lives:.0%}")
     for name, added in zip(parts, np.diff(sums, prepend=0), strict=True):
         show(name, f"{added * hertz / lives:,.0f} cycles a life")
     show("In all, for each life and strategy", f"{sums[-1] * hertz / lives / len(everything):.0f}")
