@@ -66,11 +66,12 @@ class Sample:
         return cls("study", simulation.seed, size, simulation.batches, entry_age, one_in=ONE_IN)
 
     def of_cohort(self, born: int, size: int, batches: int) -> "Sample":
-        """Lives for a birth cohort of its study, or of its draw, that nothing else has."""
+        """Lives for a birth cohort of its study, or of its draw, that nothing else has.
+
+        They are few, and capacity turns on their colonoscopies, so all are replayed.
+        """
         first = ((STREAMS[self.stream] + self.first_batch) * YEARS + born) * batches
-        return Sample(
-            "cohorts", self.seed, size, batches, self.entry_age, first, one_in=self.one_in
-        )
+        return Sample("cohorts", self.seed, size, batches, self.entry_age, first)
 
     @property
     def rows(self) -> int:
