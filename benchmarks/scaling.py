@@ -14,7 +14,8 @@ MORE_STRATEGIES = (
 )
 FINER_GROUPS = (
     "population.risk_groups={auc: 0.65}",
-    "population.crc_edges={step: 0.01, last: 4}",
+    "population.crc_edges={step: 0.02, last: 4}",
+    "population.ccd_edges={step: 0.1, last: 4}",
 )
 
 
