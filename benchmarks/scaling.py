@@ -12,11 +12,13 @@ MORE_STRATEGIES = (
     f"strategies.fit.end={list(range(66, 86))}",
     "strategies.fit.every=[1, 2, 3, 4, 5]",
 )
-FINER_GROUPS = (
-    "population.risk_groups={auc: 0.65}",
-    "population.crc_edges={step: 0.02, last: 4}",
-    "population.ccd_edges={step: 0.1, last: 4}",
-)
+
+
+def risk_groups(count: int) -> list[str]:
+    return [
+        "population.risk_groups={auc: 0.65}",
+        f"population.crc_edges={{step: {4 / count}, last: 4}}",
+    ]
 
 
 def named_groups(count: int) -> list[str]:
@@ -43,7 +45,7 @@ def main(folder: Path) -> None:
     compare("80 million people, against 8 million", [], ["simulation.people=80_000_000"])
     count = len(load_study(settings=MORE_STRATEGIES).all_strategies)
     compare(f"{count:,} strategies, against 107", [], [*MORE_STRATEGIES])
-    compare("Ten times the risk groups", [FINER_GROUPS[0]], [*FINER_GROUPS])
+    compare("160 risk groups, against 16", risk_groups(16), risk_groups(160))
     compare("20 named groups, against 2", named_groups(2), named_groups(20))
     compare("1,000 draws, against 100", ["uncertainty.draws=100"], ["uncertainty.draws=1000"])
 

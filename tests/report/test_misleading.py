@@ -105,7 +105,7 @@ def test_an_earlier_start_is_judged_against_the_next_one(starts):
     )
     assert rows.icer.fit_40_75_1 == pytest.approx(step.cost / step.qalys_gained)
     assert rows.icer.fit_40_75_1 == pytest.approx(53_000, rel=0.05)
-    assert f"over the next cheaper option costs ${round(rows.icer.fit_40_75_1, -3):,.0f}" in told
+    assert f"over the next cheaper option costs ${round(rows.icer.fit_40_75_1, -2):,.0f}" in told
     assert "earliest start (40) on your lists, so a better option may lie beyond" in told
 
 

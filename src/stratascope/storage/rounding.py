@@ -7,8 +7,8 @@ import numpy as np
 
 FEWEST_PEOPLE, FEWEST_STEPS = 1000, 4  # in a stratum, and in a person-year
 FEWEST_GROUPS = 100
-# Binary digits that are kept. Each leaves whole bytes of zeros, which compress to nothing.
-ESTIMATE_DIGITS, MEAN_DIGITS, ERROR_DIGITS = 15, 20, 12
+# Binary digits that are kept: enough for parts to add up to their total within 1e-5
+ESTIMATE_DIGITS, MEAN_DIGITS, ERROR_DIGITS = 16, 20, 12
 
 
 def round_totals(events: np.ndarray, people: int) -> None:

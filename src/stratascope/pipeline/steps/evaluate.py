@@ -78,7 +78,9 @@ def run(reads: Evaluate, job: Job) -> None:
         for block, cubes in _blocks(grid, job, list(valuers.values())):
             along, saving = "strategy" if block.start else None, []
             for name, valuer in valuers.items():
-                cube = valuer.cube(round_cube(cubes.pop(0), groups, ESTIMATE_DIGITS), block)
+                cube = valuer.cube(cubes.pop(0), block)
+                for each in kept:
+                    cube[each].data = round_cube(cube[each].to_numpy(), groups, ESTIMATE_DIGITS)
                 totals = cube.drop_vars(set(valuer.variables) - set(kept))
                 saving.append(writer.submit(save, totals, replicates, name, along))
                 if name == grid.valuation.cube:
