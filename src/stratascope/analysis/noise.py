@@ -16,8 +16,7 @@ def noise_variance(halves: np.ndarray) -> np.ndarray:
 def without_noise(halves: np.ndarray) -> np.ndarray:
     """[draw, ...]: moved towards their mean, until their variance is that of the inputs alone.
 
-    That is the constrained Bayes estimate (Louis, JASA 1984;79:393). A draw whose halves agree has
-    no noise, as when it compares a policy with itself, and stays as it is.
+    A draw whose halves agree has no noise, as when it compares a policy with itself, and stays.
     """
     values, is_noisy = halves.mean(axis=1), halves[:, 0] != halves[:, 1]
     count = np.maximum(is_noisy.sum(axis=0), 1)

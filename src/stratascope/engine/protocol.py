@@ -197,10 +197,8 @@ def protocol(tests: Tests, guidances: Sequence[Guidance], serrated: bool) -> Pro
     for by_kind, (tables, _, longest) in zip(advice, guidances, strict=True):
         for (by_band, kind), (age, table) in product(zip(by_kind, kinds, strict=True), tables):
             rows = tuple((i, r) for i, r in enumerate(table, 1) if r.lesions in (kind, None))
-            given, first = (
-                _advice(rows, longest, screening.surveillance_end, most, bands),
-                bands.index(age),
-            )
+            given = _advice(rows, longest, screening.surveillance_end, most, bands)
+            first = bands.index(age)
             by_band[..., first:] = given[..., first:]
     records = np.array([record_of(*test) for test in tests.distinct])
     return Protocol(records, advice, service, screening.pause)

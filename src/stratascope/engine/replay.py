@@ -11,14 +11,7 @@ import numpy as np
 
 from stratascope.engine.compiled import inlined, kernel, signed
 from stratascope.engine.detection import may_be_positive
-from stratascope.engine.habits import (
-    HABIT,
-    HABITS,
-    hand_on,
-    make_up_mind,
-    respond,
-    take_on,
-)
+from stratascope.engine.habits import HABIT, HABITS, hand_on, make_up_mind, respond, take_on
 from stratascope.engine.lanes import EVERY_LANE, assign, at_most
 from stratascope.engine.ledger import COURSE, Books, note, post
 from stratascope.engine.lesions import Block
@@ -77,10 +70,8 @@ def replay(setup: Setup, tree: Tree, block: Block, scratch: Scratch, entries: np
         books = Books(entries, block.weights[i])
         if not books.weight:
             continue
-        life, row = (
-            life_of(block.people, i, block.lesions[row : row + lesions], paths),
-            row + lesions,
-        )
+        life = life_of(block.people, i, block.lesions[row : row + lesions], paths)
+        row += lesions
         if life.symptoms < tree.entry_age:
             continue
         enrol(setup, life, tree.entry_age, paths.course[0], books)
@@ -118,14 +109,13 @@ def go_through(
 ) -> int:
     """The last branch that waits, party by party. Returns how many branches are waiting then."""
     start, standing = scratch.starts[starts], scratch.standing[0]
-    own = start.branch
-    branch = tree.branches[own]
+    in_hand, branch = start.branch, tree.branches[start.branch]
     assign(standing.resume, EVERY_LANE, start.resume)
     take_on(standing.habits, branch, start.habit)
     parties = set_out(scratch, 0, branch.lanes, start.path, start.resume)
     while parties:
         path = signed(scratch.parties[parties - 1].path)
-        lanes, parties = screen(setup, tree, own, life, parties - 1, scratch, books)
+        lanes, parties = screen(setup, tree, in_hand, life, parties - 1, scratch, books)
         for number in range(branch.children[0], branch.children[1]):
             lane = tree.branches[number].grows_from
             if lanes >> lane & 1:
@@ -156,11 +146,7 @@ def screen(
     """The last party that waits. Returns the lanes that stay on its path, and how many wait."""
     party, standing, courses = scratch.parties[parties], scratch.standing[0], scratch.paths.course
     lanes, path, noted = party.lanes, signed(party.path), scratch.noted[0]
-    branch, calendar, tallies = (
-        tree.branches[number],
-        tree.calendar[number],
-        scratch.tallies[number],
-    )
+    branch, calendar = tree.branches[number], tree.calendar[number]
     years = branch.years & scratch.eventful[branch.offer.test] if branch.skips else branch.years
     years &= below(courses[path].end - branch.origin)
     years &= ~below(signed(party.next_age) - branch.origin)
@@ -171,14 +157,11 @@ def screen(
         if not branch.skips:
             invited, mind = visiting, scratch.coming[branch.uptake, age]
             coming, falling_back = respond(standing.habits, branch, invited, age, mind)
-            count(tallies[year], invited, coming, books.weight)
+            count(scratch.tallies[number, year], invited, coming, books.weight)
             visiting = coming | falling_back
             if branch.after_missing > 1 and not branch.beside:
-                assign(
-                    standing.resume,
-                    invited & ~visiting,
-                    recall_age(branch, age, branch.after_missing),
-                )
+                again = recall_age(branch, age, branch.after_missing)
+                assign(standing.resume, invited & ~visiting, again)
         while visiting:
             alike = visiting & coming or visiting
             comes, visiting = alike == coming, visiting & ~alike
@@ -188,10 +171,8 @@ def screen(
             resume = next_invitation(branch, visit, path, age, course, noted)
             booking = alike & calendar[year].booking if noted.entries or visit.path != path else 0
             while booking:
-                account, booking = (
-                    calendar[year].account[smallest(booking)],
-                    without_smallest(booking),
-                )
+                account = calendar[year].account[smallest(booking)]
+                booking = without_smallest(booking)
                 post(noted, books, account)
                 if visit.path != path:
                     post(course, books, account)

@@ -95,9 +95,7 @@ class Accounts(NamedTuple):
 
     parent: np.ndarray
     of_strategy: np.ndarray
-    negative: (
-        np.ndarray
-    )  # [strategy, age]: the event of a negative test in a branch that skips, or 0
+    negative: np.ndarray  # [strategy, age]: a negative test's event where a branch skips, or 0
 
 
 class _Kind(NamedTuple):

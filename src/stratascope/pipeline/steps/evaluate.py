@@ -1,7 +1,7 @@
 """The stores of outcomes, which both methods yield alike."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -46,12 +46,9 @@ def _text_labels(valuer: Valuer, strategies: Sequence[Strategy]) -> dict[str, li
     }
 
 
-def _rounded(outcomes: xr.Dataset) -> xr.Dataset:
-    for name, variable in outcomes.data_vars.items():
-        if "strategy" in variable.dims:
-            digits = ERROR_DIGITS if str(name).endswith("_se") else MEAN_DIGITS
-            variable.data = round_cube(variable.to_numpy(), outcomes["weight"].size, digits)
-    return outcomes
+def _round(cube: xr.Dataset, names: Iterable[str], digits: int) -> None:
+    for name in names:
+        cube[name].data = round_cube(cube[name].to_numpy(), cube["weight"].size, digits)
 
 
 def run(reads: Evaluate, job: Job) -> None:
@@ -62,7 +59,6 @@ def run(reads: Evaluate, job: Job) -> None:
     for valuation in (grid.valuation, *grid.scenarios):
         variables = dict.fromkeys([*VARIABLES, *kept] if valuation is grid.valuation else kept)
         valuers[valuation.cube] = Valuer(lineup, valuation, list(variables))
-    groups = valuers[grid.valuation.cube].populations.weight.size
     attrs = provenance() | {
         "study": json.dumps(reads.described | {history.section: history.model_dump(mode="json")}),
         "structure": job.structure,
@@ -79,12 +75,14 @@ def run(reads: Evaluate, job: Job) -> None:
             along, saving = "strategy" if block.start else None, []
             for name, valuer in valuers.items():
                 cube = valuer.cube(cubes.pop(0), block)
-                for each in kept:
-                    cube[each].data = round_cube(cube[each].to_numpy(), groups, ESTIMATE_DIGITS)
+                _round(cube, kept, ESTIMATE_DIGITS)
                 totals = cube.drop_vars(set(valuer.variables) - set(kept))
                 saving.append(writer.submit(save, totals, replicates, name, along))
                 if name == grid.valuation.cube:
-                    save(_rounded(with_errors(cube)).assign_attrs(attrs), outcomes, along=along)
+                    means = with_errors(cube)
+                    _round(means, valuer.variables, MEAN_DIGITS)
+                    _round(means, (f"{each}_se" for each in valuer.variables), ERROR_DIGITS)
+                    save(means.assign_attrs(attrs), outcomes, along=along)
             while saving:
                 saving.pop().result()
         for name in valuers.keys() - {grid.valuation.cube}:
