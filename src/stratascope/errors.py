@@ -2,7 +2,7 @@
 
 import errno
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -23,6 +23,12 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     if near := get_close_matches(word, choices, n=1):
         return f"Did you mean '{near[0]}'?"
     return f"Choose from: {', '.join(choices[:30])}{', ...' if len(choices) > 30 else ''}."
+
+
+def first_few(texts: Collection[str], most: int = 3) -> str:
+    """Such as "a, b, c and 2 more"."""
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(list(texts)[:most]) + more
 
 
 @contextmanager

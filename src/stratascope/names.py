@@ -1,5 +1,7 @@
 """What the tables call policies and verdicts. Needs no numpy, so that an answer prints at once."""
 
+from typing import Any
+
 NO_SCREENING, UNIFORM, BEST_UNIFORM = "no_screening", "uniform", "best_uniform"
 AT_WTP, EQUAL_QALY, EQUAL_COST = STRATIFIED = (
     "stratified_wtp",
@@ -32,6 +34,16 @@ PER = 1000  # people, in every table and cube
 GAIN, TIE, LOSS = "gain", "tie", "loss"
 TIE_PRICE = "break_even_price_vs_best_uniform"
 NEAR_TIE = 2  # standard errors
+
+
+def only_fills_limit(options: Any) -> Any:
+    """Whether it gains no more than drawing lots would. Of a row of options.csv, or its columns."""
+    return options["gain_over_lots"] <= 0
+
+
+def is_open(options: Any) -> Any:
+    """Whether it may be recommended. Likewise."""
+    return options["within"] > only_fills_limit(options)  # the one and not the other
 
 
 def verdict(gain: float, error: float) -> str:

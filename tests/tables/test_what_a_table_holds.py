@@ -74,6 +74,7 @@ RATES = "Age,Rate\n60-69,100\n70+,300\n"
         ("New cases\nAge,Men,Women\n60-69,10.4,8.2\n70+,30.2,9.6\n", "Cases alone are not enough"),
         ("Age,Cases 2015-2019,Mean population\n60+,50,10000\n", "may be of several years"),
         ("Bowel cancer deaths\n" + RATES, "must be of new cases"),
+        ("Bowel cancer Deaths" + " in the region" * 25 + "\n" + RATES, "must be of new cases"),
         (RATES + "Note: mortality rates\n", "must be of new cases"),
         ("Incidence and mortality\nType,Age,Rate\nDeaths,60-69,40\nDeaths,70+,90\n", "new cases"),
         (RATES + "Note: men only\n", "may be of one sex"),

@@ -9,7 +9,7 @@ from stratascope.analysis.menu import NONE
 from stratascope.analysis.options import Options
 from stratascope.analysis.policies import lead
 from stratascope.analysis.resampling import COST, QALYS, Replicates
-from stratascope.names import GAIN, PER, verdict
+from stratascope.names import GAIN, PER, only_fills_limit, verdict
 from stratascope.storage.tables import BOUGHT, TABLES
 from stratascope.study.cases import Case
 
@@ -30,7 +30,7 @@ def but_for_capacity(options: Options, limits: Limits, table: pd.DataFrame) -> n
     del over[limits.programme.capacity_for]
     keeps = [by_year.max(axis=1) <= 0 for by_year in over.values()]
     keeps.append(table.colonoscopies.to_numpy() <= (limits.cap or np.inf))
-    return np.all([*keeps, ~(table.gain_over_lots <= 0)], axis=0)
+    return np.all([*keeps, ~only_fills_limit(table)], axis=0)
 
 
 def steps_from(start: int, need: np.ndarray, benefit: np.ndarray, is_open: np.ndarray) -> list[int]:

@@ -22,6 +22,7 @@ from stratascope.names import (
     LOSS,
     WITHIN_CAP,
     WITHIN_LIMITS,
+    is_open,
     verdict,
 )
 from stratascope.storage.csv import in_order
@@ -80,7 +81,7 @@ def _over_lots(
     return gains
 
 
-def recommend(options: Options, totals: np.ndarray, wtp: float, is_open: np.ndarray) -> int | None:
+def recommend(options: Options, totals: np.ndarray, wtp: float, allowed: np.ndarray) -> int | None:
     """Of the options that are open, the simplest that is not clearly behind the best.
 
     The current policy is the simplest, then one option for everyone, then by sex, then by group.
@@ -88,14 +89,14 @@ def recommend(options: Options, totals: np.ndarray, wtp: float, is_open: np.ndar
     benefit, mean = wtp * totals[QALYS] - totals[COST], totals.mean(axis=1)
 
     def best_of(wanted: np.ndarray) -> int | None:
-        among = np.flatnonzero(wanted & is_open)
+        among = np.flatnonzero(wanted & allowed)
         best = best_strategy(mean[COST, among], mean[QALYS, among], wtp) if len(among) else None
         return None if best is None else int(among[best])
 
-    if (best := best_of(is_open)) is None:
+    if (best := best_of(allowed)) is None:
         return None
     gain, error = lead(benefit, best)
-    is_current = np.arange(len(is_open)) == options.current
+    is_current = np.arange(len(allowed)) == options.current
     kinds = (np.isin(options.kinds, each) for each in (FOR_EVERYONE, BY_SEX, BY_GROUP))
     simpler = map(best_of, (is_current, *kinds))
     return next((i for i in simpler if i is not None and verdict(gain[i], error[i]) != LOSS), best)
@@ -145,10 +146,10 @@ def incremental(
     over_lots = _over_lots(
         options, benefit.mean(axis=0), within, _excess(options, mean[USE], limits)
     )
-    is_open = within & ~(over_lots <= 0)
+    allowed = is_open({"within": within, "gain_over_lots": over_lots})
     # If nothing fits, that is a finding about the limits, and no case for not screening.
     nothing_fits = options.screens.any() and not (options.screens & within).any()
-    chosen = None if nothing_fits else recommend(options, totals, wtp, is_open)
+    chosen = None if nothing_fits else recommend(options, totals, wtp, allowed)
     columns = {
         **dict(zip(TOTALS, mean, strict=True)),
         "net_benefit": benefit.mean(axis=0),
@@ -174,8 +175,8 @@ def incremental(
         columns[f"{name}_difference"] = difference(values, values[options.current])
     today = options.names[options.current]
     table = _increments(names, cost, qalys, today).join(pd.DataFrame(columns, names))
-    if is_open.any():
-        feasible = _increments(names[is_open], cost[:, is_open], qalys[:, is_open], today)
+    if allowed.any():
+        feasible = _increments(names[allowed], cost[:, allowed], qalys[:, allowed], today)
         table = table.join(feasible.add_suffix("_within"))
     table = table.join(yearly.drop(columns="within")).reset_index(names="strategy")
     return in_order("options", table).drop(columns="structure")

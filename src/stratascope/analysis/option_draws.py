@@ -11,7 +11,7 @@ from stratascope.analysis.policies import difference
 from stratascope.analysis.resampling import COST, QALYS
 from stratascope.analysis.value_of_information import ACROSS, Regressions, interval_columns
 from stratascope.analysis.variables import HEADLINE
-from stratascope.names import PER
+from stratascope.names import PER, is_open
 
 WITH_INTERVALS = ("cost", "qalys_gained", "colonoscopies", "crc_deaths")
 
@@ -28,7 +28,7 @@ class OptionDraws:
         is_exact = halves[:, 0] == halves[:, 1]  # such as the gain without screening
         self._totals[is_exact] = halves[:, 0][is_exact]
         self._names = table.strategy.to_numpy()
-        self._open = np.flatnonzero(table.within & ~(table.gain_over_lots <= 0))
+        self._open = np.flatnonzero(is_open(table))
 
     def benefit(self, wtp: float) -> np.ndarray:
         """[draw, row]"""

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from stratascope.errors import InputError, StratascopeError
+from stratascope.errors import InputError, StratascopeError, first_few
 from stratascope.pipeline import records
 from stratascope.report.charts.names import figures
 from stratascope.storage.formats import PARTS, STATE, STORES, attributes, partial_path
@@ -55,7 +55,7 @@ def refuse_clashes(planned: Planned, inputs: Iterable[Path]) -> None:
         found = _foreign(folder, ours.get(folder, set()), steps)
         if foreign := [str(path) for path in dict.fromkeys(found)]:
             raise InputError(
-                f"{records.some(foreign)}: not made by stratascope, but a run would write there. "
+                f"{first_few(foreign)}: not made by stratascope, but a run would write there. "
                 "Move that away, or choose another output folder."
             )
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from stratascope.errors import InputError
+from stratascope.errors import InputError, first_few
 from stratascope.files import write_text
 from stratascope.storage.formats import STATE, attributes
 from stratascope.structures import STRUCTURES
@@ -19,15 +19,9 @@ from stratascope.study.differences import differences
 from stratascope.study.scenario import SCENARIOS
 
 RECORDS = f"{STATE}/records"
-MOST_NAMED = 3
 NO_RESULT = "it has no result yet"
 
 Record = dict[str, Any]
-
-
-def some(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
 
 
 class Folder:
@@ -71,17 +65,17 @@ class Folder:
         if was["code"] != params["code"]:
             changed.append("its source code")
         if changed:
-            return f"{some(changed)} changed"
+            return f"{first_few(changed)} changed"
         if json.dumps(was["study"]) != json.dumps(params["study"]):
             return "the order of the study's keys changed"
         if others := sorted(_declared(was) ^ _declared(params)):
-            return f"the study has gained or lost {some(others)}"
+            return f"the study has gained or lost {first_few(others)}"
         if record.get("unfinished"):
             return "its last run did not finish"
         if files := self.altered(record, "files"):
-            return f"files are missing or altered: {some(files)}"
+            return f"files are missing or altered: {first_few(files)}"
         inputs = list(dict.fromkeys(map(whole, self.altered(record, "inputs"))))
-        return f"{some(inputs)} changed" if inputs else ""
+        return f"{first_few(inputs)} changed" if inputs else ""
 
 
 def _declared(params: Mapping[str, Any]) -> set[str]:
@@ -152,7 +146,7 @@ def problems(out: Path, quick: bool = False) -> Iterator[str]:
     records.setdefault("decide" if is_inner else "report", {"unfinished": True})
     folder = Folder(out, trusted=records.values() if quick else ())
     if damaged := [name for record in records.values() for name in folder.altered(record, "files")]:
-        yield f"Missing or altered: {some(damaged)}."
+        yield f"Missing or altered: {first_few(damaged)}."
     if unfinished := [
         step
         for step, record in records.items()

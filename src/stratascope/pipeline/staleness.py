@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from stratascope.errors import first_few
 from stratascope.pipeline import records
 from stratascope.pipeline.declared import Step
 from stratascope.storage.formats import STATE
@@ -75,7 +76,7 @@ class Staleness(ExitStack):
         if why := self._why.get((step, folder)):
             return why
         earlier = sorted(self._follows(step, folder))
-        return f"it follows {records.some(earlier)}" if earlier else "Snakemake asks for it"
+        return f"it follows {first_few(earlier)}" if earlier else "Snakemake asks for it"
 
     def _due_before(self, step: Step, folder: str) -> list[str]:
         inputs = self._paths(step, folder, "inputs")

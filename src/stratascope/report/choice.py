@@ -2,21 +2,11 @@
 
 from typing import NamedTuple
 
-from stratascope.names import BY_RISK, FOR_EVERYONE, MEASURE, TIE, verdict
+from stratascope.names import BY_RISK, FOR_EVERYONE, MEASURE, TIE, is_open, verdict
 from stratascope.storage.tables import Row
 from stratascope.study.listing import NONE
 
 SHORT_LIST = 10  # ways of screening. So few may well miss a gain.
-
-
-def only_fills_limit(row: Row) -> bool:
-    """Whether it gains no more than drawing lots would."""
-    return row["gain_over_lots"] <= 0
-
-
-def is_open(row: Row) -> bool:
-    """Whether it may be recommended."""
-    return row["within"] and not only_fills_limit(row)
 
 
 class Choice(NamedTuple):

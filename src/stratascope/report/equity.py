@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from stratascope.names import GAIN, LOSS, MEASURE, MIX, TIE, verdict
+from stratascope.names import GAIN, LOSS, MEASURE, MIX, TIE, is_open, verdict
 from stratascope.report.cells import Rows, cell, plus_minus, rounded
-from stratascope.report.choice import is_open
 from stratascope.report.findings import Findings
 from stratascope.report.options import in_short, marked
 from stratascope.storage.tables import Row

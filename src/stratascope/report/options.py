@@ -1,8 +1,8 @@
 """The incremental table as text, with its header first, and what the scenarios make of it."""
 
-from stratascope.names import BY_GROUP, BY_RISK
+from stratascope.names import BY_GROUP, BY_RISK, only_fills_limit
 from stratascope.report.cells import Rows, cell, gain_cell
-from stratascope.report.choice import Choice, only_fills_limit
+from stratascope.report.choice import Choice
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
 from stratascope.study.health import Health

@@ -5,10 +5,20 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
-from stratascope.names import BY_GROUP, BY_RISK, BY_SEX, FOR_EVERYONE, GAIN, MEASURE, PER, verdict
+from stratascope.names import (
+    BY_GROUP,
+    BY_RISK,
+    BY_SEX,
+    FOR_EVERYONE,
+    GAIN,
+    MEASURE,
+    PER,
+    only_fills_limit,
+    verdict,
+)
 from stratascope.report import agreement, equity, expansion, limits, programme, sureness
 from stratascope.report.cells import counted, rounded
-from stratascope.report.choice import SHORT_LIST, Choice, only_fills_limit
+from stratascope.report.choice import SHORT_LIST, Choice
 from stratascope.report.findings import Findings
 from stratascope.storage.tables import Row
 from stratascope.study.cautions import is_abroad

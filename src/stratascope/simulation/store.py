@@ -16,11 +16,10 @@ import numpy as np
 import xarray as xr
 import zarr
 from numpy.typing import ArrayLike
-from zarr.codecs import TransposeCodec
 
 from stratascope.errors import writing_to
 from stratascope.storage.formats import DamagedError, attributes, provenance
-from stratascope.storage.stores import COMPRESSORS, DAMAGE, FLAT, replacing, save
+from stratascope.storage.stores import COMPRESSORS, DAMAGE, FLAT, replacing, save, stored_in
 
 # Columns in a chunk and in a shard, and rows in a chunk of checksums
 CHUNK, SHARD, RECORDED = 80, 160, 64
@@ -87,7 +86,7 @@ class Store:
             "dtype": "float32",
         }
         if layout.on_disk:
-            values["filters"] = TransposeCodec(order=list(map(layout.dims.index, layout.on_disk)))
+            values |= stored_in(layout.on_disk, layout.dims)
         checksums: dict = {"chunks": (min(rows, RECORDED), columns), "dtype": "int64"}
         with replacing(path) as new:
             save(layout.labels.assign_attrs(provenance(), keys=list(layout.keys)), new)

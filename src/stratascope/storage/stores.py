@@ -53,6 +53,11 @@ def _smoothest(dims: Sequence[Hashable]) -> dict[str, Any]:
     if not {"strategy", "crc_risk"} <= set(dims):
         return {}
     order = sorted(dims, key=lambda dim: (dim != "strategy", dim == "crc_risk"))
+    return stored_in(order, dims)
+
+
+def stored_in(order: Sequence[Hashable], dims: Sequence[Hashable]) -> dict[str, Any]:
+    """The options of an array whose chunks hold its dimensions in another order."""
     return {"filters": [TransposeCodec(order=list(map(dims.index, order)))]}
 
 

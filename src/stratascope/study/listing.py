@@ -26,7 +26,7 @@ from stratascope.study.phases import (
     Invitations,
     Phase,
     RuleNames,
-    joined,
+    merged,
     with_beside,
 )
 from stratascope.study.problems import ConflictError
@@ -256,7 +256,7 @@ class Listing:
         _check_beside(key, phases)
         for phase in phases or [self._phase((), None, names[0])]:
             self._check_recall(key, phase, alone=len(phases) <= 1)
-        strategy = Strategy(schedule.name, joined(phases), guideline)
+        strategy = Strategy(schedule.name, merged(phases), guideline)
         usual = strategy._replace(guideline=guideline_name(strategy.phases))
         if guideline != labels[0] and usual != strategy:
             raise ConflictError(key, f"this strategy is called '{usual.name}'; write that")

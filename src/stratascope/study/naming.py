@@ -15,7 +15,7 @@ from stratascope.study.phases import (
     Offer,
     Phase,
     apart,
-    joined,
+    merged,
     runs,
     with_beside,
 )
@@ -79,7 +79,7 @@ def guideline_name(phases: Sequence[Phase]) -> str:
 
 
 def with_name(phases: Sequence[Phase], shorts: Shorts) -> Strategy:
-    phases = joined(phases)
+    phases = merged(phases)
     return Strategy(schedule_name(phases, shorts), phases, guideline_name(phases))
 
 

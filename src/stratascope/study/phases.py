@@ -134,7 +134,7 @@ def interval_to_recall(invitations: Invitations) -> int:
     return gaps.pop() if len(gaps) == 1 and one_test and invitations[0].cutoff else 0
 
 
-def joined(phases: Iterable[Phase]) -> tuple[Phase, ...]:
+def merged(phases: Iterable[Phase]) -> tuple[Phase, ...]:
     """The fewest phases that do the same, so that equal strategies compare equal.
 
     A single test leaves a recall rule no interval to change, so its phase has none.

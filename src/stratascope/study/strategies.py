@@ -13,7 +13,7 @@ from stratascope.study.phases import (
     Phase,
     RuleNames,
     interval_to_recall,
-    joined,
+    merged,
 )
 from stratascope.study.screening import COLONOSCOPY, Recall
 
@@ -64,7 +64,7 @@ class Strategy(NamedTuple):
     @classmethod
     def of(cls, invitations: Iterable[Invitation], surveillance: Surveillance = ()) -> "Strategy":
         """Of one phase, and without a name."""
-        return cls("", joined([Phase(tuple(invitations), surveillance=surveillance)]))
+        return cls("", merged([Phase(tuple(invitations), surveillance=surveillance)]))
 
     @property
     def name(self) -> str:
@@ -117,7 +117,7 @@ class Strategy(NamedTuple):
     @property
     def content(self) -> tuple[Phase, ...]:
         """All that it does to people, and none of its labels."""
-        return joined(phase._replace(names=RuleNames(), billed_to="") for phase in self.phases)
+        return merged(phase._replace(names=RuleNames(), billed_to="") for phase in self.phases)
 
     @property
     def guideline_names(self) -> tuple[str, ...]:
@@ -135,7 +135,7 @@ class Strategy(NamedTuple):
         phases = (
             Phase(p.invitations, p.fallback, surveillance, recall, names) for p in self.phases
         )
-        return Strategy(self.schedule, joined(phases), guideline)
+        return Strategy(self.schedule, merged(phases), guideline)
 
     @property
     def plain(self) -> "Strategy":
@@ -148,7 +148,7 @@ class Strategy(NamedTuple):
             phase._replace(invitations=tuple(i for i in phase.invitations if i.age >= age))
             for phase in self.phases
         )
-        return self._replace(phases=joined(later))
+        return self._replace(phases=merged(later))
 
     def as_met(self, age: int) -> "Strategy":
         """The same without its labels, so that strategies that end alike are equal."""

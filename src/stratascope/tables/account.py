@@ -12,12 +12,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Concatenate, NamedTuple, ParamSpec, TypeVar
 
-from stratascope.errors import InputError
+from stratascope.errors import InputError, first_few
 from stratascope.tables.cells import is_number, quoted
 from stratascope.tables.headings import REMARK, SPREAD, wording
 from stratascope.tables.labels import refuse_unused_labels
 from stratascope.tables.layout import TableLayout
-from stratascope.tables.source import ChoiceError, Source, joined, listed, row_numbers
+from stratascope.tables.source import MOST_LISTED, ChoiceError, Source, listed, row_numbers
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -108,7 +108,8 @@ class Account:
         by_reason: dict[str, list[str]] = {}
         for what, why in [*reversed(reasons.items()), *self._unread_columns(read).items()]:
             by_reason.setdefault(why, []).append(what)
-        self.source.left_out.extend(f"{joined(each)} ({why})" for why, each in by_reason.items())
+        for why, each in by_reason.items():
+            self.source.left_out.append(f"{first_few(each, MOST_LISTED)} ({why})")
 
     def _unread_columns(self, read: bytes) -> dict[str, str]:
         used = (

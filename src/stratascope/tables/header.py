@@ -126,7 +126,7 @@ def _pick_sheet(source: Source, sheets: list[str], every: list[str]) -> str:
     return sheet
 
 
-def joined(upper: list[str], lower: list[str]) -> list[str]:
+def one_header(upper: list[str], lower: list[str]) -> list[str]:
     """'Male' over 'qx' gives 'Male (qx)'. A merged cell has its text in its first column only."""
     pairs = [(top.strip(), low.strip()) for top, low in zip_longest(upper, lower, fillvalue="")]
     spread: Iterator[str] = accumulate((top for top, _ in pairs), lambda left, top: top or left)

@@ -16,7 +16,14 @@ from stratascope.tables.blocks import (
 )
 from stratascope.tables.cells import holds_figures, is_number, is_year, quoted, span
 from stratascope.tables.grid import SHEET, SPACES, Grid, Row, comments
-from stratascope.tables.header import Found, Missing, NoHeaderError, Recognise, find_header, joined
+from stratascope.tables.header import (
+    Found,
+    Missing,
+    NoHeaderError,
+    Recognise,
+    find_header,
+    one_header,
+)
 from stratascope.tables.labels import Labels
 from stratascope.tables.limits import MAX_CELLS, MAX_COLUMNS
 from stratascope.tables.positions import column_letters
@@ -95,7 +102,7 @@ def _laid_out(
     lines, names = [header], header[1]
     while len(rows) > 1 and _continues_header(rows[0][1]):
         lines.append(rows.pop(0))
-        names = joined(names, lines[-1][1])
+        names = one_header(names, lines[-1][1])
     blocks = stacked(above, lines, rows)
     if not (rows := [row for block in blocks for row in block.rows]):
         raise InputError(f"{grid.name}: no rows below the header. Add at least one.")
@@ -216,7 +223,7 @@ def _tell_twins_apart(layout: TableLayout, above: list[Row]) -> int:
         if not (twins := _twins(header)) or not any(upper[1:]):
             break
         is_full = all(upper[1 : len(header)])
-        for place, both in enumerate(joined(upper, header)[: len(header)]):
+        for place, both in enumerate(one_header(upper, header)[: len(header)]):
             if header[place] in twins or (place and header[place] and is_full):
                 header[place] = both
         taken += 1

@@ -10,10 +10,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
-from stratascope.errors import InputError
+from stratascope.errors import InputError, first_few
 from stratascope.inputs import Frozen, Sex
 from stratascope.tables.cells import quoted
 
+MOST_LISTED = 12
 IGNORE = "ignore"  # the meaning of a label whose rows, column or words are to be left out
 # What a refusal's setting has in place of an answer that only the user knows.
 _BLANK = re.compile(r"\b(AGES|CELLS|FILE|HEADING|LABEL|MARK|MEANING|NUMBER|SCALE|SEX|SHEET|UNIT)\b")
@@ -120,13 +121,8 @@ def warn_once(text: str) -> None:
     logging.getLogger(__name__).warning(f"Warning: {text}")
 
 
-def listed(names: Collection[str], most: int = 12) -> str:
-    return joined([quoted(name) for name in names], most)
-
-
-def joined(texts: Collection[str], most: int = 12) -> str:
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(list(texts)[:most]) + more
+def listed(names: Collection[str], most: int = MOST_LISTED) -> str:
+    return first_few([quoted(name) for name in names], most)
 
 
 def row_numbers(numbers: Iterable[int]) -> str:
@@ -138,7 +134,7 @@ def row_numbers(numbers: Iterable[int]) -> str:
         else:
             runs.append([number, number])
     texts = [f"{first}-{last}" if first < last else str(first) for first, last in runs]
-    return f"{'row' if runs[0][0] == runs[-1][1] else 'rows'} {joined(texts, 6)}"
+    return f"{'row' if runs[0][0] == runs[-1][1] else 'rows'} {first_few(texts, 6)}"
 
 
 def latest(labels: Collection[str]) -> str | None:

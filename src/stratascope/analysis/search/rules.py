@@ -14,6 +14,10 @@ from stratascope.study.strategies import Strategy
 Measure = Callable[[Mapping[str, Sequence[Strategy]]], Mapping[str, np.ndarray]]
 """For each structure's strategies: net benefit and colonoscopies, as [strategy, measure]."""
 
+Aim = tuple[str, str]
+"""A goal's name, and its structure."""
+COMPROMISE: Aim = (LEAST_REGRET, "")
+
 # A rule just within the cap may exceed it on other lives. Those within these shares of it stand by.
 RESERVES = (1, 0.997, 0.99, 0.96)
 SHORTLIST = 3  # values of each choice that go on from a few lives to all
@@ -49,6 +53,10 @@ class Goal(NamedTuple):
     known: Callable[[], Mapping[Point, np.ndarray]]
     score: Score
 
+    @property
+    def ranking(self) -> list[Point]:
+        return ranked(self.known(), self.score)
+
 
 def _benefit(measures: np.ndarray) -> np.ndarray:
     return measures[:, 0]
@@ -76,43 +84,44 @@ class Searcher:
         """Net benefit, and colonoscopies with a minus: more of either is better."""
 
     @cached_property
-    def _goals(self) -> list[Goal]:
-        """Each structure's best rule, then its best within the cap, and last any compromise."""
-        structures, caps = self._structures, self._caps
-        goals = [Goal([s], self.tried[s].copy, _benefit) for s in structures]
-        goals += [Goal([s], self.tried[s].copy, partial(_within, caps[s])) for s in structures]
+    def _goals(self) -> dict[Aim, Goal]:
+        """Each structure's best rule, its best within the cap, and any compromise between them."""
+        structures, tried = self._structures, self.tried
+        goals = {(BEST, s): Goal([s], tried[s].copy, _benefit) for s in structures}
+        for s in structures:
+            goals[CAPPED, s] = Goal([s], tried[s].copy, partial(_within, self._caps[s]))
         if len(structures) > 1:
-            goals.append(Goal(structures, self._in_every_structure, self._minus_regret))
+            goals[COMPROMISE] = Goal(structures, self._in_every_structure, self._minus_regret)
         return goals
 
     def search(self) -> None:
         structures, goals = self._structures, self._goals
         if self._scout:
             self._scout.search()
-            lists = [shortlist(_ranking(goal), SHORTLIST) for goal in self._scout._goals]
-            self._pursue(goals, lists, ROUNDS)
+            scouted = self._scout._goals.items()
+            self._pursue({aim: shortlist(goal.ranking, SHORTLIST) for aim, goal in scouted}, ROUNDS)
             return
-        every_value = [[range(size) for size in self._space.sizes]] * len(goals)
-        self._pursue(goals[: 2 * len(structures)], every_value)
-        if len(structures) > 1:
-            self._try(dict.fromkeys(structures, tuple(map(_leader, goals[: len(structures)]))))
-            self._pursue(goals, every_value)
+        every_value = [range(size) for size in self._space.sizes]
+        self._pursue({aim: every_value for aim in goals if aim != COMPROMISE})
+        if COMPROMISE in goals:
+            leaders = [goals[BEST, structure].ranking[0] for structure in structures]
+            self._try(dict.fromkeys(structures, leaders))
+            self._pursue(dict.fromkeys(goals, every_value))
 
     def winners(self) -> dict[str, Winner]:
         self.search()
-        structures, caps, goals = self._structures, self._caps, self._goals
-        compromise = {}
-        if len(structures) > 1:
-            compromise[LEAST_REGRET] = self._space.winner(_leader(goals[-1]), LEAST_REGRET)
-        found = {}
-        for structure, goal in zip(structures, goals, strict=False):
-            found[f"{BEST}_in_{structure}"] = self._space.winner(_leader(goal), BEST, structure)
-            for rank, point in enumerate(dict.fromkeys(self._capped(structure, caps[structure]))):
+        goals, winner, found = self._goals, self._space.winner, {}
+        for structure in self._structures:
+            best = goals[BEST, structure].ranking[0]
+            found[f"{BEST}_in_{structure}"] = winner(best, BEST, structure)
+            for rank, point in enumerate(dict.fromkeys(self._capped(structure))):
                 name = f"{CAPPED}_in_{structure}"
                 if rank:
                     name += f"_{rank + 1}"
-                found[name] = self._space.winner(point, CAPPED, structure, reserve=rank > 0)
-        return found | compromise
+                found[name] = winner(point, CAPPED, structure, reserve=rank > 0)
+        if COMPROMISE in goals:
+            found[LEAST_REGRET] = winner(goals[COMPROMISE].ranking[0], LEAST_REGRET)
+        return found
 
     @cached_property
     def _caps(self) -> dict[str, float]:
@@ -121,7 +130,8 @@ class Searcher:
         measured = self._measure(dict.fromkeys(self._structures, parts))
         return {structure: measures[:, 1] @ shares for structure, measures in measured.items()}
 
-    def _capped(self, structure: str, cap: float) -> Iterator[Point]:
+    def _capped(self, structure: str) -> Iterator[Point]:
+        cap = self._caps[structure]
         for share in RESERVES:
             point = ranked(self.tried[structure], partial(_within, share * cap))[0]
             if -self.tried[structure][point][1] <= share * cap:
@@ -137,13 +147,12 @@ class Searcher:
         best = [max(measures[0] for measures in tried.values()) for tried in self.tried.values()]
         return (benefits - best).min(axis=1)
 
-    def _pursue(
-        self, goals: Sequence[Goal], values: Sequence[Sequence[Sequence[int]]], rounds: float = inf
-    ) -> None:
-        """All at once, so that they share the work of drawing lives. Each has its `values`."""
+    def _pursue(self, values: Mapping[Aim, Sequence[Sequence[int]]], rounds: float = inf) -> None:
+        """Each goal among its values. All at once, so that they share the drawing of lives."""
         while (rounds := rounds - 1) >= 0:
             wanted: dict[str, list[Point]] = {}
-            for goal, allowed in zip(goals, values, strict=False):
+            for aim, allowed in values.items():
+                goal = self._goals[aim]
                 if points := next_among(goal.known(), allowed, goal.score):
                     for structure in goal.structures:
                         wanted.setdefault(structure, []).extend(points)
@@ -155,11 +164,3 @@ class Searcher:
         strategies = {s: list(map(self._space.strategy, points)) for s, points in wanted.items()}
         for structure, measures in self._measure(strategies).items():
             self.tried[structure] |= zip(wanted[structure], measures * [1, -1], strict=True)
-
-
-def _ranking(goal: Goal) -> list[Point]:
-    return ranked(goal.known(), goal.score)
-
-
-def _leader(goal: Goal) -> Point:
-    return _ranking(goal)[0]

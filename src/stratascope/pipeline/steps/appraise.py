@@ -14,7 +14,7 @@ from stratascope.analysis.uncertainty import Appraisal, Everyone, appraise
 from stratascope.analysis.year_draws import Drawn
 from stratascope.analysis.year_intervals import YearIntervals, year_intervals
 from stratascope.analysis.years import FIGURES
-from stratascope.names import PER
+from stratascope.names import PER, is_open
 from stratascope.pipeline.slices import Appraise
 from stratascope.pipeline.steps import Job
 from stratascope.pipeline.steps.base_case import base_replicates, valued
@@ -50,10 +50,7 @@ def _local_figures(
     table, limits = table.set_index("strategy").loc[options.names], limits_of(reads.choice, job)
     benefit = case.economics.wtp * appraisal.draws_qalys - appraisal.draws_cost
     values = PER * benefit[options.names].to_numpy()
-    gain, is_open = (
-        values - values[:, [options.current]],
-        table.within & ~(table.gain_over_lots <= 0),
-    )
+    gain, allowed = values - values[:, [options.current]], is_open(table)
     base, drawn = Stakes(table.gain.to_numpy(), 0 * gain[0]), Stakes(gain, 0 * gain)
     if can_grow(options, limits):
         assert programme
@@ -62,10 +59,10 @@ def _local_figures(
         most = ceilings(programme)[figure]
         drawn = Stakes(gain, loads(years[:, 1:, FIGURES.index(figure), -len(most) :] - most))
         base = base._replace(load=loads(excesses(programme, limits.yearly, options.names)[figure]))
-        is_open = but_for_capacity(options, limits, table)
+        allowed = but_for_capacity(options, limits, table)
     chosen = int(table.recommended.to_numpy().argmax()) if table.recommended.any() else None
-    decision = Decision(options.names, base, np.asarray(is_open), chosen)
-    wanted = [name for name, each in reads.parameters.items() if each.collect and np.any(is_open)]
+    decision = Decision(options.names, base, np.asarray(allowed), chosen)
+    wanted = [name for name, each in reads.parameters.items() if each.collect and np.any(allowed)]
     return local_figures(decision, drawn, parameters, wanted)
 
 

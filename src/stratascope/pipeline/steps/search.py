@@ -41,7 +41,8 @@ def run(reads: Searching, job: Job) -> None:
     scout = Searcher(*asked, measure.roughly) if measure.roughly else None
     searcher = Searcher(*asked, measure, scout)
     found, rules = searcher.winners(), prod(space.sizes) * len(job.structures)
-    tried = sum(len(points) for each in (scout, searcher) if each for points in each.tried.values())
+    scouted = scout.tried if scout else searcher.tried
+    tried = sum(len(searcher.tried[name].keys() | scouted[name].keys()) for name in job.structures)
     print(f"search: tried {tried:,} of {rules:,} rules, and simulated {measure.simulated:,}")
     text = json.dumps({name: winner.model_dump() for name, winner in found.items()}, indent=1)
     write_text(job.output["found"][0], text)

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from stratascope.report.choice import is_open
+from stratascope.names import is_open
 from stratascope.report.equity import by_option, shortlist
 from stratascope.report.figure import BLUE, GREEN, GREY, SKY, Figure, guide, number_axis
 from stratascope.report.findings import Findings
