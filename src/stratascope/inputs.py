@@ -1,6 +1,7 @@
 """The tables of a study, once read. Plain tuples, so that a study is stored whole as JSON."""
 
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -241,3 +242,8 @@ T = TypeVar("T")
 def at(steps: Mapping[Any, T], age: float) -> T:
     """Of values that each hold from an age on. The first also holds before its age."""
     return steps[max((start for start in steps if start <= age), default=min(steps))]
+
+
+def at_each(steps: Mapping[Any, T], ages: Iterable[float]) -> list[T]:
+    starts = sorted(steps)
+    return [steps[starts[max(bisect_right(starts, age) - 1, 0)]] for age in ages]

@@ -80,6 +80,7 @@ class Project:
         shutil.copy(Path(__file__).with_name("everything.yaml"), folder / "config/gera.yaml")
         self.file, self.edits = folder / "config/edited.yaml", []
         """Each is a key and its value, or a table and its earlier text."""
+        self._loaded = {}
 
     def load(self):
         """Also writes the study's file."""
@@ -89,8 +90,12 @@ class Project:
                 for name in reversed(key):
                     value = {str(name): value}
                 values = merge(values, json.loads(json.dumps(value)))
-        self.file.write_text(json.dumps(values))
-        return load_study(self.file)
+        self.file.write_text(text := json.dumps(values))
+        if any(isinstance(key, Path) for key, _ in self.edits):
+            return load_study(self.file)
+        if text not in self._loaded:
+            self._loaded[text] = load_study(self.file)
+        return self._loaded[text]
 
     def take_back(self, random):
         """One of the keys that were edited. False if the study cannot do without that edit."""

@@ -1,13 +1,13 @@
-"""A store of many shards, against a plain array."""
+"""A store of many files, against a plain array."""
 
 import numpy as np
 import pytest
 import xarray as xr
 
 from stratascope.simulation.keepers import Archive, OnDisk, PartOf
-from stratascope.simulation.store import CHUNK, Layout, Store
+from stratascope.simulation.store import Layout, Store
 from stratascope.simulation.tasks import Runner, Workload, compute
-from stratascope.storage.rounding import ESTIMATE_DIGITS, to_digits
+from stratascope.storage.rounding import EVENT_DIGITS, to_digits
 
 
 def workload(columns, size=70, lives="these"):
@@ -62,7 +62,7 @@ def test_an_archive_keeps_the_totals_of_all_that_it_was_asked(tmp_path):
         load, runner = workload(keys, lives=lives), Counting()
         totals = fill(Archive(tmp_path / "archive.zarr"), load, runner).values.sum(axis=0)
         exact = expected(load).sum(axis=0, dtype=float).astype(np.float32)
-        assert np.array_equal(totals, to_digits(exact, ESTIMATE_DIGITS))
+        assert np.array_equal(totals, to_digits(exact, EVENT_DIGITS))
         return runner.computed / 3
 
     assert [computed(np.arange(*ends)) for ends in [(100,), (90, 200), (5, 195)]] == [100, 100, 0]
@@ -79,16 +79,16 @@ def test_columns_are_found_again_by_their_keys(tmp_path):
 
 @pytest.mark.parametrize(
     ("file", "at", "lost"),
-    [("values/c.0.0.0", 100, CHUNK), ("values/c.0.0.0", -3, 140), ("checksum/c.0.0", 20, 140)],
+    [("values/c.0.0.0", 100, 160), ("values/c.0.1.0", -3, 40), ("checksum/c.0.0", 20, 200)],
 )
 def test_damage_to_unfinished_work_costs_only_what_it_hit(tmp_path, file, at, lost):
     load = workload(np.arange(200))
     with pytest.raises(KeyboardInterrupt):
-        fill(OnDisk(tmp_path / "store.zarr"), load, Counting(stop_after=2))
+        fill(OnDisk(tmp_path / "store.zarr"), load, Counting(stop_after=3))
     data = bytearray((damaged := tmp_path / "store.partial.zarr" / file).read_bytes())
     data[at] ^= 1
     damaged.write_bytes(data)
-    assert filled(tmp_path, load) == 3 * 200 - 140 + lost
+    assert filled(tmp_path, load) == 2 * 200 + lost
 
 
 def test_parts_compute_only_what_is_new_and_leave_nothing(tmp_path):

@@ -16,7 +16,10 @@ import pytest
 import tensorstore
 import xarray as xr
 
+from stratascope import InputError
+from stratascope.cache import cache_folder
 from stratascope.errors import StratascopeError
+from stratascope.pipeline import checks
 from stratascope.simulation.store import Store
 from stratascope.storage.stores import read_store
 
@@ -61,10 +64,10 @@ def truncate(file):
 
 
 def test_damaged_chunks_are_recomputed(cli, tiny_file, tiny_results, results, chunks):
-    shards = sorted(results.glob("ledger.zarr/events/c.*"))
-    shards[0].unlink()
-    flip(shards[1])
-    shutil.copy(shards[2], shards[3])  # sound, but another batch's
+    files = sorted(results.glob("ledger.zarr/events/c.*"))
+    files[0].unlink()
+    flip(files[1])
+    shutil.copy(files[2], files[3])  # sound, but another batch's
     flip(results / "outcomes.zarr/cost/c.0.0.0")
     told = cli("run", tiny_file, "--out", results).stdout
     assert "missing or altered: ledger.zarr/events/c.0.0.0.0.0.0" in told
@@ -139,6 +142,18 @@ def test_a_home_that_cannot_be_written(command, tiny_file, results):
         "run", tiny_file, "--out", results, "--set", "economics.wtp=50000", env=environment
     )
     assert "your threshold of $50,000" in " ".join(done.stdout.split())
+
+
+def test_the_checks_before_a_run_keep_their_work_in_the_users_cache(
+    cli, tiny_file, tmp_path, monkeypatch
+):
+    def stop(_):
+        raise InputError(f"cached in {cache_folder('fits')}")
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(checks, "before_simulating", stop)
+    told = cli("run", tiny_file, "--out", tmp_path / "out", status=2).stderr
+    assert f"{tmp_path}/cache/stratascope/fits" in told
 
 
 def test_tensorstore_reads_a_cube_and_its_labels(tiny_results):

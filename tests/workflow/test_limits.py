@@ -69,7 +69,7 @@ def test_the_lock_is_one_that_holds_across_nodes(command, tiny_file, results):
         assert "Another run" in command("run", tiny_file, "--out", results, status=2).stderr
 
 
-def test_any_number_of_batches_and_more_strategies_than_a_shard_holds(cli, tiny_file, tmp_path):
+def test_any_number_of_batches_and_more_strategies_than_a_file_holds(cli, tiny_file, tmp_path):
     settings = [
         "simulation={people: 30000, batches: 6}",
         f"strategies.fit={{start: {list(range(40, 55))}, end: {list(range(70, 82))}}}",
@@ -83,7 +83,7 @@ def test_any_number_of_batches_and_more_strategies_than_a_shard_holds(cli, tiny_
     alone = simulate(study.model("stages"), Sample.of(study.simulation, 40), two)
     assert np.array_equal(ledger[5, [0, last]], alone.batch(5))
 
-    # A strategy of the second shard, priced as if it were the only one
+    # A strategy of the second file, priced as if it were the only one
     alone = ["strategies=!replace {}", f"decision.comparator={study.all_strategies[last].name}"]
     cli(
         "run", tiny_file, "--out", tmp_path / "alone", *(f"--set={s}" for s in settings[:1] + alone)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from stratascope.analysis.variables import BILLED, KNOWN, OWN_COST, STANDARDISED
-from stratascope.inputs import END_AGE, SEXES, STAGES, at
+from stratascope.inputs import END_AGE, SEXES, STAGES, at_each
 from stratascope.model.events import (
     COLONOSCOPY_EVENTS,
     FIRST_DURING_YEAR,
@@ -80,7 +80,7 @@ class Pricing:
         self._economics, (birthday, midyear, _) = economics, np.split(survival, 3, axis=-1)
         self._ages = np.arange(END_AGE - birthday.shape[-1], END_AGE, dtype=float)
         utilities = economics.utilities[SEXES[sex]] if economics.utilities else {0: 1.0}
-        self._utility = np.array([at(utilities, age) for age in self._ages])
+        self._utility = np.array(at_each(utilities, self._ages))
         years = midyear * self._discount(economics.effect_rate, Event.YEARS_LOST)
         self._life_expectancy, self._healthy_expectancy = (
             np.cumsum(each[:, ::-1], axis=-1)[:, ::-1] / np.maximum(birthday, 1e-300)
@@ -168,8 +168,8 @@ class Pricing:
         economics = self._economics
         prices = economics.all_prices
         if by_age := next((prices[item] for item in items if item in prices), None):
-            ages = (economics.prices_at_age or age - ago for age in self._ages)
-            price = np.array([at(by_age, age) for age in ages])
+            ages = (economics.prices_at_age or age - ago for age in self._ages.tolist())
+            price = np.array(at_each(by_age, ages))
             cost = amount * price * self._discount(economics.discount_rate, event)
             yield Term("cost", event, cost)
             yield Term(part, event, cost)
@@ -195,7 +195,7 @@ class Pricing:
     def _tests(self, tests: CountedTests) -> Iterator[Term]:
         for events, by_age in zip(TEST_EVENTS, map(dict, tests), strict=False):
             for test in dict.fromkeys(by_age.values()):
-                is_counted = [at(by_age, age) == test for age in self._ages]
+                is_counted = [each == test for each in at_each(by_age, self._ages)]
                 yield from self._test(test, *events, self._birthday * is_counted)
 
     def _test(self, test: str, negative: int, absent: int, alive: np.ndarray) -> Iterator[Term]:

@@ -34,9 +34,10 @@ class Regressions:
         ] ** self._powers
 
     def add(self, draw: int, values: np.ndarray) -> None:
-        self._coefficients = self._coefficients + np.multiply.outer(
-            self._weights[..., draw], values
-        )
+        if not self._coefficients.ndim:
+            self._coefficients = np.zeros((*self._weights.shape[:2], *np.shape(values)))
+        for coefficients, weights in zip(self._coefficients, self._weights[..., draw], strict=True):
+            coefficients += np.multiply.outer(weights, values)
 
     def expected(self, parameter: int, at: np.ndarray) -> np.ndarray:
         """[value, ...]: the array's mean, given each of these values of one parameter."""

@@ -24,10 +24,10 @@ STATUS = {2: StratascopeError, 3: InputError}
 
 
 @contextmanager
-def _cache_in(folder: str) -> Iterator[None]:
+def _cache_in(folder: Path) -> Iterator[None]:
     """Snakemake insists on a cache, and compute nodes may have a read-only home."""
     before = os.environ.copy()
-    os.environ["XDG_CACHE_HOME"] = folder
+    os.environ["XDG_CACHE_HOME"] = str(folder)
     try:
         yield
     finally:
@@ -60,7 +60,7 @@ def launch(
                 out.mkdir(parents=True, exist_ok=True)
             if out.exists():
                 Path(run.out).symlink_to(out)
-            with redirect_stdout(said), redirect_stderr(said), _cache_in(scratch):
+            with redirect_stdout(said), redirect_stderr(said):
                 cores = cores or (1 if slurm else default_cores())
                 failure = _snakemake(cores, updated, dry_run=not server)
             if run.errors:
@@ -82,7 +82,9 @@ def _snakemake(cores: int, updated: list[str], dry_run: bool) -> BaseException |
     with api.SnakemakeApi(api.OutputSettings(quiet={Quietness.ALL}, dryrun=dry_run)) as snakemake:
         try:
             workflow = snakemake.workflow(api.ResourceSettings(cores=cores), snakefile=SNAKEFILE)
-            workflow.dag().execute_workflow(
+            with _cache_in(Path.cwd()):  # and no longer, or our own cache would go there too
+                dag = workflow.dag()
+            dag.execute_workflow(
                 "dryrun" if dry_run else "local",
                 execution_settings=api.ExecutionSettings(lock=False, use_threads=True),
                 scheduling_settings=api.SchedulingSettings(scheduler="greedy"),

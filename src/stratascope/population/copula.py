@@ -25,6 +25,7 @@ SMALLEST_SHARE = 1e-12  # a rarer group's bounds would round to the same score
 COMMON, LEEWAY = 0.001, 0.12
 NUDGES = np.array([0, 0.0025, -0.0025, 0.005, -0.005])  # tried on the correlation, to get there
 SWEEPS, LAST_SHIFTS = 200, 40
+SETTLED = 1e-9  # a shift in normal scores
 TINY = 1e-300
 
 
@@ -109,7 +110,10 @@ def _with_means(probability: Floats, shares: Floats, z: Floats, means: Floats) -
     for sweep in range(SWEEPS + LAST_SHIFTS):
         if sweep < SWEEPS:
             log_weight += np.log(NORMAL / np.maximum(shares @ softmax(log_weight, axis=1), TINY))
-        log_weight += _shift(softmax(log_weight, axis=1), z, means)[:, None] * SCORES
+        shift = _shift(softmax(log_weight, axis=1), z, means)
+        log_weight += shift[:, None] * SCORES
+        if abs(shift).max() < SETTLED:
+            break
     return softmax(log_weight, axis=1)
 
 

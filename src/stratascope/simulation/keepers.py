@@ -13,7 +13,7 @@ import numpy as np
 from stratascope.errors import StratascopeError
 from stratascope.simulation.store import Filling, Keeper, Layout, Memory, Store, View, in_memory
 from stratascope.storage.formats import DamagedError, attributes, partial_path
-from stratascope.storage.rounding import ESTIMATE_DIGITS, to_digits
+from stratascope.storage.rounding import EVENT_DIGITS, to_digits
 from stratascope.storage.stores import link, replacing, swap
 
 MOST_IN_MEMORY = 125_000_000  # numbers, of 4 bytes
@@ -132,9 +132,7 @@ class Archive:
         store, memory = self._store or self._open(layout), Memory(layout)
         known = np.array([key in self._totals for key in layout.keys])
         yield Filling(memory, np.tile(~known, (memory.rows, 1)))
-        totals = to_digits(
-            memory.values.sum(axis=0, dtype=float).astype(np.float32), ESTIMATE_DIGITS
-        )
+        totals = to_digits(memory.values.sum(axis=0, dtype=float).astype(np.float32), EVENT_DIGITS)
         new = {key: totals[i] for i, key in enumerate(layout.keys) if not known[i]}
         if new:
             store.append(list(new), np.array([*new.values()]))

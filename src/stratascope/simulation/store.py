@@ -1,11 +1,10 @@
 """A Zarr store that tasks fill piece by piece, and that a later run can resume or borrow from.
 
-Its array has rows and columns, and a row's columns share a file: a shard. Every column has a key:
-a fingerprint of all that its values depend on. A row's column counts as done once its checksum is
-recorded, and only while it fits.
+Its array has rows and columns, and a block of a row's columns shares a file. Every column has a
+key: a fingerprint of all that its values depend on. A row's column counts as done once its checksum
+is recorded, and only while it fits.
 """
 
-import math
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -21,8 +20,8 @@ from stratascope.errors import writing_to
 from stratascope.storage.formats import DamagedError, attributes, provenance
 from stratascope.storage.stores import COMPRESSORS, DAMAGE, FLAT, replacing, save, stored_in
 
-# Columns in a chunk and in a shard, and rows in a chunk of checksums
-CHUNK, SHARD, RECORDED = 80, 160, 64
+# Columns in a chunk, and rows in a chunk of checksums
+BLOCK, RECORDED = 160, 64
 
 
 class Layout(NamedTuple):
@@ -47,7 +46,7 @@ def _checksums(chunks: np.ndarray) -> np.ndarray:
 
 
 def blocks_of(columns: int) -> list[slice]:
-    return [slice(first, min(first + SHARD, columns)) for first in range(0, columns, SHARD)]
+    return [slice(first, min(first + BLOCK, columns)) for first in range(0, columns, BLOCK)]
 
 
 class Store:
@@ -73,18 +72,13 @@ class Store:
     def create_empty(cls, path: Path, layout: Layout) -> Self:
         """With one row, and no columns until some are appended. Their keys are their labels."""
         empty = layout._replace(labels=layout.labels.drop_vars(layout.dims[:2]), keys=[])
-        return cls._create(path, empty, (1, 0, *layout.shape[2:]), SHARD)
+        return cls._create(path, empty, (1, 0, *layout.shape[2:]), BLOCK)
 
     @classmethod
     def _create(cls, path: Path, layout: Layout, shape: tuple[int, ...], columns: int) -> Self:
         """Its files are cut for so many `columns`."""
-        (rows, _, *cell), chunk = shape, min(columns, CHUNK)
-        shard = chunk * math.ceil(min(columns, SHARD) / chunk)
-        values: dict = {
-            "chunks": (1, chunk, *cell),
-            "shards": (1, shard, *cell),
-            "dtype": "float32",
-        }
+        rows, _, *cell = shape
+        values: dict = {"chunks": (1, min(columns, BLOCK), *cell), "dtype": "float32"}
         if layout.on_disk:
             values |= stored_in(layout.on_disk, layout.dims)
         checksums: dict = {"chunks": (min(rows, RECORDED), columns), "dtype": "int64"}
@@ -112,7 +106,7 @@ class Store:
 
     @property
     def blocks(self) -> list[slice]:
-        """The columns of each shard."""
+        """The columns of each file."""
         return blocks_of(len(self.keys))
 
     @property
@@ -145,14 +139,10 @@ class Store:
         try:
             return np.asarray(self._values[row, columns])
         except DAMAGE:
-            first, end, chunk = columns.start, columns.stop, self._values.chunks[1]
-            if end - first <= chunk:
-                return np.full((end - first, *self._values.shape[2:]), np.nan, np.float32)
-            pieces = (slice(i, min(i + chunk, end)) for i in range(first, end, chunk))
-            return np.concatenate([self._try(row, piece) for piece in pieces])
+            return np.full((columns.stop - columns.start, *self._values.shape[2:]), np.nan, "f4")
 
     def sound(self, row: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The row's columns that are done, and their values, a shard at a time."""
+        """The row's columns that are done, and their values, a block at a time."""
         recorded = self._recorded(row)
         for block in self.blocks:
             if recorded[block].any():

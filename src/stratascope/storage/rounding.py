@@ -9,6 +9,7 @@ FEWEST_PEOPLE, FEWEST_STEPS = 1000, 4  # in a stratum, and in a person-year
 FEWEST_GROUPS = 100
 # Binary digits that are kept: enough for parts to add up to their total within 1e-5
 ESTIMATE_DIGITS, MEAN_DIGITS, ERROR_DIGITS = 16, 20, 12
+EVENT_DIGITS = 13  # in a search's archive, where an outcome adds up thousands of events
 
 
 def round_totals(events: np.ndarray, people: int) -> None:

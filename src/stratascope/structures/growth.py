@@ -5,6 +5,8 @@ values of Vahdat et al., Med Decis Making 2023;43:719, and the centre of the pri
 """
 
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate
 from statistics import NormalDist
 from typing import Annotated, Any, ClassVar, Self
@@ -115,20 +117,6 @@ class Growth(AdenomasOnly):
             mean_person += self.female
         return np.where(ages >= ONSET_AGES[0], np.exp(mean_person + years @ self.age_slopes), 0)
 
-    def _time_to(self, size: Any) -> Any:
-        """As a multiple of the time to 10 mm."""
-
-        def along_curve(size: Any) -> Any:
-            return -np.log1p(-((size / LARGEST) ** (1 / self.growth_power)))
-
-        start = along_curve(SMALLEST)
-        return (along_curve(size) - start) / (along_curve(LARGE) - start)
-
-    def _log_median_size(self, sex: int, rectal: Any, onset: Any) -> Any:
-        """Of the size at which cancer begins."""
-        kind = 2 * sex + rectal
-        return -np.log(self.cancer_size)[kind] - np.take(self.cancer_age, kind) * (onset - 50)
-
     def _sojourn_scale(self, rectal: Any) -> Any:
         return self.sojourn_scale * np.exp(rectal * self.rectum_sojourn / self.sojourn_shape)
 
@@ -142,10 +130,12 @@ class Growth(AdenomasOnly):
         shape, scale = np.take(self.growth_shape, rectal), np.take(self.growth_scale, rectal)
         to_large = scale * np.exp(-np.log(-np.log(draw(PACE))) / shape)
         luck = self.cancer_sd * scipy.special.ndtri(draw(CANCER_SIZE))
-        size = np.exp(self._log_median_size(sex, rectal, onset) + luck).clip(SMALLEST, LARGEST)
+        kind, power = 2 * sex + rectal, self.growth_power
+        median = -np.log(self.cancer_size)[kind] - np.take(self.cancer_age, kind) * (onset - 50)
+        size = np.exp(median + luck).clip(SMALLEST, LARGEST)
         with np.errstate(divide="ignore"):  # 50 mm is never reached
-            cancer = onset + to_large * self._time_to(size)
-        return Adenomas(onset + to_large * self._time_to(MEDIUM), onset + to_large, cancer)
+            cancer = onset + to_large * _time_to(size, power)
+        return Adenomas(onset + to_large * _time_to(MEDIUM, power), onset + to_large, cancer)
 
     def cancers(self, sex: int, start: Floats, site: np.ndarray, draw: Draw) -> Cancers:
         years = self._sojourn_scale(site == 0) * (-np.log(draw(SOJOURN))) ** (
@@ -210,7 +200,7 @@ class Growth(AdenomasOnly):
         shares = self._stage_shares(sex)[:, np.searchsorted(STAGE_BANDS, lag, side="right")]
         parts = []
         for rectal in (0, 1):
-            adenomas, cancers, dwell = self._before_cancer(sex, rectal, arising[rectal], lag)
+            adenomas, cancers, dwell = self._before_cancer(sex, rectal, arising[rectal], steps)
             # Cancers begin in the middle of their step, and so does each step of the sojourn.
             scale = self._sojourn_scale(rectal)
             ended = -np.expm1(-((lag / scale) ** self.sojourn_shape))
@@ -235,33 +225,14 @@ class Growth(AdenomasOnly):
         )
 
     def _before_cancer(
-        self, sex: int, rectal: int, arising: Floats, lag: Floats
+        self, sex: int, rectal: int, arising: Floats, steps: int
     ) -> tuple[Floats, Floats, Floats]:
         """By age: adenomas of each size, cancers ever begun, and their years as adenomas."""
-
-        def grown(size: Any) -> Floats:
-            """The chance of having reached a size, by lag."""
-            scale = self.growth_scale[rectal] * self._time_to(size)
-            return np.exp(
-                -np.exp(self.growth_shape[rectal] * (np.log(scale) - np.log(lag)).clip(max=5))
-            )
-
-        # [bin, onset]: lesions whose cancer begins under each size
-        median = self._log_median_size(sex, rectal, lag)
-        under = arising * scipy.special.ndtr((np.log(_BINS[1:, None]) - median) / self.cancer_sd)
-        lesions, reached = (
-            np.diff(under, axis=0, prepend=0),
-            grown(np.sqrt(_BINS[1:] * _BINS[:-1])[:, None]),
-        )
-        small, medium, large = (_by_age(lesions[bins].T @ reached[bins]) for bins in _CLASSES)
-        years = np.cumsum(np.diff(reached, prepend=0) * (lag - lag[0]), axis=1)
-        cancers = small + medium + large
-        at_least = [
-            np.cumsum(np.append(0, arising)) - cancers,
-            convolve(arising - under[_CLASSES[0].stop - 1], grown(MEDIUM))[0] - medium - large,
-            convolve(arising - under[_CLASSES[1].stop - 1], grown(LARGE))[0] - large,
-        ]
-        return -np.diff(at_least, axis=0, append=0), cancers, _by_age(lesions.T @ years)
+        kind = 2 * sex + rectal
+        growing = self.growth_shape[rectal], self.growth_scale[rectal], self.growth_power
+        turning = self.cancer_size[kind], self.cancer_age[kind], self.cancer_sd
+        *at_least, cancers, years = arising @ _fates(*growing, *turning, steps)
+        return -np.diff(at_least, axis=0, append=0), cancers, years
 
     def with_onset_slope(self, slope: float) -> Self:
         level = self.log_onset + slope * (ONSET_AGES[0] - START_AGE)
@@ -291,8 +262,55 @@ class Growth(AdenomasOnly):
         return {name: Free(getattr(published, name), *rest) for name, rest in spreads.items()}
 
 
-def _by_age(numbers: Floats) -> Floats:
-    """From [step of onset, step of lag] to sums by the age that the two add up to."""
-    count = len(numbers)
-    sheared = np.hstack([numbers, np.zeros_like(numbers)]).ravel()[:-count].reshape(count, -1)
-    return np.append(0, sheared[:, :count].sum(axis=0))
+def _time_to(size: Any, power: float) -> Any:
+    """As a multiple of the time to 10 mm."""
+
+    def along_curve(size: Any) -> Any:
+        return -np.log1p(-((size / LARGEST) ** (1 / power)))
+
+    start = along_curve(SMALLEST)
+    return (along_curve(size) - start) / (along_curve(LARGE) - start)
+
+
+@lru_cache(maxsize=12)  # a calibration moves one parameter at a time, and most are not these
+def _fates(
+    shape: float, scale: float, power: float, size: float, ageing: float, sd: float, steps: int
+) -> Floats:
+    """[state, step of onset, age], for one lesion. The arguments are its sex's and site's.
+
+    The states: an adenoma of any size, of 6 mm or more, and of 10; a cancer that has begun; and
+    that cancer's years as an adenoma.
+    """
+    lag = midpoints(steps)
+
+    def grown(size: Any) -> Floats:
+        """The chance of having reached a size, by lag."""
+        log_time = np.log(scale * _time_to(size, power))
+        return np.exp(-np.exp(shape * (log_time - np.log(lag)).clip(max=5)))
+
+    # [bin, onset]: lesions whose cancer begins under each size
+    under = scipy.special.ndtr((np.log(size * _BINS[1:, None]) + ageing * (lag - 50)) / sd)
+    lesions = np.diff(under, axis=0, prepend=0)
+    reached = grown(np.sqrt(_BINS[1:] * _BINS[:-1])[:, None])
+    small, medium, large = (lesions[bins].T @ reached[bins] for bins in _CLASSES)
+    years = np.cumsum(np.diff(reached, prepend=0) * (lag - lag[0]), axis=1)
+    cancers = small + medium + large
+    by_lag = (
+        1 - cancers,
+        np.outer(1 - under[_CLASSES[0].stop - 1], grown(MEDIUM)) - medium - large,
+        np.outer(1 - under[_CLASSES[1].stop - 1], grown(LARGE)) - large,
+        cancers,
+        lesions.T @ years,
+    )
+    return _by_age(by_lag)
+
+
+def _by_age(by_lag: Sequence[Floats]) -> Floats:
+    """From [state, step of onset, step of lag] to the age that the two add up to."""
+    count = len(by_lag[0])
+    # Read in rows that are one shorter, each row moves on by one more.
+    padded = np.zeros((len(by_lag), count, 2 * count + 1))
+    for wide, state in zip(padded, by_lag, strict=True):
+        wide[:, 1 : count + 1] = state
+    sheared = padded.reshape(len(padded), -1)[:, :-count].reshape(len(padded), count, -1)
+    return sheared[..., : count + 1]

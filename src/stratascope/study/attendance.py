@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, TypeAdapter, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from stratascope.inputs import Frozen, Share
 from stratascope.structures.interface import with_odds
+from stratascope.study.number_mistakes import checked_as
 
 
 class Attendance(Frozen):
@@ -54,7 +55,7 @@ class Attendance(Frozen):
 def _number_or_habit(value: Any) -> Any:
     """Picked here, since a union would report a mistake once for each kind."""
     kind: Any = Attendance if isinstance(value, dict | Attendance) else Share
-    return TypeAdapter(kind).validate_python(value)
+    return checked_as(kind, value)
 
 
 Uptake = Annotated[Share | Attendance, BeforeValidator(_number_or_habit)]

@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import LEEWAY, Frozen, Share
 from stratascope.study.changes import Changes
 from stratascope.study.costs import Cost
 from stratascope.study.groups import MOST_GROUPS, Title
-from stratascope.study.number_mistakes import listed
+from stratascope.study.number_mistakes import checked_as, listed
 from stratascope.study.problems import InnerConflictError
 from stratascope.study.schedules import Schedules
 
@@ -19,7 +19,7 @@ OptionName = Annotated[str, Field(min_length=1, max_length=200)]
 
 def _share_or_rest(given: Any) -> Any:
     """Picked here, since a union would report a mistake once for each kind."""
-    return given if given == REST else TypeAdapter(Share).validate_python(given)
+    return given if given == REST else checked_as(Share, given)
 
 
 class Mix(Frozen):

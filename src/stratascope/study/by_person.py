@@ -3,9 +3,10 @@
 from functools import partial
 from typing import Any
 
-from pydantic import BeforeValidator, TypeAdapter
+from pydantic import BeforeValidator
 
 from stratascope.inputs import SEXES
+from stratascope.study.number_mistakes import checked_as
 
 EXAMPLE = "a number, {male: ..., female: ...}, {55: ..., 65: ...}, or by sex and then age"
 
@@ -18,7 +19,7 @@ def _in_full(kind: Any, value: Any) -> Any:
     for by_age in given.values():
         # Checked here, or the error's key would have parts that nobody wrote.
         for each in by_age.values() if isinstance(by_age, dict) else [by_age]:
-            TypeAdapter(kind).validate_python(each)
+            checked_as(kind, each)
     return {sex: given[sex] if isinstance(given[sex], dict) else {0: given[sex]} for sex in SEXES}
 
 

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from fnmatch import fnmatchcase
-from functools import reduce
+from fnmatch import translate
+from functools import lru_cache, reduce
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -13,7 +13,12 @@ PRICES, PRICE_CHANGES = "economics.prices", "economics.price_changes"
 
 def is_under(key: str, *patterns: str) -> bool:
     """Whether it is one of these keys, or below one. `*` matches anything."""
-    return any(fnmatchcase(key, each) or fnmatchcase(key, f"{each}.*") for each in patterns)
+    return bool(patterns and _at_or_below(patterns).match(key))
+
+
+@lru_cache(maxsize=1024)
+def _at_or_below(patterns: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile("|".join(translate(each + end) for each in patterns for end in ("", ".*")))
 
 
 def as_in_study(key: str) -> str:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from stratascope.inputs import SEXES, Frozen, NonNegative, Sex, Survival, sums_to_one
 from stratascope.study.by_person import both_sexes
 from stratascope.study.changes import Changes
 from stratascope.study.economics import Economics, PriceByAge
 from stratascope.study.model import Model
+from stratascope.study.number_mistakes import checked_as
 from stratascope.study.problems import InnerConflictError
 from stratascope.study.table_files import LifeTableFile, PricesFile, SurvivalFile, Utilities
 from stratascope.study.trend import Ratio
@@ -24,7 +25,7 @@ def _for_each_sex(given: Any) -> Any:
     """A number is checked here, or the error's key would have a part that nobody wrote."""
     if isinstance(given, dict):
         return given
-    return dict.fromkeys(SEXES, TypeAdapter(Ratio).validate_python(given))
+    return dict.fromkeys(SEXES, checked_as(Ratio, given))
 
 
 RatioBySex = Annotated[dict[Sex, Ratio], BeforeValidator(_for_each_sex), AfterValidator(both_sexes)]

@@ -1,9 +1,10 @@
 """The slips that people make in numbers: thousands marks, decimal commas, percent for a share."""
 
 import re
+from functools import cache
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, TypeAdapter
 
 from stratascope.inputs import NonNegative
 
@@ -55,3 +56,10 @@ def advice(given: Any, limit: float | None) -> str:
 def listed(value: Any) -> Any:
     """One value where a list may stand."""
     return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+_adapter = cache(TypeAdapter)  # making one takes far longer than using it
+
+
+def checked_as(kind: Any, value: Any) -> Any:
+    return _adapter(kind).validate_python(value)

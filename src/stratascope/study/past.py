@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from stratascope.inputs import END_AGE, YOUNGEST, Age, Frozen, Share, Year
 from stratascope.study.attendance import Uptake
 from stratascope.study.modalities import Name
-from stratascope.study.number_mistakes import listed
+from stratascope.study.number_mistakes import checked_as, listed
 from stratascope.study.problems import InnerConflictError
 
 MOST_STEPS = 20  # shares in one phasing-in: each may split a birth cohort further
@@ -17,7 +17,7 @@ MOST_STEPS = 20  # shares in one phasing-in: each may split a birth cohort furth
 
 def _share_or_ages(given: Any) -> Any:
     if isinstance(given, float) or given in (0, 1):
-        return float(TypeAdapter(Share).validate_python(given))
+        return float(checked_as(Share, given))
     ages: list[Any] = []
     for each in listed(given):
         if span := re.fullmatch(r"(\d{1,2}) ?[-\u2013] ?(\d{1,2})", str(each)):

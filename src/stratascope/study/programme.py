@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import END_AGE, Frozen, NonNegative, Positive, Year
-from stratascope.study.number_mistakes import WHOLE, Thousands
+from stratascope.study.number_mistakes import WHOLE, Thousands, checked_as
 from stratascope.study.past import Change, Period, Phasing
 from stratascope.study.problems import ConflictError
 from stratascope.study.strategies import NO_SCREENING
@@ -33,7 +33,7 @@ Amount = Annotated[Positive, WHOLE]
 
 
 def _by_year(limit: Any) -> Any:
-    return limit if isinstance(limit, dict) else {1900: TypeAdapter(Amount).validate_python(limit)}
+    return limit if isinstance(limit, dict) else {1900: checked_as(Amount, limit)}
 
 
 Limit = Annotated[dict[Year, Amount], BeforeValidator(_by_year), Field(min_length=1)]

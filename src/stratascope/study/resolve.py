@@ -1,5 +1,6 @@
 """What follows from the keys that a study, or one of its scenarios, states."""
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -108,9 +109,13 @@ def _place_cohort(layers: Layers) -> None:
 
 
 def _is_stated(layers: Layers, config: Path, *key: str) -> bool:
-    shipped = [fit_file(config), CONFIG / DEFAULT_INPUTS, *(config / name for name in MODEL_FILES)]
     origin = layers.origins.get(key)
-    return origin is not None and origin.source not in map(str, shipped)
+    return origin is not None and origin.source not in _shipped_files(config, fit_file(config))
+
+
+@lru_cache(maxsize=8)
+def _shipped_files(config: Path, fit: Path) -> set[str]:
+    return set(map(str, [fit, CONFIG / DEFAULT_INPUTS, *(config / name for name in MODEL_FILES)]))
 
 
 def _keep_stated_accuracy(layers: Layers, config: Path) -> None:

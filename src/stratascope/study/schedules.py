@@ -3,12 +3,12 @@
 from itertools import product
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import END_AGE, Age, Frozen, Sex, at
 from stratascope.study.by_person import short_forms
 from stratascope.study.modalities import Concentration, Name, ScreeningAge
-from stratascope.study.number_mistakes import listed
+from stratascope.study.number_mistakes import checked_as, listed
 from stratascope.study.phases import Cutoff, Invitation, Invitations
 from stratascope.study.screening import COLONOSCOPY
 from stratascope.study.strategies import MAX_REFERRING_TESTS, MAX_STRATEGIES
@@ -46,7 +46,7 @@ class FallbackKeys(Frozen):
 def _name_or_keys(given: Any) -> Any:
     """Picked here, since a union would report a mistake once for each kind."""
     kind: Any = FallbackKeys if isinstance(given, dict | FallbackKeys) else OfferName
-    return TypeAdapter(kind).validate_python(given)
+    return checked_as(kind, given)
 
 
 class Schedules(Frozen):

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from stratascope.inputs import END_AGE, Frozen, NonNegative, Share
 from stratascope.study.attendance import Attendance, Uptake, as_attendance
 from stratascope.study.modalities import Name, QuantitativeTest, ScreeningAge, ScreeningTest, Test
+from stratascope.study.number_mistakes import checked_as
 from stratascope.study.table_files import SurveillanceFile
 
 COLONOSCOPY = "colonoscopy"
@@ -21,7 +22,7 @@ Odds = Annotated[float, Field(ge=0.01, le=100)]
 
 def _band(given: Any) -> Any:
     """Picked here, since a union would report a mistake once for each kind."""
-    return given if given == "missed" else TypeAdapter(NonNegative).validate_python(given)
+    return given if given == "missed" else checked_as(NonNegative, given)
 
 
 Bands = Annotated[

@@ -151,12 +151,18 @@ def as_one_comment(lines: Iterable[str]) -> str:
 
 
 def _is_shipped(path: Path) -> bool:
-    ours = CONFIG / "tables" / path.name
-    if not ours.is_file() or path.stat().st_size > ours.stat().st_size:
-        return False
+    copies = _shipped_copies(path.name)
+    return path.stat().st_size in map(len, copies) and path.read_bytes() in copies
+
+
+@lru_cache(maxsize=64)
+def _shipped_copies(name: str) -> tuple[bytes, ...]:
+    """Our table of that name, and the same as earlier releases had it."""
+    if not (ours := CONFIG / "tables" / name).is_file():
+        return ()
     lines = ours.read_bytes().splitlines(keepends=True)
     older = (line for line in lines if not any(test.encode() in line for test in NEWER_TESTS))
-    return path.read_bytes() in (b"".join(lines), b"".join(older))
+    return b"".join(lines), b"".join(older)
 
 
 def _file(reader: Callable[[Source], Any]) -> BeforeValidator:

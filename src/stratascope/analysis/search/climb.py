@@ -7,7 +7,6 @@ do not quite add up, so before it stops it gives pairs of changes the benefit of
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import combinations
 from operator import contains, getitem
 
 import numpy as np
@@ -45,9 +44,7 @@ def next_points(
         unknown(promising[:COMBINATIONS])
         or unknown(_changes(order[0], sizes))
         or unknown(
-            point
-            for hope in HOPES
-            for point in _hopeful(known, order[0], sizes, score, hope)[:COMBINATIONS]
+            point for hope in HOPES for point in _hopeful(known, order[0], sizes, score, hope)
         )
     )
 
@@ -91,16 +88,18 @@ def _hopeful(
     score: Score,
     hope: float,
 ) -> list[Point]:
-    """Pairs of changes, the best first, if they work together better than they add up."""
-    changes = (point for point in _changes(centre, sizes) if point != centre)
-    effects, hoped = {point: known[point] - known[centre] for point in changes}, {}
-    for one, other in combinations(effects, 2):
-        if np.any(np.not_equal(one, centre) & np.not_equal(other, centre)):  # of the same choice
-            continue
-        both = tuple((np.add(one, other) - centre).tolist())
-        smaller = np.minimum(abs(effects[one]), abs(effects[other]))
-        hoped[both] = known[centre] + effects[one] + effects[other] + hope * smaller
-    return ranked(hoped, score) if hoped else []
+    """The best pairs of changes, if they work together better than they add up."""
+    changes = [point for point in _changes(centre, sizes) if point != centre]
+    if not changes:
+        return []
+    moves, effects = np.subtract(changes, centre), np.array([known[p] for p in changes])
+    effects -= known[centre]
+    axes = (moves != 0).argmax(axis=1)
+    one, other = np.nonzero(axes[:, None] < axes)
+    smaller = np.minimum(abs(effects[one]), abs(effects[other]))
+    hoped = known[centre] + effects[one] + effects[other] + hope * smaller
+    best = np.argsort(-score(hoped), kind="stable")[:COMBINATIONS]
+    return list(map(tuple, (centre + moves[one[best]] + moves[other[best]]).tolist()))
 
 
 def _promising(
