@@ -46,9 +46,8 @@ $(BASELINE)/.venv/installed:
 # Compiled once, or each of the tests' first processes would do it
 kernel: $(INSTALLED)
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c 'import stratascope as s; from stratascope.simulation import sample, simulate; \
-		study = s.load_study(); few = sample.Sample("study", 1, 50, 1, 40); \
-		simulate.simulate(study.model("stages"), few, study.all_strategies)'
+	$(BIN)/stratascope trial tests/every_kernel.yaml --set structures=pathways \
+		--set 'simulation={people: 2000, batches: 2}' > /dev/null
 
 # The report is tested in Chromium: the system's if there is or can be one, or else Playwright's.
 browser: $(INSTALLED)

@@ -222,3 +222,14 @@ def test_the_search_gives_the_same_bits(start, project, tailoring, tailored, chu
         assert (run.out / name).read_bytes() == (tailored.folder / name).read_bytes()
     for store in ("outcomes.zarr", "growth/outcomes.zarr"):
         assert chunks(run.out / store) == chunks(tailored.folder / store)
+
+
+def test_england_gives_the_same_bits(cli, start, project, chunks):
+    small = "simulation={people: 40_000, batches: 4}", "structures=pathways"
+    words = "run", "england", *(f"--set={setting}" for setting in small)
+    (project / "cluster/slurm.yaml").write_text("workers: 2\ncores: 2\n")
+    cli(*words, "--out=here")
+    (run := start(project / "results", "stratascope", *words, "--cluster=slurm")).ends()
+    assert "in job" in (run.out / "logs/simulate_cohorts.log").read_text()
+    for name in ("cohorts.zarr", "population.zarr", "outcomes.zarr", "tables"):
+        assert chunks(run.out / name) == chunks(project / "here" / name) != {}
