@@ -6,7 +6,7 @@ STUDY := gera
 # The commit that the benchmarks compare with
 BASELINE := .venv/baseline/16ae80d
 
-.PHONY: run install test test-cluster test-edits validate bench browser rsync kernel docs lint pin
+.PHONY: run install test test-thorough test-cluster test-edits validate bench browser rsync kernel docs lint pin
 
 run: $(INSTALLED)
 	$(BIN)/stratascope run $(STUDY)
@@ -16,7 +16,11 @@ install: $(INSTALLED)
 test: $(INSTALLED)
 	$(MAKE) --no-print-directory -j 2 lint browser kernel
 	$(MAKE) --no-print-directory rsync
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m 'not (thorough or slurm or validation)'
+
+# Further cases of the slowest tests
+test-thorough: $(INSTALLED) kernel
+	$(BIN)/pytest -q -n 2 -m thorough
 
 # Needs root on Debian: it installs SLURM, and runs it in namespaces of its own.
 test-cluster: $(INSTALLED)
@@ -27,7 +31,7 @@ test-cluster: $(INSTALLED)
 test-edits: $(INSTALLED) kernel
 	SEQUENCES=0:200 $(BIN)/pytest -q -n 2 tests/edits
 
-# The whole validation at full size, against docs/validation.md
+# The whole validation at full size, against docs/validation.md, and the studies that the README quotes
 validate: $(INSTALLED)
 	$(BIN)/pytest -q -m validation
 

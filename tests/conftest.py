@@ -45,6 +45,15 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`make test` runs every test, but of some only the quick cases. The others are thorough."""
+    for item in items:
+        quick = item.get_closest_marker("quick_cases")
+        if quick and item.callspec.id not in quick.args:
+            item.add_marker("thorough")
+
+
 class InProcess:
     """Stands in for the Server: steps run here, one at a time, with the libraries loaded."""
 

@@ -33,7 +33,9 @@ SMALL = {
     "gera_uncertainty": {"draws: 1000": "draws: 2"},
     "tailoring": {
         "search: {}": "search: {people: 2000, after_low_risk: [4, 7], "
-        "after_clean: 5, after_milder: 5}"
+        "after_clean: 5, after_milder: 5}",
+        "by_sex: true": "by_sex: true\n  only: {crc_risk: [0.35, 2.55], ccd_risk: [0.7, 2.1]}",
+        "people: 5_000_000": "people: 20_000",
     },
     "england": {
         "people: 1_000_000, batches: 8": "people: 20_000, batches: 2",

@@ -241,6 +241,8 @@ T = TypeVar("T")
 
 def at(steps: Mapping[Any, T], age: float) -> T:
     """Of values that each hold from an age on. The first also holds before its age."""
+    if len(steps) == 1:
+        return next(iter(steps.values()))
     return steps[max((start for start in steps if start <= age), default=min(steps))]
 
 

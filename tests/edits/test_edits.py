@@ -79,6 +79,7 @@ def contents(out):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.quick_cases("2", "3")
 def test_edits_end_as_a_fresh_run(project, cli, snakemake, tmp_path, seed):
     random = Random(seed)
 

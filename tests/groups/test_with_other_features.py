@@ -150,6 +150,7 @@ def test_a_draw_moves_a_group_s_own_numbers_with_the_study_s(small):
 
 
 @pytest.mark.parametrize("programme", [None, CHANGE], ids=["cohort", "programme"])
+@pytest.mark.quick_cases("cohort")
 def test_draws_by_group_add_up_to_the_whole(small, tmp_path, programme):
     study = small(
         population={"groups": GROUPS, "by_sex": True},

@@ -120,6 +120,7 @@ def adr(study, structure):
 
 
 @pytest.mark.parametrize("structure", ["stages", "pathways"])
+@pytest.mark.quick_cases("pathways")
 def test_quality_gives_the_users_detection_rate_on_other_lives(tiny, structure):
     quality = "screening.tests.colonoscopy.quality={ages: [60, 61], sex: male, %s}"
     assert adr(tiny(quality % "adr: 0.22"), structure) == pytest.approx(0.22, abs=0.004)

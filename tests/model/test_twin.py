@@ -137,6 +137,7 @@ def people(size):
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.quick_cases("stages")
 def test_default_strategies_match_the_twin(gera, structure):
     seen = compare(gera, *people(150 if structure == "stages" else 250), structure)
     assert set(Event) - seen <= {
@@ -149,6 +150,7 @@ def test_default_strategies_match_the_twin(gera, structure):
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.quick_cases("growth")
 def test_other_tests_adherence_switches_and_sites_match_the_twin(structure):
     study = load_study(settings=OTHER_TESTS)
     by_site = [
@@ -298,6 +300,7 @@ HABITS = {
 
 @pytest.mark.parametrize("structure", STRUCTURES)
 @pytest.mark.parametrize("habits", [{}, HABITS], ids=["all come", "habits"])
+@pytest.mark.quick_cases("all come-stages", "habits-pathways")
 def test_cut_offs_recall_rules_and_attendance_match_the_twin(structure, habits):
     study = load_study(settings=PROGRAMMES | habits)
     names = {s.name for s in study.listed_strategies}

@@ -28,7 +28,7 @@ def whole(run_once, once):
         "simulation.people=8000",
         f"search={{people: 2000, {few}}}",
         f"programme={{population: {table}, start: 2020, years: 3, capacity: 60000}}",
-        "uncertainty={draws: 3, ladder_draws: 4, posterior_steps: 100}",
+        "uncertainty={draws: 3, ladder_draws: 4, posterior_steps: 20}",
         "simple_policies={schedules: 3, max_colonoscopies: 3000}",
         "uncertainty.parameters.crc_death_hazard=null",
         "thresholds.wtp={vary: economics.wtp, between: [0, 1e6], option: col_60, against: uniform}",

@@ -30,6 +30,7 @@ PROGRAMME = (
 
 @pytest.mark.parametrize("structure", STRUCTURES)
 @pytest.mark.parametrize("more", [(), PROGRAMME], ids=["papers", "programme"])
+@pytest.mark.quick_cases("papers-stages", "programme-growth")
 def test_both_methods_agree_on_every_output(tiny, cubes, structure, more):
     study = tiny(*SETTINGS, *more).under(structure)
     assert len(study.all_strategies) == 3

@@ -71,6 +71,7 @@ def tables(out):
     ],
     ids=["winners", "posterior", "order", "twins"],
 )
+@pytest.mark.quick_cases("order", "twins")
 def test_an_edit_gives_the_tables_of_a_fresh_run(cli, tiny_file, tmp_path, settings, edit):
     options = [f"--set={each}" for each in ("simulation={people: 4000, batches: 2}", *settings)]
     cli("run", tiny_file, "--out", tmp_path / "edited", *options)

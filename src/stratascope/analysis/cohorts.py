@@ -143,9 +143,9 @@ def _lives(
     model: Model, sample: Sample, row: int, sex: int
 ) -> Iterator[tuple[list["Block"], np.ndarray]]:
     """Some blocks at a time, with the share of their sex that each person stands for."""
-    from stratascope.engine.lesions import Origins
+    from stratascope.engine.lesions import origins_of
 
-    origins, blocks, weights = Origins(model.history, sex), [], []
+    origins, blocks, weights = origins_of(model.history, sex), [], []
     shares = general_population(model.history)[sex] / sample.sizes(model.history)[sex]
     for stratum, weight in enumerate(shares):
         for people in sample.lives(model.history, row, sex, stratum):

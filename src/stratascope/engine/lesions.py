@@ -12,6 +12,7 @@ from stratascope.engine.thinning import OLD, fill_weights
 from stratascope.inputs import END_AGE
 from stratascope.model.closed_form import serrated_share
 from stratascope.model.parameters import Onsets, People, Purpose, onsets
+from stratascope.structures import once_per_history
 from stratascope.structures.interface import NEVER, Adenomas, Cancers, NaturalHistory, Pathway
 
 AT_ONCE = 1 << 16  # lesions: enough for the calls from Python to cost little
@@ -105,6 +106,11 @@ class Origins:
         ]
         merge(people, serrated, kinds[0].onset, kinds[1].onset, places := np.empty(len(keys), int))
         return kinds, np.split(places, [len(kinds[0].key)])
+
+
+@once_per_history
+def origins_of(history: NaturalHistory, sex: int) -> Origins:
+    return Origins(history, sex)
 
 
 def _onset_quantiles(people: People, keys: np.ndarray) -> np.ndarray:

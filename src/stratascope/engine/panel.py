@@ -1,19 +1,18 @@
 """Unscreened people who take a first test, to fit a brand's scale or a clinic's skill on."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
 
 from stratascope.engine.index import findings
-from stratascope.engine.lesions import Origins
+from stratascope.engine.lesions import origins_of
 from stratascope.engine.protocol import record_of
 from stratascope.errors import InputError
 from stratascope.inputs import END_AGE, SEXES
 from stratascope.model.parameters import People
 from stratascope.model.strata import lesion_counts, stream_key
-from stratascope.structures import STRUCTURES, NaturalHistory
+from stratascope.structures import NaturalHistory, once_per_history
 from stratascope.study.accuracy import as_it_works
 from stratascope.study.changes import Changes
 from stratascope.study.modalities import (
@@ -40,7 +39,7 @@ class Panel:
             counts, share = lesion_counts(history, sex)
             lesions = counts[np.searchsorted(np.cumsum(share)[:-1], (np.arange(size) + 0.5) / size)]
             people = People(stream_key(sex), 0, sex, lesions, np.full(size, 1.0 * END_AGE))
-            self._blocks += list(Origins(history, sex).blocks(people))
+            self._blocks += list(origins_of(history, sex).blocks(people))
         self._age = np.resize(range(whom.ages[0], whom.ages[1] + 1), len(SEXES) * size)
         self._is_meant = np.repeat([whom.sex in (sex, "both") for sex in SEXES], size)
 
@@ -57,19 +56,19 @@ def refitted(
 
     A detection rate that is out of reach is refused, or else gives way to the `nearest`.
     """
-    screening, given = as_it_works(history, screening), (history.name, history.model_dump_json())
+    screening = as_it_works(history, screening)
     for name in tests:
         test = screening.tests[name]
         if isinstance(test, QuantitativeTest) and test.positivity:
             bare = {"scale": 1.0, "detection_limit": LOWEST_LIMIT, "positivity": ()}
             unscaled = test.model_copy(update=bare).model_dump_json()
-            scales = [_scale(*given, name, unscaled, seen) for seen in test.positivity]
+            scales = [_scale(history, name, unscaled, seen) for seen in test.positivity]
             scale = float(np.exp(np.log(scales).mean()))
             if any(seen.year for seen in test.positivity):
                 scale *= history.era.scales.get(name, 1)
             screening = screening.with_test(name, scale=scale, positivity=())
         elif isinstance(test, ScreeningTest) and test.quality:
-            skill = _skill(*given, name, test, nearest)
+            skill = _skill(history, name, test, nearest)
             screening = screening.with_test(name, skill=skill, quality=None)
     return screening
 
@@ -89,9 +88,9 @@ def as_changed(
     }
 
 
-@lru_cache(maxsize=64)  # each task asks again
-def _scale(structure: str, history: str, name: str, test: str, seen: Positivity) -> float:
-    panel = Panel(STRUCTURES[structure].model_validate_json(history), seen)
+@once_per_history  # each task asks again
+def _scale(history: NaturalHistory, name: str, test: str, seen: Positivity) -> float:
+    panel = Panel(history, seen)
     found = panel.look(name, QuantitativeTest.model_validate_json(test))
     if not (level := np.quantile(found["concentration"], 1 - seen.positive)):
         raise InputError(
@@ -100,13 +99,13 @@ def _scale(structure: str, history: str, name: str, test: str, seen: Positivity)
     return seen.cutoff / level
 
 
-@lru_cache(maxsize=64)
-def _skill(structure: str, history: str, name: str, test: ScreeningTest, nearest: bool) -> float:
+@once_per_history
+def _skill(history: NaturalHistory, name: str, test: ScreeningTest, nearest: bool) -> float:
     quality = test.quality
     assert quality
     if not quality.adr and quality.adr_ratio == 1:
         return test.skill
-    given = Panel(STRUCTURES[structure].model_validate_json(history), quality), name, test
+    given = Panel(history, quality), name, test
     wanted = (quality.adr or _adr(test.skill, *given)) * (quality.adr_ratio or 1)
     lowest, highest = _adr(-MOST_SKILL, *given), _adr(MOST_SKILL, *given)
     if not lowest < wanted < highest:
@@ -121,12 +120,12 @@ def _skill(structure: str, history: str, name: str, test: ScreeningTest, nearest
             )
             raise InputError(
                 f"adr_ratio: {quality.adr_ratio:.3g} in all is out of reach for {name} in "
-                f"{structure}. Give {bound}, or use another structure."
+                f"{history.name}. Give {bound}, or use another structure."
             )
         raise InputError(
             f"screening.tests.{name}.quality: an adenoma detection rate of {wanted:.1%} is out of "
-            f"reach in {structure}, where endoscopists can find {lowest:.1%} to {highest:.1%} at "
-            "those ages. Check the rate and its ages, or leave that structure out."
+            f"reach in {history.name}, where endoscopists can find {lowest:.1%} to {highest:.1%} "
+            "at those ages. Check the rate and its ages, or leave that structure out."
         )
     # Not a closure: brentq's reference cycle would keep each draw's panel in memory.
     return brentq(

@@ -6,7 +6,7 @@ import numpy as np
 
 from stratascope.engine.index import findings
 from stratascope.engine.ledger import books_for, settle
-from stratascope.engine.lesions import Origins
+from stratascope.engine.lesions import origins_of
 from stratascope.engine.panel import as_changed
 from stratascope.engine.protocol import (
     Guidance,
@@ -50,7 +50,7 @@ class Simulator:
             entering = [strategies[i] for i in members], [table_of[i] for i in members]
             self._trees.append(grow(*entering, tested, age))
         self._order = np.argsort(np.argsort(entries, kind="stable"))
-        self._origins = [Origins(history, sex) for sex in range(len(SEXES))]
+        self._origins = [origins_of(history, sex) for sex in range(len(SEXES))]
 
     @property
     def ages(self) -> range:

@@ -13,7 +13,7 @@ from scipy.special import pdtrc, softmax
 from stratascope.inputs import END_AGE, SEXES
 from stratascope.model.closed_form import expected_lesions
 from stratascope.model.parameters import People
-from stratascope.structures import STRUCTURES, NaturalHistory
+from stratascope.structures import NaturalHistory, once_per_history
 from stratascope.structures.risk_index import Floats, RiskIndex
 
 BLOCK = 1 << 16
@@ -41,8 +41,14 @@ class LesionCounts(NamedTuple):
 
 
 @lru_cache(maxsize=8)
+def on_scores(index: RiskIndex) -> Floats:
+    """Its quantiles at SCORES, which are slow to work out."""
+    return index.at_scores(SCORES)
+
+
+@lru_cache(maxsize=8)
 def _counts(index: RiskIndex, lesions: float) -> LesionCounts:
-    means = lesions * index.at_scores(SCORES)
+    means = lesions * on_scores(index)
     steps = np.arange(np.log(max(2 * means[-1] / EXACT, 1)) / np.log(STEP) + 1)
     count = np.append(np.arange(EXACT), (EXACT * STEP**steps).astype(int))
     at_least = np.append(1, pdtrc(count[1:, None] - 1, means) @ NORMAL)
@@ -82,11 +88,7 @@ class Strata:
             yield People(key, first, sex, lesions, np.full(len(lesions), float(END_AGE)))
 
 
+@once_per_history
 def strata_of(history: NaturalHistory, people: int) -> Strata:
     """A task asks once for each stratum."""
-    return _strata(history.name, history.model_dump_json(), people)
-
-
-@lru_cache(maxsize=8)
-def _strata(structure: str, history: str, people: int) -> Strata:
-    return Strata(STRUCTURES[structure].model_validate_json(history), people)
+    return Strata(history, people)

@@ -5,6 +5,7 @@ on is what it can see.
 """
 
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,9 +61,10 @@ def _as_a_whole(population: PopulationKeys) -> PopulationKeys:
     return population.model_copy(update={"groups": {}})
 
 
-def _shipped(pattern: str) -> str:
+@cache
+def _shipped() -> str:
     """A slice with the field `shipped` may read the files in config/."""
-    return digest(sorted(filter(Path.is_file, CONFIG.rglob(pattern))))
+    return digest(sorted(filter(Path.is_file, CONFIG.rglob("*"))))
 
 
 def calibrate(study: Study) -> Fitting:
@@ -210,9 +212,7 @@ class SmallAdenomas(NamedTuple):
 
 def small_adenomas(study: Study) -> SmallAdenomas:
     care, seed = _care(study, Catalogue(()))._replace(groups={}), study.simulation.seed
-    return SmallAdenomas(
-        care, study.calibration, _as_a_whole(study.population), seed, _shipped("*")
-    )
+    return SmallAdenomas(care, study.calibration, _as_a_whole(study.population), seed, _shipped())
 
 
 class Choose(NamedTuple):
@@ -384,4 +384,4 @@ class Shipped(NamedTuple):
 
 def shipped(_: Study) -> Shipped:
     """The page says which inputs are still the shipped ones, and the evidence is about them."""
-    return Shipped(_shipped("*"))
+    return Shipped(_shipped())

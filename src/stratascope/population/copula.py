@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri, pdtrc, softmax
 
 from stratascope.errors import InputError
 from stratascope.inputs import RiskGroups
-from stratascope.model.strata import NORMAL, SCORES
+from stratascope.model.strata import NORMAL, SCORES, on_scores
 from stratascope.structures import WIDER_INDEX
 from stratascope.structures.risk_index import Floats, RiskIndex
 
@@ -69,7 +69,7 @@ def true_risk(groups: RiskGroups, index: RiskIndex, slope: float = 1) -> TrueRis
             f"relative to the population's mean, or raise {WIDER_INDEX}."
         )
     predicted = np.divide(groups.crc_risk, shares @ groups.crc_risk)
-    z, bounds = index.at_scores(SCORES), _score_bounds(shares)
+    z, bounds = on_scores(index), _score_bounds(shares)
 
     def error(probability: Floats, means: Floats) -> float:
         return float(np.abs(probability @ z / means - 1)[shares >= COMMON].max())
