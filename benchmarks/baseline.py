@@ -83,7 +83,8 @@ class Comparison:
         then, now = (
             xr.open_zarr(self.folder / name / out / "outcomes.zarr") for name in self.pythons
         )
-        ratios = (now / then).sel(strategy=now.strategy.str.startswith("col_"))
+        colonoscopy = now.strategy[now.strategy.str.startswith("col_")].to_numpy()
+        ratios = now.sel(strategy=colonoscopy) / then.sel(strategy=colonoscopy)
         names = "qalys_gained", "cost", "crc_cases", "crc_deaths", "colonoscopies"
         return {name: float(ratios[f"{name}_se"].load().median()) for name in names}
 
@@ -118,7 +119,7 @@ def draws(both: Comparison) -> None:
         worth = evpi.set_index("wtp").evpi[100_000] / 1000
         show(
             f"  the risk test's gain {name}",
-            f"${mean:.0f} (${low:.0f} to ${high:.0f}), EVPI ${worth:.0f}",
+            f"{mean:.0f} ({low:.0f} to {high:.0f}), EVPI {worth:.0f}, in $ a person",
         )
 
 

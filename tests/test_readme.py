@@ -64,8 +64,9 @@ def test_what_tailoring_is_worth(tmp_path):
     gains = results.value.pivot(index="step", columns="structure", values="gain") / 1000
     ends = results.table("value_intervals").set_index("step")[["gain_low", "gain_high"]] / 1000
     for step, words in STEPS.items():
-        first, *others = map(dollars, gains.loc[step, list(results.study.structures)])
-        if ends.loc[step].any():
-            first += f" ({' to '.join(map(dollars, ends.loc[step]))})"
-        assert f"| {' | '.join([words, first, *others])} |" in README
+        first, *others = gains.loc[step, list(results.study.structures)]
+        interval = list(ends.loc[step]) if ends.loc[step].any() else []
+        row = re.search(rf"\| {re.escape(words)} ((?:\|[^|]*){{3}})", README)[1]
+        quoted = [int(re.sub("[$,]", "", each)) for each in re.findall(r"-?\$[\d,]+", row)]
+        assert quoted == pytest.approx([first, *interval, *others], abs=1)
     assert (gains.drop(index=["current", "best_uniform"]).idxmax() == "findings").all()

@@ -109,4 +109,4 @@ def test_only_a_long_run_says_how_long(gera):
     assert "hours on 2 cores" in forecast(large, steps[:2], 2)
     assert "minutes on 16 cores" in forecast(large, steps[:2], 16)
     assert not forecast(large, steps[1:2], 2)
-    assert forecast(load_study("gera_uncertainty"), steps, 2)
+    assert forecast(load_study(settings=["uncertainty.draws=3000"]), steps, 2)

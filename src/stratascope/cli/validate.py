@@ -24,7 +24,7 @@ def validate(
     cores: Cores = None,
     cluster: OnCluster = None,
 ) -> None:
-    """Set the model beside outside evidence. Takes about ten minutes."""
+    """Set the model beside outside evidence. Takes about five minutes."""
     from stratascope.evidence import validation
     from stratascope.files import write_text
     from stratascope.report.evidence import publish

@@ -11,14 +11,14 @@ from stratascope.study.strategies import Strategy, as_met_at_any_age
 
 LONG = 600  # seconds
 # CPU seconds, from `make bench`
-LIFE, INVITATION = 2.1e-6, 1.3e-9  # to draw a life, and to replay one invitation on it
-QUANTITATIVE = 8  # how many invitations one to a quantitative test counts as
+LIFE, INVITATION = 9e-7, 1.3e-9  # to draw a life, and to replay one invitation on it
+QUANTITATIVE = 3  # how many invitations one to a quantitative test counts as
 STRATEGY_IN_BATCH = 0.002  # to store and price
-COLUMN = 0.003  # the same for one of a programme's ledger
-POSTERIOR_STEP, LADDER_DRAW = 0.1, 1.5
-SLOWER = {"pathways": 1.5}
+COLUMN = 0.006  # the same for one of a programme's ledger
+POSTERIOR_STEP, LADDER_DRAW = 0.06, 0.6
+SLOWER = {"pathways": 1.3}
 NEAR_TIE = 3  # values that a threshold usually tries, besides its grid
-SEARCH = 2.2e-4  # for each life, under all the rules that a search tries
+SEARCH = 4e-5  # for each life, under all the rules that a search tries
 
 
 def _lives(people: int, strategies: Sequence[Strategy], per_task: int) -> float:
