@@ -239,13 +239,11 @@ Prices = dict[str, dict[int, NonNegative]]
 T = TypeVar("T")
 
 
-def at(steps: Mapping[Any, T], age: float) -> T:
-    """Of values that each hold from an age on. The first also holds before its age."""
-    if len(steps) == 1:
-        return next(iter(steps.values()))
-    return steps[max((start for start in steps if start <= age), default=min(steps))]
-
-
 def at_each(steps: Mapping[Any, T], ages: Iterable[float]) -> list[T]:
+    """Of values that each hold from an age on. The first also holds before its age."""
     starts = sorted(steps)
     return [steps[starts[max(bisect_right(starts, age) - 1, 0)]] for age in ages]
+
+
+def at(steps: Mapping[Any, T], age: float) -> T:
+    return at_each(steps, [age])[0]

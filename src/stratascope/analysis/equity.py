@@ -17,7 +17,7 @@ from stratascope.analysis.policies import difference, lead
 from stratascope.analysis.resampling import COST, QALYS, Replicates, error_of_mean
 from stratascope.analysis.value_of_information import interval_columns
 from stratascope.analysis.variables import HEADLINE, STANDARDISED, TOTALS
-from stratascope.inputs import END_AGE, SEXES, at
+from stratascope.inputs import END_AGE, SEXES, at_each
 from stratascope.names import NEAR_TIE, PER
 from stratascope.population.life_tables import sex_shares, survival_curves
 from stratascope.study.cases import Case
@@ -41,9 +41,7 @@ def healthy_years(case: Case) -> np.ndarray:
         table = (group.life_table or keys.life_table).scaled(group.ccd_risk)
         alive = survival_curves(table, [1], ages + 0.5, keys.entry_age)[:, 0]
         if utilities := economics.utilities:
-            alive = alive * np.array(
-                [[at(utilities[s], age) for age in ages.tolist()] for s in SEXES]
-            )
+            alive = alive * np.array([at_each(utilities[s], ages.tolist()) for s in SEXES])
         years = keys.entry_age + sex_shares(keys.male_share) @ alive.sum(axis=1)
         found.append(group.healthy_years or years)
     return np.array(found)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stratascope.inputs import SITES, STAGES, Survival, at
+from stratascope.inputs import SITES, STAGES, Survival, at_each
 from stratascope.model.draws import exponential
 from stratascope.model.lesions import Lesion
 from stratascope.model.parameters import Purpose
@@ -46,7 +46,7 @@ def cured(survival: Survival, ages: np.ndarray) -> np.ndarray:
     for stage, site in np.ndindex(shares.shape[:2]):
         curves = (c for c in survival.curves if c.stage == stage and c.site in (SITES[site], None))
         last = {c.from_age: c.survival[-1] for c in sorted(curves, key=lambda c: bool(c.site))}
-        shares[stage, site] = [at(last, age) for age in ages]
+        shares[stage, site] = at_each(last, ages)
     return shares.mean(axis=1)
 
 
