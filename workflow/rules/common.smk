@@ -30,6 +30,8 @@ wildcard_constraints:
 TOP, HERE = f"{OUT}/", f"{OUT}/{{structure}}"
 HISTORY = f"{HERE}natural_history.json"
 FOUND = [f"{TOP}search.json"] if STUDY.search else []  # it adds to the study's strategies
+# The priority of steps that use every core. Those that need one then run side by side, afterwards.
+WIDE = 100
 
 
 # Earlier results stay until their successors are whole.

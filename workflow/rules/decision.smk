@@ -15,7 +15,7 @@ rule evaluate_each:
         step.params,
     log:
         *step.logs,
-    priority: 1
+    priority: WIDE
     threads: RUN.threads
     resources:
         runtime=step.minutes(),

@@ -78,6 +78,7 @@ rule validate:
         step.params,
     log:
         *step.logs,
+    priority: WIDE
     threads: RUN.threads
     resources:
         runtime=30,

@@ -44,7 +44,7 @@ if STUDY.search:
             step.params,
         log:
             *step.logs,
-        priority: 1
+        priority: WIDE
         threads: RUN.threads
         resources:
             runtime=step.minutes(),
@@ -67,7 +67,7 @@ rule simulate_each:
         step.params,
     log:
         *step.logs,
-    priority: 1  # a step that needs one core can wait until there is one to spare
+    priority: WIDE
     threads: RUN.threads
     resources:
         runtime=step.minutes("evaluate"),  # as a job, it only joins the parts

@@ -131,6 +131,7 @@ if STUDY.thresholds:
             step.params,
         log:
             *step.logs,
+        priority: WIDE
         threads: RUN.threads
         resources:
             runtime=step.minutes(),

@@ -38,7 +38,7 @@ if STUDY.programme:
             step.params,
         log:
             *step.logs,
-        priority: 1
+        priority: WIDE
         threads: RUN.threads
         resources:
             runtime=60,

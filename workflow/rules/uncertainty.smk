@@ -18,6 +18,7 @@ if STUDY.uncertainty.draws and STUDY.uncertainty.natural_history:
             step.params,
         log:
             *step.logs,
+        priority: WIDE
         threads: RUN.threads
         resources:
             runtime=step.minutes(),
@@ -40,6 +41,7 @@ if STUDY.uncertainty.draws:
             step.params,
         log:
             *step.logs,
+        priority: WIDE
         threads: RUN.threads
         resources:
             runtime=60,
@@ -79,6 +81,7 @@ if STUDY.uncertainty.draws:
                 step.params,
             log:
                 *step.logs,
+            priority: WIDE
             threads: RUN.threads
             resources:
                 runtime=60,
@@ -156,6 +159,7 @@ if STUDY.ladder_draws:
             step.params,
         log:
             *step.logs,
+        priority: WIDE
         threads: RUN.threads
         resources:
             runtime=30,

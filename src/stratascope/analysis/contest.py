@@ -58,9 +58,7 @@ class Contest:
 
     def worth(self, offered: np.ndarray, valued: np.ndarray | None = None) -> np.ndarray:
         """[step, ...]: each step's best policy by one set of offers, valued by it or by another."""
-        if valued is None:
-            return np.array([self._open_to(s, offered).max(-1).sum(-1) for s in self.steps])
-        worth = []
+        valued, worth = offered if valued is None else valued, []
         for step in self.steps:
             taken = self._open_to(step, offered).argmax(axis=-1)[..., None]
             worth.append(np.take_along_axis(self._open_to(step, valued), taken, -1).sum((-2, -1)))

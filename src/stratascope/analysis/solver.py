@@ -20,7 +20,10 @@ NEAR_ENOUGH, MOST_NODES = 1e-4, 500  # a limit on time would make results depend
 
 def solve(loss: np.ndarray, whole: np.ndarray, constraints: list[LinearConstraint]) -> np.ndarray:
     """The least loss. The variables marked `whole` are 0 or 1."""
-    result = _minimise(loss, whole, constraints, mip_rel_gap=GAP)
+    # Most often they come out whole unasked, in a third of the time.
+    result = _minimise(loss, np.zeros(len(loss)), constraints)
+    if result.success and (whole * abs(result.x - result.x.round())).max() > GAP:
+        result = _minimise(loss, whole, constraints, mip_rel_gap=GAP)
     if not result.success:
         raise StratascopeError(f"The solver failed on the simple policies: {result.message}")
     return result.x

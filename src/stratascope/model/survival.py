@@ -46,7 +46,7 @@ def cured(survival: Survival, ages: np.ndarray) -> np.ndarray:
     for stage, site in np.ndindex(shares.shape[:2]):
         curves = (c for c in survival.curves if c.stage == stage and c.site in (SITES[site], None))
         last = {c.from_age: c.survival[-1] for c in sorted(curves, key=lambda c: bool(c.site))}
-        shares[stage, site] = at_each(last, ages)
+        shares[stage, site] = at_each(last, ages.tolist())
     return shares.mean(axis=1)
 
 

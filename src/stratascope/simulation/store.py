@@ -200,12 +200,13 @@ class Store:
         zarr.open_group(self.path, mode="r+", use_consolidated=False).attrs["keys"] = self.keys
 
     def _put(self, array: zarr.Array, row: int, columns: slice, values: np.ndarray) -> None:
+        place = slice(row, row + 1), columns  # in a chunk's own shape, Zarr needs no copy
         with writing_to(self.path):
             try:
-                array[row, columns] = values
+                array[place] = values[None]
             except DAMAGE:  # Zarr reads the file that it is to change
                 self._file(array, row, columns.start).unlink()
-                array[row, columns] = values
+                array[place] = values[None]
 
 
 class Memory:
