@@ -54,6 +54,15 @@ def pytest_collection_modifyitems(items):
             item.add_marker("thorough")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_pycollect_makeitem():
+    """A misspelt quick case would leave its test out of `make test`."""
+    cases = yield
+    if isinstance(cases, list) and cases and (quick := cases[0].get_closest_marker("quick_cases")):
+        assert set(quick.args) <= {case.callspec.id for case in cases}, cases[0].originalname
+    return cases
+
+
 class InProcess:
     """Stands in for the Server: steps run here, one at a time, with the libraries loaded."""
 

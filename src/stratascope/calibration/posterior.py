@@ -68,7 +68,8 @@ class _Proposer:
             return self._mode, -np.inf
         vector = self._mode + self._to_vector @ refit.x
         _, log_volume = np.linalg.slogdet(approx_fprime(refit.x, along))
-        across = self._residuals(vector) - self._tangent @ along(refit.x)
+        residuals = self._residuals(vector)
+        across = residuals - self._tangent @ (self._tangent.T @ residuals)
         return vector, -log_volume - across @ across / 2
 
 

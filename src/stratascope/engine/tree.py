@@ -6,6 +6,7 @@ grows from its lane. Lanes that start alike share an account for as long as they
 
 from collections import deque
 from collections.abc import Container, Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,12 +14,12 @@ import numpy as np
 
 from stratascope.engine.protocol import Last, Tests
 from stratascope.engine.sets import WORD
-from stratascope.inputs import END_AGE, SEXES, START_AGE, YOUNGEST, at
+from stratascope.inputs import END_AGE, SEXES, START_AGE, YOUNGEST, at_each
 from stratascope.model.events import AGES, COLONOSCOPY_EVENTS, TEST_EVENTS
 from stratascope.study.attendance import Attendance
 from stratascope.study.phases import Cutoff
 from stratascope.study.screening import COLONOSCOPY, MISSED, MOST_BANDS, Recall
-from stratascope.study.strategies import Strategy
+from stratascope.study.strategies import CountedTests, Strategy
 
 NO_TEST = -1
 LANES = WORD - 1  # so that a set of them is never a negative number
@@ -173,7 +174,7 @@ def _runs(strategy: Strategy, table: int, offered: Offered) -> list[tuple[_Kind,
 
 
 def _invitations(strategy: Strategy, table: int, offered: Offered) -> Iterator[tuple[_Kind, int]]:
-    counted, tests = [dict(by_age) for by_age in strategy.counted_tests], offered.tests
+    tests, events_at = offered.tests, _events_at(strategy.counted_tests)
     fixed = [p.invitations[0].age for p in strategy.phases if p.invitations and not p.recall]
     # A branch that skips does not note who came, which a later uptake may ask.
     may_skip = not any(p.attendance or p.keeps_habit or p.changes for p in strategy.phases)
@@ -185,14 +186,12 @@ def _invitations(strategy: Strategy, table: int, offered: Offered) -> Iterator[t
         waits = (phase.fallback.every, phase.fallback.after) if phase.fallback else (1, 1)
         for invitation, _ in run:
             age, test, _, beside = invitation
-            events = {at(by_age, age): TEST_EVENTS[i] for i, by_age in enumerate(counted)}
-            events[COLONOSCOPY] = COLONOSCOPY_EVENTS
             # Which colonoscopy it is goes by the age, as it does in surveillance.
             offers = tuple(
                 (
                     tests.number[None if name == COLONOSCOPY else phase.changes, name],
                     c,
-                    events[name],
+                    events_at[age][name],
                 )
                 for name, c in phase.offered_with(invitation)
             )
@@ -201,6 +200,17 @@ def _invitations(strategy: Strategy, table: int, offered: Offered) -> Iterator[t
                 attendance = screening.attendance(test, None if beside else phase.attendance)
             rules = waits, every, phase.recall, until, attendance, phase.keeps_habit and not beside
             yield _Kind(table, origin, offers, test, beside, *rules), age
+
+
+@lru_cache
+def _events_at(counted: CountedTests) -> list[dict[str, tuple[int, int]]]:
+    """[age][test]: the events of a negative result, and of an absence."""
+    by_slot = [at_each(dict(by_age), range(END_AGE)) for by_age in counted]
+    return [
+        {tests[age]: TEST_EVENTS[slot] for slot, tests in enumerate(by_slot)}
+        | {COLONOSCOPY: COLONOSCOPY_EVENTS}
+        for age in range(END_AGE)
+    ]
 
 
 def _buds(rests: Sequence[_Rest], account: int) -> Iterator[_Bud]:

@@ -21,6 +21,7 @@ def _at_or_below(patterns: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile("|".join(translate(each + end) for each in patterns for end in ("", ".*")))
 
 
+@lru_cache(maxsize=1024)  # each draw asks for every key
 def as_in_study(key: str) -> str:
     """The key that a group's, or a measure's, own number takes the place of. Or else itself."""
     return re.sub(r"^(population\.groups|strategies)\.[^.]+\.(?=(screening|economics)\.)", "", key)
