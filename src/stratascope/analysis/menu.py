@@ -119,7 +119,8 @@ class Menu:
 
     def each_uniform(self, values: np.ndarray) -> np.ndarray:
         """[..., group, strategy] -> [..., option]: the same for every option."""
-        totals, share = self.weight @ values, self.uniform_participation
+        totals = np.einsum("g,...gs->...s", self.weight, values)  # `@` is slow on strided arrays
+        share = self.uniform_participation
         return share * totals[..., self.options] + (1 - share) * totals[..., [NONE]]
 
     def unaffected(self, values: np.ndarray) -> np.ndarray:
