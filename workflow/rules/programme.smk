@@ -17,6 +17,7 @@ if STUDY.course:
             step.params,
         log:
             *step.logs,
+        priority: 1  # so that no plan has to start late, and alone
         resources:
             runtime=30,
         run:
