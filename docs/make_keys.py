@@ -2,15 +2,17 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
 from stratascope import Study, inputs, load_study
+from stratascope.study.problems import is_users
 
 HEAD = """# Study keys
 
-Every key, with its value in the default study. `NAME` is a name of your choice.
+Every key, with its value in the default study. A blank has no default. `NAME` is a name of your
+choice, and the defaults below one are for a new entry: shipped entries have theirs in `config/`.
 [Studies](studies.md) explains how they combine. `make docs` writes this page from the schema.
 """
 LONGEST = 48
@@ -37,10 +39,20 @@ def defaults(section: type[BaseModel]) -> dict:
     return section.model_construct().model_dump(mode="json")
 
 
+def shown(value: Any) -> str:
+    text = json.dumps(value).replace('"', "")
+    return f"`{text}`" if len(text) <= LONGEST else "in config/"
+
+
+def choices(kind: Any) -> str:
+    words = get_args(kind) if get_origin(kind) is Literal else ()
+    return f"One of {', '.join(f'`{word}`' for word in words)}." if len(words) > 1 else ""
+
+
 def rows(model: type[BaseModel], values: dict, prefix: str = "") -> Iterator[str]:
     for name, field in model.model_fields.items():
         key, value = prefix + name, values.get(name)
-        if (field.description or "").startswith("Not yours"):
+        if not is_users(field):
             continue
         inner = [
             s
@@ -49,12 +61,11 @@ def rows(model: type[BaseModel], values: dict, prefix: str = "") -> Iterator[str
         ]
         meaning = " ".join((field.description or "").split())
         if meaning or not inner:
-            text = "" if "NAME" in key or name not in values else json.dumps(value).replace('"', "")
-            default = f"`{text}`" if 0 < len(text) <= LONGEST else "in config/" * bool(text)
-            yield f"| `{key}` | {default} | {meaning} |"
+            default = shown(value) if name in values else ""
+            yield f"| `{key}` | {default} | {f'{meaning} {choices(field.annotation)}'.strip()} |"
         for suffix, section in inner:
-            inside = value if isinstance(value, dict) else defaults(section)
-            yield from rows(section, {} if suffix else inside, f"{key}{suffix}.")
+            stated = value if isinstance(value, dict) and not suffix else {}
+            yield from rows(section, defaults(section) | stated, f"{key}{suffix}.")
 
 
 def page() -> str:

@@ -4,7 +4,8 @@ import errno
 import os
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
+from operator import eq
 
 FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -20,8 +21,13 @@ class InputError(StratascopeError, ValueError):
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """The nearest of `choices` as a question, or all of them if none is near."""
     choices = list(dict.fromkeys(choices))
-    if near := get_close_matches(word, choices, n=1):
-        return f"Did you mean '{near[0]}'?"
+
+    def nearness(choice: str) -> tuple[float, list[bool]]:
+        """Of two that are as near, the one that starts more like the word is the likelier."""
+        return SequenceMatcher(None, choice, word).ratio(), list(map(eq, choice, word))
+
+    if near := get_close_matches(word, choices):
+        return f"Did you mean '{max(near, key=nearness)}'?"
     return f"Choose from: {', '.join(choices[:30])}{', ...' if len(choices) > 30 else ''}."
 
 

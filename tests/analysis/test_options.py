@@ -194,10 +194,12 @@ def test_edges_are_where_nothing_lies_beyond(tiny):
     found = dict(zip(options.names, edges(options), strict=True))
     assert found["qfit20_50_74_2"] == found["qfit20_50_75_1"] == found["none"] == ""
     assert found["qfit10_45_80_5"] == (
-        "earliest start (45); latest end (80); longest interval (5 years); lowest cut-off (10 µg/g)"
+        "earliest start (45); latest end (last test at 80); longest interval (5 years); "
+        "lowest cut-off (10 µg/g)"
     )
     assert (
-        found["qfit40_55_70_1"] == "latest start (55); earliest end (70); highest cut-off (40 µg/g)"
+        found["qfit40_55_70_1"]
+        == "latest start (55); earliest end (last test at 70); highest cut-off (40 µg/g)"
     )
 
 

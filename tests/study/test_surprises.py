@@ -2,7 +2,7 @@
 
 import pytest
 
-from stratascope.errors import InputError
+from stratascope.errors import InputError, did_you_mean
 from stratascope.paths import CONFIG
 from stratascope.pipeline.duration import forecast
 from stratascope.report.inputs import borrowed, input_rows
@@ -85,6 +85,22 @@ def test_own_inputs_leave_the_list_of_us_ones(tiny, tmp_path):
     assert "survival" not in borrowed(input_rows(study))
     own = dict.fromkeys(study.economics.prices, 7)
     assert not cautions(tiny(*settings, f"economics.price_changes={own}"))
+
+
+def test_the_warning_and_the_report_count_the_same_prices(tiny):
+    settings = "strategies.colonoscopy=null", "decision={comparator: fit_50_74_2, tests: [fit]}"
+    study = tiny(*settings, "economics={currency: EUR, price_changes: {fit: 7}}")
+    assert f"inputs: {borrowed(input_rows(study))[0]}, the life" in cautions(study)[0]
+
+
+def test_a_suggestion_keeps_the_start_of_a_name():
+    assert "'fit_45_73_2'" in did_you_mean("fit_45_74_2", ["fit_50_74_2", "fit_45_73_2"])
+
+
+def test_no_error_offers_a_key_that_is_not_the_users(tiny):
+    with pytest.raises(InputError) as caught:
+        tiny("economics.measure_cost=3")
+    assert "measure_costs" not in str(caught.value)
 
 
 def test_a_fit_comparator_brings_other_fit_schedules(tiny):

@@ -42,7 +42,8 @@ def _edges(shape: Shape, family: Sequence[Shape]) -> Iterator[str]:
     yield from _at_end(shape.start, ages, "earliest start ({})", "latest start ({})")
     alike = (o for o in family if (o.start, o.every) == (shape.start, shape.every))
     ends = {float(other.last) for other in alike}
-    yield from _at_end(shape.last, ends, "earliest end ({})", "latest end ({})")
+    words = "earliest end (last test at {})", "latest end (last test at {})"
+    yield from _at_end(shape.last, ends, *words)
     if shape.every > 1:
         gaps = {float(other.every) for other in family}
         words = "shortest interval ({} years)", "longest interval ({} years)"
@@ -52,7 +53,7 @@ def _edges(shape: Shape, family: Sequence[Shape]) -> Iterator[str]:
 
 
 def edges(options: Options) -> list[str]:
-    """For each option, such as "earliest start (40); latest end (85)". Yearly tests are no edge."""
+    """For each option, such as "earliest start (40)". Yearly tests are no edge."""
     strategies, weight = options.strategies, options.choices.weight
     shapes = {i: _shape(strategies[i]) for i in options.choices.options if strategies[i].phases}
     families = defaultdict(list)

@@ -12,7 +12,7 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
     """Show what is read from each input, and whether the model fits it. Writes nothing."""
     from stratascope.report.terminal import print_inputs, say, warn
     from stratascope.study import load_study
-    from stratascope.study.cautions import cautions, misses
+    from stratascope.study.cautions import WORST_MISFIT, cautions, misses, target_words
     from stratascope.study.input_summary import described
     from stratascope.study.past_summary import dated_words
 
@@ -34,7 +34,8 @@ def check(study: StudyName = "gera", settings: Settings = None) -> None:
         warn(filter(None, [misses(fit.to_dict("records"))]))
         say(
             f"The worst miss in calibrating {structure} is {abs(worst['misfit']):.1f} standard "
-            f"deviations, for {worst['target']} {worst['group']}."
+            f"deviations, for {target_words(worst['target'], worst['group'])}. "
+            f"A miss of over {WORST_MISFIT} gets a warning."
         )
         if burden := yearly_burden(fitted):
             say(burden)

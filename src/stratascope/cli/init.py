@@ -43,7 +43,7 @@ def init(
         print(f"{folder / 'Snakefile'} is kept. It can use stratascope.SNAKEFILE as a module.")
     else:
         (folder / "Snakefile").write_text(SNAKEFILE)
-    print("Edit config/gera.yaml, config/defaults.yaml or a table in config/tables, and then:")
+    print("Edit config/gera.yaml or config/defaults.yaml, add any tables of your own, and then:")
     print(f"  cd {shlex.quote(str(folder))}\n  stratascope run")
     print("For a country's FIT programme, start from config/england.yaml or netherlands.yaml.")
     print("For a country that has none yet, start from config/first_programme.yaml.")

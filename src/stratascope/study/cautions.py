@@ -10,8 +10,10 @@ from stratascope.inputs import END_AGE
 from stratascope.paths import CONFIG
 from stratascope.study.alternatives import of_alternatives
 from stratascope.study.cases import BASE, Case
+from stratascope.study.dotted_keys import PRICES
 from stratascope.study.economics import Economics
 from stratascope.study.idle_changes import of_groups_and_measures
+from stratascope.study.input_keys import used_inputs
 from stratascope.study.naming import schedule_name
 from stratascope.study.number_mistakes import MAYBE_THOUSANDS
 from stratascope.study.phases import label
@@ -44,8 +46,8 @@ def is_abroad(study: Study) -> bool:
 
 def _us_prices(study: Study, economics: Economics) -> str:
     shipped = [_shipped(read_prices, f"prices_us_{year}") for year in (2017, 2014)]
-    unused = study.screening.tests.keys() - {t for s in study.listed_strategies for t in s.tests}
-    prices = {item: price for item, price in economics.all_prices.items() if item not in unused}
+    used = used_inputs(study)
+    prices = {item: x for item, x in economics.all_prices.items() if f"{PRICES}.{item}" in used}
     same = [item for item, price in prices.items() if any(price == us.get(item) for us in shipped)]
     if len(same) == len(prices):
         return "prices"
@@ -98,10 +100,15 @@ def _of_scenarios(study: Study, of_base: list[str]) -> list[str]:
     return [f"In the scenario {' and '.join(names)}: {text}" for text, names in titles.items()]
 
 
+def target_words(target: str, group: object) -> str:
+    """Of a row of a calibration table. A group that is only a number is an age."""
+    return f"{target} at age {group}" if str(group).isdigit() else f"{target} {group}"
+
+
 def misses(fit: Iterable[Mapping[Any, Any]]) -> str:
     """Names the rows of a calibration table that are badly missed. Empty if there are none."""
     missed = [
-        f"{row['target']} {row['group']} (observed {row['observed']:.4g}, model "
+        f"{target_words(row['target'], row['group'])} (observed {row['observed']:.4g}, model "
         f"{row['observed'] + row['misfit'] * row['tolerance']:.4g}, {abs(row['misfit']):.1f} SD)"
         for row in fit
         if abs(row.get("misfit", 0)) > WORST_MISFIT

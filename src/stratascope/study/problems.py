@@ -7,6 +7,7 @@ from typing import Any, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from stratascope.errors import InputError, did_you_mean
@@ -118,6 +119,11 @@ def _problem(detail: ErrorDetails, key: Key, schema: object) -> str:
     return f"{problem}." if isinstance(given, dict | list) else f"{problem}, not {given!r:.60}."
 
 
+def is_users(field: FieldInfo) -> bool:
+    """Whether it is a key that a study may state."""
+    return not (field.description or "").startswith("Not yours to set")
+
+
 def _keys_under(kind: Any, key: Key) -> Iterator[str]:
     """The keys that the schema allows below `key`."""
     if get_origin(kind) is dict:
@@ -127,6 +133,6 @@ def _keys_under(kind: Any, key: Key) -> Iterator[str]:
             yield from _keys_under(member, key)
     elif isinstance(kind, type) and issubclass(kind, BaseModel):
         if not key:
-            yield from (name for name in kind.model_fields if name != "varied")  # not the user's
+            yield from (name for name, field in kind.model_fields.items() if is_users(field))
         elif key[0] in kind.model_fields:
             yield from _keys_under(kind.model_fields[key[0]].annotation, key[1:])

@@ -103,7 +103,10 @@ def read_risk_groups(
 def existing(name: str) -> Path:
     path = getattr(name, "folder", Path()) / Path(name).expanduser()
     if not path.is_file():
-        raise ValueError(f"there is no file {path}. Paths start from the folder of the study file")
+        raise ValueError(
+            f"there is no file {path}. Paths start from the folder of the file that names them, "
+            "or for --set from the working folder"
+        )
     return path
 
 
